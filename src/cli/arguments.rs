@@ -1,0 +1,139 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::planning::Settings;
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  0  solved: a path, and playback confirmed it
+  1  playback refuted the path, or an internal failure
+  2  bad input
+  3  infeasible: it is proved that no path of clearance delta exists
+  4  not found: a limit was reached, or samples that prove nothing ran out";
+
+/// Plans the motion of robot teams: a path with a bound on its length, or a proof that none exists
+#[derive(Parser)]
+#[command(name = "clearway", version, after_help = format!("Try: clearway plan narrow_room --out plan.svg\n\n{EXIT_CODES}"))]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Plan for a world, and play the path back to confirm it
+    #[command(after_help = format!("Options override the world's `planning` section.\n\n{EXIT_CODES}"))]
+    Plan(PlanArguments),
+    /// Validate a world, or play back a saved plan in it
+    #[command(after_help = "Exit codes: 0 valid or confirmed, 1 refuted, 2 bad input, 4 cancelled")]
+    Check(CheckArguments),
+    /// List the planners, the samplers, their parameters and the built-in worlds
+    List,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct PlanArguments {
+    /// A RON file, or the name of a built-in world
+    pub(super) world: PathBuf,
+    /// The planner; see `clearway list`
+    #[arg(long, value_name = "P")]
+    planner: Option<String>,
+    /// The sampler; see `clearway list` [default: lattice-a]
+    #[arg(long, value_name = "S")]
+    sampler: Option<String>,
+    /// No path with this much clearance is missed [default: from the start and goal, then refined]
+    #[arg(long, value_name = "D", value_parser = number)]
+    delta: Option<f64>,
+    /// A certified path is at most 1 + E times the shortest of clearance delta; may be inf [default: 10]
+    #[arg(long, value_name = "E", value_parser = number)]
+    epsilon: Option<f64>,
+    /// The gap that the path must keep; delta comes on top of it [default: 0]
+    #[arg(long, value_name = "M", value_parser = number)]
+    margin: Option<f64>,
+    /// How many samples to take, for samplers that are sized by a count
+    #[arg(long, value_name = "N")]
+    samples: Option<u64>,
+    /// The seed for anything random [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Stop planning after this long [default: no limit]
+    #[arg(long, value_name = "SECONDS", value_parser = number)]
+    time_limit: Option<f64>,
+    /// Stop planning at this much memory [default: 4096]
+    #[arg(long, value_name = "MB", value_parser = number)]
+    memory_limit: Option<f64>,
+    /// Set a parameter of the planner or the sampler; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    pub(super) set: Vec<(String, String)>,
+    /// Keep the path as the planner found it
+    #[arg(long)]
+    no_shorten: bool,
+    /// Print one JSON object instead of the verdict
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Write a .json, .csv, .svg, .png or .gif file; may be repeated
+    #[arg(long, short, value_name = "FILE")]
+    pub(super) out: Vec<PathBuf>,
+}
+
+impl PlanArguments {
+    /// `base`, with every option but `--set` applied.
+    pub(super) fn apply_to(&self, base: &Settings) -> Settings {
+        Settings {
+            planner: self.planner.as_ref().unwrap_or(&base.planner).clone(),
+            sampler: self.sampler.as_ref().unwrap_or(&base.sampler).clone(),
+            delta: self.delta.or(base.delta),
+            epsilon: self.epsilon.unwrap_or(base.epsilon),
+            margin: self.margin.unwrap_or(base.margin),
+            samples: self.samples.or(base.samples),
+            seed: self.seed.unwrap_or(base.seed),
+            time_limit: self.time_limit.or(base.time_limit),
+            memory_limit: self.memory_limit.unwrap_or(base.memory_limit),
+            shorten: base.shorten && !self.no_shorten,
+            values: base.values.clone(),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct CheckArguments {
+    /// A RON file, or the name of a built-in world
+    pub(super) world: PathBuf,
+    /// A plan saved by `clearway plan --out PLAN.json`
+    #[arg(value_name = "PLAN.json")]
+    pub(super) plan: Option<PathBuf>,
+    /// The gap that must be kept, in place of the world's
+    #[arg(long, value_name = "M", value_parser = number)]
+    pub(super) margin: Option<f64>,
+    /// Drive dynamic bodies with a tracking controller and noise, to see whether the margin suffices
+    #[arg(long, requires = "plan")]
+    pub(super) dynamic: bool,
+    /// The standard deviation of a robot's error in its own position [default: 2% of its radius]
+    #[arg(long, value_name = "SIGMA", requires = "dynamic", value_parser = number)]
+    pub(super) noise: Option<f64>,
+    /// How quickly the controller corrects an error, in radians a second [default: 30]
+    #[arg(long, value_name = "W", requires = "dynamic", value_parser = number)]
+    pub(super) bandwidth: Option<f64>,
+    /// The seed of the noise [default: 0]
+    #[arg(long, value_name = "N", requires = "dynamic")]
+    pub(super) seed: Option<u64>,
+    /// Print one JSON object instead of the verdict
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+fn number(text: &str) -> Result<f64, &'static str> {
+    let fix =
+        if text.contains(',') { "use a decimal point, not a decimal comma" } else { "expected a number, such as 0.5" };
+    text.trim().parse().map_err(|_| fix)
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as weight=3")?;
+    Ok((key.trim().replace('-', "_"), value.trim().to_owned()))
+}

@@ -1,0 +1,32 @@
+//! The text of `clearway list`.
+
+use crate::parameters::Parameter;
+use crate::sim::{Planners, Samplers};
+use crate::text::count;
+use crate::{Error, Scenario};
+
+pub(super) fn catalogue(planners: &Planners, samplers: &Samplers) -> Result<String, Error> {
+    let mut lines = vec!["Planners (--planner), and their parameters (--set KEY=VALUE)".to_owned()];
+    lines.extend(planners.iter().flat_map(|planner| entry(planner.name(), planner.summary(), planner.parameters())));
+    lines.push("\nSamplers (--sampler)".to_owned());
+    lines.extend(samplers.iter().flat_map(|sampler| entry(sampler.name(), sampler.summary(), sampler.parameters())));
+    lines.push("\nBuilt-in worlds".to_owned());
+    for name in Scenario::built_in_names() {
+        let world =
+            Scenario::built_in(name).unwrap_or_else(|| Err(Error::Internal(format!("{name} is not built in"))))?;
+        lines.push(format!(
+            "  {name:<19} {}, {}",
+            count(world.discs().len(), "robot"),
+            count(world.obstacles().len(), "obstacle")
+        ));
+    }
+    lines.push(format!("\nCollision checks use {} instructions.", crate::geometry::instruction_set()));
+    Ok(lines.join("\n"))
+}
+
+fn entry(name: &str, summary: &str, parameters: Vec<Parameter>) -> impl Iterator<Item = String> + use<> {
+    let describe = |parameter: Parameter| {
+        format!("      {:<15} {} [default: {}]", parameter.name(), parameter.help(), parameter.default_value())
+    };
+    std::iter::once(format!("  {name:<19} {summary}")).chain(parameters.into_iter().map(describe))
+}

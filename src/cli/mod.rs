@@ -1,0 +1,122 @@
+//! The command line: arguments in, a verdict and an exit code out.
+
+mod arguments;
+mod list;
+mod terminal;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use arguments::{Arguments, CheckArguments, Command, PlanArguments};
+use bevy_app::App;
+use clap::Parser;
+
+use crate::report::{Output, json, verdict};
+use crate::sim::{self, ClearwayPlugin, Mode, Planners, Samplers, Tracking, Trajectory};
+use crate::{Error, Scenario, Verdict};
+
+const SUCCESS: u8 = 0;
+const FAILURE: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const INFEASIBLE: u8 = 3;
+const NOT_FOUND: u8 = 4;
+
+/// Runs the whole `clearway` command on this process's arguments, with the planners and samplers of `app`.
+///
+/// ```no_run
+/// fn main() -> std::process::ExitCode {
+///     let mut app = clearway::sim::app();
+///     // app.add_plugins(MyPlanners);
+///     clearway::cli::run(app)
+/// }
+/// ```
+pub fn run(mut app: App) -> ExitCode {
+    if !app.is_plugin_added::<ClearwayPlugin>() {
+        app.add_plugins(ClearwayPlugin);
+    }
+    let result = match Arguments::parse().command {
+        Command::Plan(arguments) => plan(&mut app, &arguments),
+        Command::Check(arguments) => check(&mut app, &arguments),
+        Command::List => list::catalogue(app.world().resource(), app.world().resource())
+            .and_then(|text| print(&text))
+            .map(|()| SUCCESS),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+        if matches!(error, Error::Internal(_)) { FAILURE } else { BAD_INPUT }
+    }))
+}
+
+fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
+    let mut world = Scenario::open(&arguments.world)?;
+    let mut settings = arguments.apply_to(&world.settings);
+    sim::drop_unused_values(&mut settings, &world.settings, app.world().resource(), app.world().resource());
+    for (name, value) in &arguments.set {
+        settings.values.set(name, value.as_str());
+    }
+    world.settings = settings;
+    for file in &arguments.out {
+        Output::new(file)?.try_out()?;
+    }
+
+    let plan = sim::plan_in(app, &world, terminal::attend())?;
+    // Whatever can be delivered is, even if some other output fails.
+    let mut results = vec![print(&if arguments.json { plan.to_json() } else { plan.to_string() })];
+    for file in &arguments.out {
+        results.push(
+            plan.save(file)
+                .and_then(|()| if arguments.json { Ok(()) } else { print(&format!("Wrote {}", file.display())) }),
+        );
+    }
+    results.into_iter().collect::<Result<(), Error>>()?;
+    Ok(match plan.verdict() {
+        Verdict::Solved => SUCCESS,
+        Verdict::Refuted => FAILURE,
+        Verdict::Infeasible => INFEASIBLE,
+        Verdict::NotFound => NOT_FOUND,
+    })
+}
+
+fn check(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
+    let mut world = Scenario::open(&arguments.world)?;
+    world.settings.margin = arguments.margin.unwrap_or(world.settings.margin);
+    let playback = match &arguments.plan {
+        None => {
+            sim::choose(&world, app.world().resource::<Planners>(), app.world().resource::<Samplers>()).map(|_| None)?
+        }
+        Some(file) => {
+            let path = json::read_path(file)?;
+            Trajectory::new(&world, &path).map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
+            let default = Tracking::default();
+            let (bandwidth, seed) =
+                (arguments.bandwidth.unwrap_or(default.bandwidth), arguments.seed.unwrap_or(default.seed));
+            let mode = if arguments.dynamic {
+                Mode::Dynamic(Tracking { noise: arguments.noise, bandwidth, seed })
+            } else {
+                Mode::Exact
+            };
+            let Some(playback) = sim::play_back_in(app, &world, path, mode, terminal::attend())? else {
+                let _ = writeln!(std::io::stderr(), "Playback was cancelled.");
+                return Ok(NOT_FOUND);
+            };
+            Some(playback)
+        }
+    };
+    let playback = playback.as_ref();
+    print(&if arguments.json {
+        json::of_check(&world, playback)
+    } else {
+        verdict::of_check(&world, playback).join("\n")
+    })?;
+    Ok(if playback.is_none_or(sim::Playback::is_confirmed) { SUCCESS } else { FAILURE })
+}
+
+/// A reader that has gone away, as `head` does, is no failure.
+fn print(text: &str) -> Result<(), Error> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::File(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,48 @@
+//! Multi-robot motion planning with a firm answer: a path with a bound on how far it is from
+//! optimal, or a proof that no path of clearance δ exists.
+//!
+//! ```
+//! let world = clearway::Scenario::from_ron(
+//!     "World(
+//!         bounds: (min: (0, 0), max: (10, 4)),
+//!         obstacles: [Circle(center: (5, 2), radius: 0.8)],
+//!         robots: [
+//!             Disc(radius: 0.3, start: (1, 2), goal: (9, 2)),
+//!             Disc(radius: 0.3, start: (9, 2), goal: (1, 2)),
+//!         ],
+//!     )",
+//! )?;
+//! let plan = clearway::plan(&world)?;
+//! assert!(plan.is_solved() && plan.solution().is_certified());
+//! println!("{plan}");
+//! # Ok::<(), clearway::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | read or build a world | [`Scenario`] |
+//! | plan, and save the result | [`plan`], [`Plan::save`] |
+//! | check a path of your own | [`play_back`] |
+//! | plan in a space of your own | [`space::Space`], [`planning::solve`] |
+//! | add a planner or a sampler | [`planning::Planner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`] |
+//! | plan without blocking | [`sim`] |
+
+pub mod bounds;
+pub mod cli;
+mod error;
+pub mod geometry;
+pub mod parameters;
+pub mod planning;
+mod report;
+pub mod sampling;
+pub mod scenario;
+pub mod sim;
+pub mod space;
+#[cfg(test)]
+mod testing;
+mod text;
+
+pub use error::Error;
+pub use scenario::Scenario;
+pub use sim::{Plan, Verdict, plan, play_back};
+pub use {bevy_app, bevy_ecs};

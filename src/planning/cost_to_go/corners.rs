@@ -1,0 +1,192 @@
+//! Shortest paths round obstacles by a visibility graph.
+//!
+//! A disc's centre goes round each corner on an arc. Here each arc is replaced by a polygon
+//! inscribed in it, which shrinks the obstacle. A shortest path among such obstacles bends only at
+//! the polygons' vertices and is tangent to them there. Sight lines are tested with a disc small
+//! enough to fit inside the polygons, so the graph holds every edge of that path.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use crate::geometry::{Shape, Workspace};
+use crate::planning::Stop;
+use crate::planning::queue::{Queue, round_down};
+
+/// The widest angle between two vertices of an inscribed polygon.
+const STEP: f64 = PI / 6.0;
+/// Building the graph takes time quadratic in this.
+const MOST_NODES: usize = 8000;
+
+/// A vertex of an inscribed polygon, and the unit directions of the sides that meet at it.
+#[derive(Clone, Copy)]
+struct Node {
+    at: DVec2,
+    incoming: DVec2,
+    outgoing: DVec2,
+}
+
+pub(super) struct CornerMap {
+    workspace: Arc<Workspace>,
+    sight_radius: f64,
+    /// How far sideways rounding can put a node.
+    slack: f64,
+    nodes: Vec<Node>,
+    edges: Vec<Vec<(u32, f32)>>,
+}
+
+impl CornerMap {
+    /// The graph for discs of at least `radius`, or `None` if it would be too large.
+    pub(super) fn new(
+        workspace: &Arc<Workspace>,
+        radius: f64,
+        proceed: impl Fn(usize) -> Result<(), Stop>,
+    ) -> Result<Option<Self>, Stop> {
+        let slack = 4.0 * workspace.bounds().rounding_error();
+        let sight_radius = radius * (STEP / 2.0).cos() - slack;
+        let mut map = Self { workspace: workspace.clone(), sight_radius, slack, nodes: Vec::new(), edges: Vec::new() };
+        if !workspace.shapes().iter().all(|shape| map.add_nodes(shape, radius)) {
+            return Ok(None);
+        }
+        map.edges = vec![Vec::new(); map.nodes.len()];
+        let mut count = 0;
+        for (index, node) in map.nodes.iter().enumerate() {
+            if index % 16 == 15 {
+                proceed(4 * count * size_of::<(u32, f32)>())?;
+            }
+            for (other_index, other) in map.nodes[..index].iter().enumerate() {
+                let along = other.at - node.at;
+                if map.is_tangent(node, along) & map.is_tangent(other, along) && map.sees(node.at, other.at) {
+                    let length = round_down(along.length());
+                    map.edges[index].push((other_index as u32, length));
+                    map.edges[other_index].push((index as u32, length));
+                    count += 1;
+                }
+            }
+        }
+        Ok(Some(map))
+    }
+
+    /// Adds the nodes round one shape, unless that makes too many.
+    fn add_nodes(&mut self, shape: &Shape, radius: f64) -> bool {
+        if let Shape::Circle { center, radius: own } = *shape {
+            // The sides may cut no deeper into the circle than those at a corner do.
+            let half_step = ((own + radius * (STEP / 2.0).cos()) / (own + radius)).acos();
+            let sides = (PI / half_step).ceil();
+            return sides <= MOST_NODES as f64
+                && self.add_arc(center.into(), own + radius, DVec2::X, TAU, sides as usize);
+        }
+        shape.rings().iter().all(|ring| {
+            (0..ring.len()).all(|index| {
+                let corner = ring[index];
+                let mut incoming = (corner - ring[(index + ring.len() - 1) % ring.len()]).normalize_or(DVec2::X);
+                let mut outgoing = (ring[(index + 1) % ring.len()] - corner).normalize_or(DVec2::X);
+                // The arc is on the outside of the turn, whichever side is solid. Make it a left turn.
+                if incoming.perp_dot(outgoing) < 0.0 {
+                    (incoming, outgoing) = (-outgoing, -incoming);
+                }
+                let turn = incoming.perp_dot(outgoing).abs().atan2(incoming.dot(outgoing));
+                turn == 0.0
+                    || self.add_arc(
+                        corner,
+                        radius,
+                        -incoming.perp(),
+                        turn,
+                        (turn / STEP - 1e-9).ceil().max(1.0) as usize,
+                    )
+            })
+        })
+    }
+
+    /// Adds the free vertices of `sides` chords of the arc that runs anticlockwise from `first`.
+    fn add_arc(&mut self, center: DVec2, radius: f64, first: DVec2, angle: f64, sides: usize) -> bool {
+        let is_circle = angle == TAU;
+        let half = DVec2::from_angle(angle / sides as f64 / 2.0);
+        let back = DVec2::new(half.x, -half.y);
+        for vertex in 0..sides + usize::from(!is_circle) {
+            let outwards = DVec2::from_angle(angle * vertex as f64 / sides as f64).rotate(first);
+            let (at, tangent) = (center + outwards * radius, outwards.perp());
+            let incoming = if vertex == 0 && !is_circle { tangent } else { back.rotate(tangent) };
+            let outgoing = if vertex == sides { tangent } else { half.rotate(tangent) };
+            if self.workspace.is_disc_free(at, self.sight_radius) {
+                self.nodes.push(Node { at, incoming, outgoing });
+            }
+        }
+        self.nodes.len() <= MOST_NODES
+    }
+
+    /// Whether a line through `node` leaves both of its sides on one hand, or nearly does.
+    #[inline(always)]
+    fn is_tangent(&self, node: &Node, along: DVec2) -> bool {
+        let (before, after) = (along.perp_dot(node.incoming), along.perp_dot(node.outgoing));
+        let tolerance = 1e-7 * (along.x.abs() + along.y.abs()) + self.slack;
+        let (least, most) = if before < after { (before, after) } else { (after, before) };
+        (least <= tolerance) & (most >= -tolerance)
+    }
+
+    #[inline]
+    fn sees(&self, from: DVec2, to: DVec2) -> bool {
+        self.workspace.is_sweep_free(from, to, self.sight_radius)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.nodes[..]) + self.edges.iter().map(|edges| 24 + 8 * edges.capacity()).sum::<usize>()
+    }
+
+    /// The distance from each node to `goal`. With a `start`, only the nodes that matter to it are right.
+    pub(super) fn field(&self, goal: DVec2, start: Option<DVec2>) -> Vec<f32> {
+        let mut field = vec![f64::INFINITY; self.nodes.len()];
+        let key = |index: usize, distance: f64| {
+            round_down(distance + start.map_or(0.0, |start| start.distance(self.nodes[index].at)))
+        };
+        // Sight lines to the goal are tested only when their turn comes.
+        let unseen = self.nodes.len() as u32;
+        let mut queue = Queue::default();
+        for (index, node) in self.nodes.iter().enumerate().filter(|(_, node)| self.is_tangent(node, goal - node.at)) {
+            queue.push(key(index, node.at.distance(goal)), unseen + index as u32);
+        }
+        let mut best = f64::INFINITY;
+        while let Some((popped, item)) = queue.pop().filter(|&(popped, _)| f64::from(popped) <= best) {
+            let index = (item % unseen) as usize;
+            let node = &self.nodes[index];
+            if item >= unseen {
+                if node.at.distance(goal) >= field[index] || !self.sees(goal, node.at) {
+                    continue;
+                }
+                field[index] = node.at.distance(goal);
+            } else if popped > key(index, field[index]) {
+                continue;
+            }
+            if let Some(start) =
+                start.filter(|&start| self.is_tangent(node, start - node.at) && self.sees(node.at, start))
+            {
+                best = best.min(field[index] + start.distance(node.at));
+            }
+            for &(next, length) in &self.edges[index] {
+                let distance = field[index] + f64::from(length);
+                if distance < field[next as usize] {
+                    field[next as usize] = distance;
+                    queue.push(key(next as usize, distance), next);
+                }
+            }
+        }
+        field.into_iter().map(|distance| round_down(distance * (1.0 - 1e-6))).collect()
+    }
+
+    pub(super) fn read(&self, field: &[f32], point: DVec2, goal: DVec2) -> f64 {
+        if self.sees(point, goal) {
+            return point.distance(goal);
+        }
+        let mut candidates: Vec<(f64, DVec2)> = (self.nodes.iter().zip(field))
+            .filter(|&(node, distance)| self.is_tangent(node, point - node.at) & distance.is_finite())
+            .map(|(node, &distance)| (point.distance(node.at) + f64::from(distance), node.at))
+            .collect();
+        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        candidates.into_iter().find(|&(_, via)| self.sees(point, via)).map_or(f64::INFINITY, |(length, _)| length)
+    }
+
+    pub(super) fn distance(&self, start: DVec2, goal: DVec2) -> f64 {
+        self.read(&self.field(goal, Some(start)), start, goal)
+    }
+}

@@ -1,0 +1,153 @@
+//! Lower bounds on how far each disc, alone in the world, must travel to its goal.
+//!
+//! Every bound is the length of a shortest path among obstacles that are a little smaller than
+//! the true ones, so none is ever too large. Searches use them as heuristics, and proofs and
+//! certificates rest on them.
+
+mod cells;
+mod corners;
+
+use std::cell::{Cell, OnceCell};
+
+use glam::DVec2;
+
+use super::{Monitor, Stop};
+use crate::space::{DiscTeam, position};
+use cells::CellMap;
+use corners::CornerMap;
+
+/// Robots share a map with the smallest robot whose radius is within this factor of theirs.
+const RADIUS_CLASS: f64 = 1.1;
+/// The factor grows until there are at most this many maps.
+const MOST_CLASSES: usize = 6;
+
+/// The obstacles as one size of disc sees them.
+enum Map {
+    /// Nearly exact, and quick for up to a few thousand corners.
+    Corners(CornerMap),
+    /// A few percent looser, with a cost that does not depend on the number of corners.
+    Cells(Box<CellMap>),
+}
+
+/// The costs-to-go of a team. Each is worked out when first needed.
+pub(super) struct Geodesics<'a> {
+    team: &'a DiscTeam,
+    start: &'a [f64],
+    goal: &'a [f64],
+    monitor: &'a Monitor,
+    /// The radius of each class, in ascending order, and its map.
+    classes: Vec<(f64, OnceCell<Map>)>,
+    /// For each robot, the distance to its goal from each node of its map.
+    fields: Vec<OnceCell<Vec<f32>>>,
+    from_start: Vec<OnceCell<f64>>,
+    bytes: Cell<usize>,
+}
+
+impl<'a> Geodesics<'a> {
+    pub(super) fn new(team: &'a DiscTeam, start: &'a [f64], goal: &'a [f64], monitor: &'a Monitor) -> Self {
+        let mut radii: Vec<f64> = (0..team.len()).map(|robot| team.wall_radius(robot)).collect();
+        radii.sort_by(f64::total_cmp);
+        let mut factor = RADIUS_CLASS;
+        while {
+            radii.dedup_by(|radius, least| *radius <= *least * factor);
+            radii.len() > MOST_CLASSES
+        } {
+            factor *= RADIUS_CLASS;
+        }
+        let classes = radii.into_iter().map(|radius| (radius, OnceCell::new())).collect();
+        let (fields, from_start) = (vec![OnceCell::new(); team.len()], vec![OnceCell::new(); team.len()]);
+        Self { team, start, goal, monitor, classes, fields, from_start, bytes: Cell::new(0) }
+    }
+
+    pub(super) fn team(&self) -> &'a DiscTeam {
+        self.team
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes.get()
+    }
+
+    /// If robot i alone needs at least Lᵢ, a joint path needs at least √(ΣLᵢ²).
+    pub(super) fn lower_bound(&self) -> f64 {
+        (0..self.team.len()).map(|robot| self.least_length(robot).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// How far `robot` must travel. Once a limit is reached, this falls back on the straight line.
+    pub(super) fn least_length(&self, robot: usize) -> f64 {
+        let (start, goal) = (position(self.start, robot), position(self.goal, robot));
+        if let Some(&known) = self.from_start[robot].get() {
+            return known;
+        }
+        let measure = || {
+            if self.team.can_move(robot, start, goal) {
+                return Ok(0.0);
+            }
+            let map = self.map(robot)?;
+            if let Some(field) = self.fields[robot].get() {
+                return Ok(CostToGo { map, field, goal }.at(start));
+            }
+            self.monitor.check(0, self.bytes())?;
+            Ok::<_, Stop>(match map {
+                Map::Corners(corners) => corners.distance(start, goal),
+                Map::Cells(cells) => cells.distance(start, goal),
+            })
+        };
+        match measure() {
+            Ok(length) => *self.from_start[robot].get_or_init(|| length.max(start.distance(goal))),
+            Err(_) => start.distance(goal),
+        }
+    }
+
+    pub(super) fn cost_to_go(&self, robot: usize) -> Result<CostToGo<'_>, Stop> {
+        let (map, goal) = (self.map(robot)?, position(self.goal, robot));
+        self.monitor.check(0, self.bytes())?;
+        let field = self.fields[robot].get_or_init(|| {
+            let field = match map {
+                Map::Corners(corners) => corners.field(goal, None),
+                Map::Cells(cells) => cells.field(goal, None),
+            };
+            self.bytes.set(self.bytes() + size_of_val(&field[..]));
+            field
+        });
+        Ok(CostToGo { map, field, goal })
+    }
+
+    fn map(&self, robot: usize) -> Result<&Map, Stop> {
+        let class = self.classes.partition_point(|&(radius, _)| radius <= self.team.wall_radius(robot)) - 1;
+        let (radius, map) = &self.classes[class];
+        if let Some(map) = map.get() {
+            return Ok(map);
+        }
+        let proceed = |bytes| self.monitor.check(0, self.bytes() + bytes);
+        proceed(0)?;
+        let (bytes, built) = match CornerMap::new(self.team.workspace(), *radius, proceed)? {
+            Some(corners) => (corners.bytes(), Map::Corners(corners)),
+            None => CellMap::new(self.team.workspace(), *radius, proceed)
+                .map(|cells| (cells.bytes(), Map::Cells(Box::new(cells))))?,
+        };
+        self.bytes.set(self.bytes() + bytes);
+        Ok(map.get_or_init(|| built))
+    }
+}
+
+/// One robot's cost-to-go from anywhere.
+#[derive(Clone, Copy)]
+pub(super) struct CostToGo<'a> {
+    map: &'a Map,
+    field: &'a [f32],
+    goal: DVec2,
+}
+
+impl CostToGo<'_> {
+    /// At most the length of the shortest path from the free `point`; infinite only if there is none.
+    pub(super) fn at(&self, point: DVec2) -> f64 {
+        let around = match self.map {
+            Map::Corners(corners) => corners.read(self.field, point, self.goal),
+            Map::Cells(cells) => cells.read(self.field, point, self.goal),
+        };
+        around.max(point.distance(self.goal))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,76 @@
+//! The lattice search for any space: every offset is listed, and an edge is checked only if it
+//! would improve on a known path.
+
+use super::Searched;
+use super::tree::Tree;
+use crate::planning::{Stop, Task};
+use crate::sampling::Lattice;
+
+/// How many offsets are handled between looks at the limits.
+const BATCH: usize = 256;
+
+pub(super) fn search(task: &Task, lattice: &Lattice, weight: f64) -> Searched {
+    let dimension = lattice.dimension();
+    task.monitor.set_stage("listing neighbours");
+    let mut offsets = Vec::new();
+    for (count, offset) in lattice.neighbour_offsets().enumerate() {
+        offsets.extend(offset);
+        if count % BATCH == 0
+            && let Err(stop) = task.monitor.check(0, size_of_val(&offsets[..]))
+        {
+            return Searched::stopped(stop);
+        }
+    }
+    task.monitor.set_stage("searching the lattice");
+    let (mut tree, mut expanded) = (Tree::new(&vec![0; dimension], weight == 1.0), 0);
+    let result = expand_all(task, lattice, &offsets, weight, &mut tree, &mut expanded);
+    let result = result.map(|()| tree.path(task.goal, |name| state_of(lattice, name)));
+    Searched { result, neighbours: (offsets.len() / dimension) as f64, expanded, generated: tree.len() }
+}
+
+fn state_of(lattice: &Lattice, name: &[u32]) -> Vec<f64> {
+    lattice.point(&name.iter().map(|word| word.cast_signed()).collect::<Vec<_>>())
+}
+
+fn expand_all(
+    task: &Task,
+    lattice: &Lattice,
+    offsets: &[i32],
+    weight: f64,
+    tree: &mut Tree,
+    expanded: &mut usize,
+) -> Result<(), Stop> {
+    let Task { space, goal, monitor, .. } = *task;
+    let (dimension, radius) = (lattice.dimension(), lattice.connection_radius());
+    let extents: Vec<_> = (0..dimension).map(|axis| space.extent(axis)).collect();
+    let (mut name, mut to) = (vec![0; dimension], vec![0.0; dimension]);
+    while let Some((vertex, ..)) = tree.pop() {
+        *expanded += 1;
+        let (here, cost) = (tree.name(vertex).to_vec(), tree.cost(vertex));
+        let from = state_of(lattice, &here);
+        let left = space.distance(&from, goal);
+        if left <= radius * (1.0 + 1e-10) {
+            tree.offer_goal(vertex, left, || space.is_motion_free(&from, goal));
+        }
+        for batch in offsets.chunks(BATCH * dimension) {
+            monitor.spend(10 * batch.len() / dimension);
+            monitor.check(tree.len(), tree.bytes() + size_of_val(offsets))?;
+            for offset in batch.chunks_exact(dimension) {
+                for ((word, base), step) in name.iter_mut().zip(&here).zip(offset) {
+                    *word = base.wrapping_add_signed(*step);
+                }
+                let sum = name.iter().map(|word| word.cast_signed()).sum();
+                for (axis, value) in to.iter_mut().enumerate() {
+                    *value = lattice.coordinate(axis, name[axis].cast_signed(), sum);
+                }
+                if to.iter().zip(&extents).all(|(value, extent)| extent.contains(value)) {
+                    let cost = cost + space.distance(&from, &to);
+                    tree.offer(&name, vertex, cost, cost + weight * space.distance(&to, goal), || {
+                        space.is_motion_free(&from, &to)
+                    });
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! iA*: A* on a lattice that is never built, only made as the search reaches it.
+//!
+//! After Panasoff and Solovey, *Effective Sampling for Robot Motion Planning Through the Lens of
+//! Lattices*, Algorithm 2. `general` searches any space; `team` searches the same graph for discs,
+//! robot by robot.
+
+mod general;
+mod plane;
+mod successors;
+mod team;
+mod tree;
+
+use super::task::end_clearance;
+use super::{Outcome, Planner, Stop, Task};
+use crate::Error;
+use crate::parameters::Parameter;
+use crate::sampling::{Lattice, Samples};
+use crate::space::Space;
+
+const WEIGHT: Parameter = Parameter::number(
+    "weight",
+    "Above 1, trades length for speed; at 1, the path is the shortest on the lattice",
+    1.0,
+    1.0..=1000.0,
+);
+
+const MAX_NEIGHBOURS: Parameter = Parameter::integer(
+    "max_neighbours",
+    "Stop at once if each lattice point has more neighbours than this",
+    100_000_000,
+    1..=1_000_000_000_000_000,
+);
+
+/// The `ia-star` planner: the shortest path on a lattice, or a proof that there is none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct IaStar;
+
+/// How a search of the lattice ended, and what it took.
+struct Searched {
+    /// The path, or `None` if the search ran dry.
+    result: Result<Option<Vec<Vec<f64>>>, Stop>,
+    neighbours: f64,
+    expanded: usize,
+    generated: usize,
+}
+
+impl Searched {
+    fn stopped(reason: Stop) -> Self {
+        Self { result: Err(reason), neighbours: 0.0, expanded: 0, generated: 0 }
+    }
+}
+
+impl Planner for IaStar {
+    fn name(&self) -> &str {
+        "ia-star"
+    }
+
+    fn summary(&self) -> &str {
+        "A* on the joint lattice: its shortest path, or a proof. For up to about six robots"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![WEIGHT, MAX_NEIGHBOURS]
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        let Samples::Lattice(lattice) = task.samples()? else {
+            let sampler = task.sampler.name();
+            return Err(Error::Settings(format!(
+                "ia-star searches a lattice, and {sampler} is not one; try lattice-a"
+            )));
+        };
+        let (weight, most) = (task.settings.values.number(&WEIGHT), task.settings.values.number(&MAX_NEIGHBOURS));
+        if let Some(advice) = too_large(task.space, &lattice, most) {
+            return Ok(Outcome::not_found(Stop::TooLarge).with_advice(advice));
+        }
+        let searched = match task.geodesics {
+            Some(geodesics) => {
+                let robots: Vec<usize> = (0..geodesics.team().len()).collect();
+                team::search(geodesics, &robots, &lattice, task.goal, weight, task.monitor)
+            }
+            None => general::search(task, &lattice, weight),
+        };
+        let is_complete = task.space.supports_guarantee() && lattice.is_complete_for(task.delta, task.settings.epsilon);
+        let outcome = match searched.result {
+            Ok(Some(path)) if is_complete && weight == 1.0 && task.ends_are_clear() => Outcome::certified_path(path),
+            Ok(Some(path)) => Outcome::path(path),
+            Ok(None) if is_complete => ran_dry(task),
+            Ok(None) => Outcome::not_found(Stop::Exhausted),
+            Err(stop @ (Stop::TimeLimit | Stop::MemoryLimit)) => Outcome::not_found(stop)
+                .with_advice("Try a larger limit, a larger --delta or --epsilon, or a larger weight (--set weight=3)."),
+            Err(stop) => Outcome::not_found(stop),
+        };
+        Ok(outcome
+            .with_stat("neighbours", searched.neighbours)
+            .with_stat("expanded", searched.expanded as f64)
+            .with_stat("generated", searched.generated as f64))
+    }
+}
+
+/// Why `lattice` is not worth searching, if it is not.
+fn too_large(space: &dyn Space, lattice: &Lattice, most_neighbours: f64) -> Option<String> {
+    let digits = lattice.log10_estimated_neighbours();
+    let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
+    if digits > most_neighbours.log10() {
+        let (dimension, count) = (lattice.dimension(), format!("{:.1}e{}", 10f64.powf(digits.fract()), digits.floor()));
+        Some(format!(
+            "In {dimension} dimensions each lattice point has about {count} neighbours, and max_neighbours is \
+             {most_neighbours:e}. Try fewer robots or a larger --epsilon."
+        ))
+    } else if !lattice.can_span(widths.fold(0.0, f64::max)) {
+        Some("The lattice would be billions of points across. Try a larger --delta.".to_owned())
+    } else {
+        None
+    }
+}
+
+/// What it means that a complete search found no path.
+fn ran_dry(task: &Task) -> Outcome {
+    if task.ends_are_clear() {
+        let Some(geodesics) = task.geodesics else { return Outcome::infeasible(Vec::new()) };
+        let robots = 0..geodesics.team().len();
+        let walled_in = robots.clone().find(|&robot| geodesics.least_length(robot).is_infinite());
+        return Outcome::infeasible(walled_in.map_or_else(|| robots.collect(), |robot| vec![robot]));
+    }
+    let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
+    Outcome::not_found(Stop::Exhausted).with_advice(if clearance > 0.0 {
+        let enough = format!("{:.2e}", 0.99 * clearance).parse().unwrap_or(clearance);
+        format!("The start or the goal has less clearance than delta, so this proves nothing. Try --delta {enough}.")
+    } else {
+        "A robot touches something at its start or goal, so this proves nothing. Try a smaller --delta.".to_owned()
+    })
+}

@@ -1,0 +1,71 @@
+//! The [`Planner`] trait, its outcomes and limits, the built-in planners, and path shortening.
+//!
+//! [`solve`] runs a planner on any [`Space`](crate::space::Space), with no ECS and no playback.
+
+mod cost_to_go;
+mod ia_star;
+mod monitor;
+mod outcome;
+mod queue;
+mod settings;
+mod shorten;
+mod solve;
+mod task;
+
+pub use ia_star::IaStar;
+pub use monitor::{Monitor, Progress, Stop};
+pub use outcome::{Answer, Outcome, Solution};
+pub use settings::Settings;
+pub(crate) use settings::check_parameters;
+pub use solve::solve;
+pub use task::{Problem, Task};
+
+use crate::Error;
+use crate::parameters::Parameter;
+
+/// A way to find paths.
+///
+/// ```
+/// use clearway::planning::{Outcome, Planner, Stop, Task};
+///
+/// /// Goes straight to the goal, or gives up.
+/// struct Beeline;
+///
+/// impl Planner for Beeline {
+///     fn name(&self) -> &str {
+///         "beeline"
+///     }
+///
+///     fn summary(&self) -> &str {
+///         "Goes straight to the goal"
+///     }
+///
+///     fn solve(&self, task: &Task) -> Result<Outcome, clearway::Error> {
+///         Ok(if task.space.is_motion_free(task.start, task.goal) {
+///             Outcome::path(vec![task.start.to_vec(), task.goal.to_vec()])
+///         } else {
+///             Outcome::not_found(Stop::Exhausted)
+///         })
+///     }
+/// }
+/// ```
+pub trait Planner: Send + Sync + 'static {
+    /// The name that worlds and `--planner` use, in lower case with hyphens.
+    fn name(&self) -> &str;
+
+    /// What the planner does, in a line.
+    fn summary(&self) -> &str;
+
+    /// The parameters that `--set` can reach.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    /// Looks for a path from the task's start to its goal, which are free and differ.
+    ///
+    /// Call [`Monitor::check`] at least every few milliseconds, and return when it says to.
+    ///
+    /// # Errors
+    /// [`Error::Settings`], saying why, if the planner does not suit the space or the sampler.
+    fn solve(&self, task: &Task) -> Result<Outcome, Error>;
+}

@@ -1,0 +1,146 @@
+//! Limits on a run, cancellation, and reports of progress.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::Settings;
+
+const REPORT_EVERY: Duration = Duration::from_millis(50);
+const MEGABYTE: f64 = 1_048_576.0;
+/// What the program holds apart from the search, so that the limit is on the whole process.
+const PROGRAM_MEGABYTES: f64 = 8.0;
+
+/// Why a planner ended with neither a path nor a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time limit was reached.
+    TimeLimit,
+    /// The memory limit was reached.
+    MemoryLimit,
+    /// The user cancelled the run.
+    Cancelled,
+    /// The search would be, or has grown, too large to be worth going on with.
+    TooLarge,
+    /// The samples ran out, but that proves nothing.
+    Exhausted,
+}
+
+/// How far a run has got.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the planner is doing.
+    pub stage: &'static str,
+    /// How many states it holds.
+    pub states: usize,
+    /// How much memory it holds.
+    pub bytes: usize,
+    /// How long it has run.
+    pub elapsed: Duration,
+}
+
+/// The clock and the limits of one run. The clock starts when the monitor is made.
+pub struct Monitor {
+    began: Instant,
+    deadline: Option<Instant>,
+    byte_limit: usize,
+    cancelled: Arc<AtomicBool>,
+    listener: Option<Box<dyn Fn(Progress) + Send>>,
+    reported: Cell<Instant>,
+    stage: Cell<&'static str>,
+    /// Work done, in units of roughly ten nanoseconds. Unlike time, it is the same in every run.
+    effort: Cell<u64>,
+    effort_limit: Cell<u64>,
+}
+
+impl Monitor {
+    /// Starts the clock, with the time and memory limits of `settings`.
+    pub fn new(settings: &Settings) -> Self {
+        let began = Instant::now();
+        let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let megabytes = (settings.memory_limit - PROGRAM_MEGABYTES).max(settings.memory_limit / 4.0);
+        Self {
+            began,
+            deadline: limit.and_then(|limit| began.checked_add(limit)),
+            byte_limit: (megabytes * MEGABYTE) as usize,
+            cancelled: Arc::default(),
+            listener: None,
+            reported: Cell::new(began),
+            stage: Cell::new("planning"),
+            effort: Cell::new(0),
+            effort_limit: Cell::new(u64::MAX),
+        }
+    }
+
+    /// Cancels the run when `flag` is set, from any thread.
+    #[must_use]
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
+    /// Calls `listener` about twenty times a second while the planner runs.
+    #[must_use]
+    pub fn report_to(self, listener: impl Fn(Progress) + Send + 'static) -> Self {
+        Self { listener: Some(Box::new(listener)), ..self }
+    }
+
+    /// Names what the planner is doing, for the progress line.
+    pub fn set_stage(&self, stage: &'static str) {
+        self.stage.set(stage);
+    }
+
+    /// Reports that the planner holds `states` states in `bytes` of memory, and asks to go on.
+    ///
+    /// # Errors
+    /// The reason to stop, if there is one.
+    pub fn check(&self, states: usize, bytes: usize) -> Result<(), Stop> {
+        let now = Instant::now();
+        if let Some(listener) = &self.listener
+            && now - self.reported.get() >= REPORT_EVERY
+        {
+            self.reported.set(now);
+            listener(Progress { stage: self.stage.get(), states, bytes, elapsed: now - self.began });
+        }
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Stop::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+            Err(Stop::TimeLimit)
+        } else if bytes > self.byte_limit {
+            Err(Stop::MemoryLimit)
+        } else if self.effort.get() > self.effort_limit.get() {
+            Err(Stop::TooLarge)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The time since the run began.
+    pub fn elapsed(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    pub(crate) fn byte_limit(&self) -> usize {
+        self.byte_limit
+    }
+
+    #[inline]
+    pub(crate) fn spend(&self, effort: usize) {
+        self.effort.set(self.effort.get() + effort as u64);
+    }
+
+    pub(crate) fn effort(&self) -> u64 {
+        self.effort.get()
+    }
+
+    /// Runs `work`, during which [`check`](Self::check) gives [`Stop::TooLarge`] once `effort` is spent.
+    pub(crate) fn within<T>(&self, effort: u64, work: impl FnOnce() -> T) -> T {
+        let outer = self.effort_limit.get();
+        self.effort_limit.set(outer.min(self.effort().saturating_add(effort)));
+        let result = work();
+        self.effort_limit.set(outer);
+        result
+    }
+}

@@ -1,0 +1,111 @@
+//! What a planner returns, and what [`solve`](super::solve) makes of it.
+
+use std::collections::BTreeMap;
+
+use super::Stop;
+
+/// One of the three honest answers.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    /// A collision-free path.
+    #[non_exhaustive]
+    Path {
+        /// States from the start to the goal, each joined to the next by a motion of the space.
+        waypoints: Vec<Vec<f64>>,
+        /// Whether it is at most 1 + ε times as long as any path of clearance δ.
+        certified: bool,
+    },
+    /// A proof that no path of clearance δ exists.
+    #[non_exhaustive]
+    Infeasible {
+        /// The indices of robots that have no such path even with the others taken away.
+        blocking_robots: Vec<usize>,
+    },
+    /// Neither a path nor a proof.
+    NotFound(Stop),
+}
+
+/// What a [`Planner`](super::Planner) returns.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Outcome {
+    pub(super) answer: Answer,
+    pub(super) stats: BTreeMap<String, f64>,
+    pub(super) advice: Option<String>,
+}
+
+impl Outcome {
+    fn new(answer: Answer) -> Self {
+        Self { answer, stats: BTreeMap::new(), advice: None }
+    }
+
+    /// A collision-free path from the start to the goal. It is certified if it proves short enough.
+    pub fn path(waypoints: Vec<Vec<f64>>) -> Self {
+        Self::new(Answer::Path { waypoints, certified: false })
+    }
+
+    /// A path that the planner knows to meet the (δ, ε) guarantee.
+    pub fn certified_path(waypoints: Vec<Vec<f64>>) -> Self {
+        Self::new(Answer::Path { waypoints, certified: true })
+    }
+
+    /// A proof that these robots have no path of clearance δ, although their ends have that clearance.
+    pub fn infeasible(blocking_robots: Vec<usize>) -> Self {
+        Self::new(Answer::Infeasible { blocking_robots })
+    }
+
+    /// Neither a path nor a proof.
+    pub fn not_found(reason: Stop) -> Self {
+        Self::new(Answer::NotFound(reason))
+    }
+
+    /// Adds a figure to the report's `stats`.
+    pub fn with_stat(mut self, name: &str, value: f64) -> Self {
+        self.stats.insert(name.to_owned(), value);
+        self
+    }
+
+    /// Adds a sentence that tells the user what happened and what to try.
+    pub fn with_advice(self, advice: impl Into<String>) -> Self {
+        Self { advice: Some(advice.into()), ..self }
+    }
+}
+
+/// A planner's answer, shortened, bounded and timed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The path, the proof, or the reason for neither.
+    pub answer: Answer,
+    /// The length of the path, if there is one.
+    pub length: Option<f64>,
+    /// No collision-free path is shorter than this. It is infinite if there can be none.
+    pub lower_bound: f64,
+    /// The clearance δ that the answer is about.
+    pub delta: f64,
+    /// The stretch ε that the answer is about.
+    pub epsilon: f64,
+    /// The time taken by preprocessing, search and shortening.
+    pub seconds: f64,
+    /// The planner's own figures. Their names may differ between planners and releases.
+    pub stats: BTreeMap<String, f64>,
+    /// What the user might try next.
+    pub advice: Option<String>,
+}
+
+impl Solution {
+    /// The waypoints of the path, if there is one.
+    pub fn path(&self) -> Option<&[Vec<f64>]> {
+        if let Answer::Path { waypoints, .. } = &self.answer { Some(waypoints) } else { None }
+    }
+
+    /// Whether there is a path and the (δ, ε) guarantee holds for it.
+    pub fn is_certified(&self) -> bool {
+        matches!(self.answer, Answer::Path { certified: true, .. })
+    }
+
+    /// The robots that a proof of infeasibility blames; none for other answers.
+    pub fn blocking_robots(&self) -> &[usize] {
+        if let Answer::Infeasible { blocking_robots } = &self.answer { blocking_robots } else { &[] }
+    }
+}

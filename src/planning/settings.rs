@@ -1,0 +1,94 @@
+//! What a user can ask of a run.
+
+use crate::error::suggestion;
+use crate::parameters::{Parameter, Values};
+
+/// The `planning` section of a world, and the options of `clearway plan`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The planner's name.
+    pub planner: String,
+    /// The sampler's name.
+    pub sampler: String,
+    /// The clearance δ of the paths that must not be missed. With none, δ starts at the clearance
+    /// of the start and goal and is halved until a path turns up.
+    pub delta: Option<f64>,
+    /// The stretch ε: a certified path is at most 1 + ε times the shortest of clearance δ.
+    pub epsilon: f64,
+    /// The gap that the path keeps from obstacles and between robots. δ comes on top of it.
+    pub margin: f64,
+    /// How many samples to take, for samplers that are sized by a count.
+    pub samples: Option<u64>,
+    /// The seed for anything random.
+    pub seed: u64,
+    /// The most seconds to plan for.
+    pub time_limit: Option<f64>,
+    /// The most memory to plan in, in megabytes of 2²⁰ bytes.
+    pub memory_limit: f64,
+    /// Whether to shorten the path that the planner finds.
+    pub shorten: bool,
+    /// The values of the planner's and the sampler's own parameters.
+    pub values: Values,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            planner: "ia-star".to_owned(),
+            sampler: "lattice-a".to_owned(),
+            delta: None,
+            epsilon: 10.0,
+            margin: 0.0,
+            samples: None,
+            seed: 0,
+            time_limit: None,
+            memory_limit: 4096.0,
+            shorten: true,
+            values: Values::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// Each field that has a bad value, and what is wrong with it.
+    pub(crate) fn faults(&self) -> Vec<(&'static str, String)> {
+        let positive = |value: f64| value > 0.0;
+        let checks = [
+            (
+                "delta",
+                self.delta,
+                self.delta.is_none_or(|delta| positive(delta) && delta.is_finite()),
+                "a positive number",
+            ),
+            ("epsilon", Some(self.epsilon), positive(self.epsilon), "a positive number, or inf"),
+            ("margin", Some(self.margin), self.margin >= 0.0 && self.margin.is_finite(), "zero or a positive number"),
+            ("samples", self.samples.map(|count| count as f64), self.samples != Some(0), "at least 1"),
+            ("time_limit", self.time_limit, self.time_limit.is_none_or(positive), "a positive number of seconds"),
+            ("memory_limit", Some(self.memory_limit), positive(self.memory_limit), "a positive number of megabytes"),
+        ];
+        let faults = checks.into_iter().filter(|&(_, _, is_good, _)| !is_good);
+        faults
+            .map(|(field, value, _, expected)| {
+                (field, format!("{} is {}; it must be {expected}", field.replace('_', " "), value.unwrap_or_default()))
+            })
+            .collect()
+    }
+}
+
+/// Each given value that `declared` does not know or allow: its name, and what is wrong with it.
+pub(crate) fn check_parameters(values: &Values, declared: &[Parameter], owners: &str) -> Vec<(String, String)> {
+    let fault = |(name, value): (&str, _)| {
+        let shown = name.escape_debug();
+        let message = match declared.iter().find(|parameter| parameter.name() == name) {
+            Some(parameter) if parameter.allows(value) => return None,
+            Some(parameter) => format!("{shown} is {value}; it must be {}", parameter.expectation()),
+            None => format!(
+                "{owners} have no parameter `{shown}`; {}",
+                suggestion(name, declared.iter().map(Parameter::name))
+            ),
+        };
+        Some((name.to_owned(), message))
+    };
+    values.iter().filter_map(fault).collect()
+}

@@ -1,0 +1,125 @@
+//! One run of a planner: choose δ, search, shorten, bound and certify.
+
+use super::cost_to_go::Geodesics;
+use super::shorten::shorten;
+use super::task::end_clearance;
+use super::{Answer, Monitor, Outcome, Planner, Problem, Settings, Solution, Stop, Task, check_parameters};
+use crate::Error;
+use crate::sampling::Sampler;
+
+/// With no δ given, it is halved at most this many times,
+const MOST_HALVINGS: u32 = 10;
+/// and the searches after the first proof share this much effort: a few seconds' worth.
+const REFINING_EFFORT: u64 = 300_000_000;
+
+/// Runs `planner` on `problem`, on this thread, then shortens and certifies what it finds.
+///
+/// The names and the margin in `settings` are not used: the arguments stand for them.
+///
+/// ```
+/// use clearway::planning::{IaStar, Monitor, solve};
+/// use clearway::sampling::LatticeKind;
+///
+/// let world = clearway::Scenario::open("zigzag_2")?;
+/// let monitor = Monitor::new(&world.settings);
+/// let solution = solve(&world.problem()?, &IaStar, &LatticeKind::DStar, &world.settings, &monitor)?;
+/// assert!(solution.is_certified());
+/// # Ok::<(), clearway::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Settings`] for a bad setting or parts that do not suit each other, and
+/// [`Error::Internal`] if the planner returns a path that does not join the start to the goal.
+pub fn solve(
+    problem: &Problem,
+    planner: &dyn Planner,
+    sampler: &dyn Sampler,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Solution, Error> {
+    let declared = [planner.parameters(), sampler.parameters()].concat();
+    let owners = format!("{} and {}", planner.name(), sampler.name());
+    let mut faults: Vec<String> = settings.faults().into_iter().map(|(_, fault)| fault).collect();
+    faults.extend(check_parameters(&settings.values, &declared, &owners).into_iter().map(|(_, fault)| fault));
+    if !faults.is_empty() {
+        return Err(Error::Settings(faults.join("\n")));
+    }
+
+    let (space, start, goal) = (problem.space(), problem.start(), problem.goal());
+    let geodesics = space.as_disc_team().map(|team| Geodesics::new(team, start, goal, monitor));
+    let delta = settings.delta.unwrap_or_else(|| first_delta(problem));
+    let mut task = Task { space, start, goal, delta, settings, monitor, sampler, geodesics: geodesics.as_ref() };
+    let mut outcome =
+        if start == goal { Outcome::certified_path(vec![start.to_vec()]) } else { planner.solve(&task)? };
+    if settings.delta.is_none() {
+        refine(planner, &mut task, &mut outcome)?;
+    }
+
+    let (mut length, mut lower_bound) = (None, task.lower_bound());
+    if let Answer::Path { waypoints, certified } = &mut outcome.answer {
+        check_shape(planner, &task, waypoints)?;
+        waypoints.dedup();
+        outcome.stats.entry("unshortened_length".to_owned()).or_insert(space.path_length(waypoints));
+        if settings.shorten && waypoints.len() > 2 {
+            monitor.set_stage("shortening");
+            shorten(space, waypoints, monitor);
+        }
+        let found = *length.insert(space.path_length(waypoints));
+        // Rounding can put the bound a hair above a path that attains it.
+        lower_bound = lower_bound.min(found);
+        *certified = space.supports_guarantee() && (*certified || found <= (1.0 + settings.epsilon) * lower_bound);
+    }
+    let Outcome { answer, stats, advice } = outcome;
+    let seconds = monitor.elapsed().as_secs_f64();
+    Ok(Solution { answer, length, lower_bound, delta: task.delta, epsilon: settings.epsilon, seconds, stats, advice })
+}
+
+/// The clearance of the start and goal, rounded down to two digits; or, if they are in contact
+/// or far from everything, a size that suits the space.
+fn first_delta(problem: &Problem) -> f64 {
+    let space = problem.space();
+    let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
+    let widest = widths.fold(0.0, f64::max);
+    let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);
+    let delta = if clearance > widest * 1e-5 { clearance } else { widest / 64.0 };
+    let rounded = |delta: f64| format!("{delta:.1e}").parse().unwrap_or(delta);
+    Some(rounded(delta)).filter(|&nearest| nearest <= delta).unwrap_or_else(|| rounded(0.95 * delta).min(delta))
+}
+
+/// Halves δ while searches run dry. Ends with a path if one turns up, or else the last proof.
+fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Result<(), Error> {
+    let is_proof = |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. });
+    let ran_dry = |outcome: &Outcome| is_proof(outcome) || outcome.answer == Answer::NotFound(Stop::Exhausted);
+    if !ran_dry(outcome) || !task.space.supports_guarantee() {
+        return Ok(());
+    }
+    let mut finer = *task;
+    task.monitor.within(REFINING_EFFORT, || {
+        for _ in 0..MOST_HALVINGS {
+            finer.delta /= 2.0;
+            let next = planner.solve(&finer)?;
+            let (is_path, go_on) = (matches!(next.answer, Answer::Path { .. }), ran_dry(&next));
+            if is_path || is_proof(&next) || (go_on && !is_proof(outcome)) {
+                (*task, *outcome) = (finer, next);
+            }
+            if !go_on {
+                break;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn check_shape(planner: &dyn Planner, task: &Task, waypoints: &[Vec<f64>]) -> Result<(), Error> {
+    let is_state = |state: &Vec<f64>| state.len() == task.start.len() && state.iter().all(|value| value.is_finite());
+    let fault = if !waypoints.iter().all(is_state) {
+        "has a waypoint that is not a state of the space"
+    } else if waypoints.first().is_none_or(|first| first != task.start) {
+        "does not begin at the start"
+    } else if waypoints.last().is_none_or(|last| last != task.goal) {
+        "does not end at the goal"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Internal(format!("the path from planner {} {fault}", planner.name())))
+}

@@ -1,0 +1,102 @@
+//! What a planner is given.
+
+use std::sync::Arc;
+
+use super::cost_to_go::Geodesics;
+use super::{Monitor, Settings};
+use crate::Error;
+use crate::sampling::{SampleRequest, Sampler, Samples};
+use crate::space::Space;
+
+/// A space, with a start and a goal in it.
+#[derive(Clone)]
+pub struct Problem {
+    space: Arc<dyn Space>,
+    start: Vec<f64>,
+    goal: Vec<f64>,
+}
+
+impl Problem {
+    /// The problem of moving from `start` to `goal`.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if a state has the wrong size or is not finite, and [`Error::BadStart`] or
+    /// [`Error::BadGoal`] if it is not free.
+    pub fn new(space: Arc<dyn Space>, start: Vec<f64>, goal: Vec<f64>) -> Result<Self, Error> {
+        let dimension = space.dimension();
+        let ends = [(&start, Error::BadStart as fn(String) -> Error), (&goal, Error::BadGoal)];
+        for (state, collides) in ends {
+            if dimension == 0 || state.len() != dimension || !state.iter().all(|value| value.is_finite()) {
+                return Err(Error::Input(format!("a state must be {dimension} finite numbers, not {state:?}")));
+            }
+            if !space.is_free(state) {
+                return Err(collides(format!("{state:?} is not a free state")));
+            }
+        }
+        Ok(Self { space, start, goal })
+    }
+
+    /// The space.
+    pub fn space(&self) -> &dyn Space {
+        self.space.as_ref()
+    }
+
+    /// The start state.
+    pub fn start(&self) -> &[f64] {
+        &self.start
+    }
+
+    /// The goal state.
+    pub fn goal(&self) -> &[f64] {
+        &self.goal
+    }
+}
+
+/// Everything that a [`Planner`](super::Planner) needs for one search.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Task<'a> {
+    /// The space to search.
+    pub space: &'a dyn Space,
+    /// The start state.
+    pub start: &'a [f64],
+    /// The goal state.
+    pub goal: &'a [f64],
+    /// The clearance δ of this search: the user's, or the one being tried if they gave none.
+    pub delta: f64,
+    /// The user's settings, with the values of the planner's parameters.
+    pub settings: &'a Settings,
+    /// The limits of the run.
+    pub monitor: &'a Monitor,
+    pub(super) sampler: &'a dyn Sampler,
+    /// For a team of discs, each robot's distance to its goal round the obstacles.
+    pub(super) geodesics: Option<&'a Geodesics<'a>>,
+}
+
+impl<'a> Task<'a> {
+    /// The samples of the user's chosen sampler.
+    ///
+    /// # Errors
+    /// [`Error::Settings`] if the sampler does not suit the task.
+    pub fn samples(&self) -> Result<Samples<'a>, Error> {
+        let Self { space, start, delta, settings, .. } = *self;
+        let (epsilon, count, seed, values) = (settings.epsilon, settings.samples, settings.seed, &settings.values);
+        self.sampler.sample(&SampleRequest { space, start, delta, epsilon, count, seed, values })
+    }
+
+    /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.
+    pub fn ends_are_clear(&self) -> bool {
+        end_clearance(self.space, self.start, self.goal, self.delta) >= self.delta
+    }
+
+    /// A length that no collision-free path is shorter than.
+    pub fn lower_bound(&self) -> f64 {
+        let direct = self.space.distance(self.start, self.goal);
+        self.geodesics.map_or(direct, |geodesics| geodesics.lower_bound().max(direct))
+    }
+}
+
+/// The clearance that both `start` and `goal` have, up to `at_most`.
+pub(super) fn end_clearance(space: &dyn Space, start: &[f64], goal: &[f64], at_most: f64) -> f64 {
+    space.clearance(goal, space.clearance(start, at_most))
+}

@@ -1,0 +1,41 @@
+//! The trajectory as a table: time, then x and y for each robot.
+
+use std::io::{self, Write};
+
+use crate::Plan;
+use crate::text::printable;
+
+const STEP_SECONDS: f64 = 0.05;
+/// A longer trajectory gets a longer step.
+const MOST_ROWS: f64 = 20_000.0;
+
+/// With no path, only the header is written.
+pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "time")?;
+    let names: Vec<Option<String>> =
+        plan.scenario().discs().iter().map(|robot| robot.name.as_deref().map(printable)).collect();
+    for (index, name) in names.iter().enumerate() {
+        // A spreadsheet would run a heading that begins like a formula.
+        let stands_alone = |name: &str| {
+            name.starts_with(char::is_alphabetic) && names.iter().flatten().filter(|other| *other == name).count() == 1
+        };
+        let heading = match name {
+            Some(name) if stands_alone(name) => name.clone(),
+            Some(name) => format!("robot{index}_{name}"),
+            None => format!("robot{index}"),
+        };
+        let quote = if heading.contains([',', ';', '"']) { "\"" } else { "" };
+        let heading = heading.replace('"', "\"\"");
+        write!(out, ",{quote}{heading}_x{quote},{quote}{heading}_y{quote}")?;
+    }
+    writeln!(out)?;
+    let Some(trajectory) = plan.trajectory() else { return Ok(()) };
+    for time in
+        trajectory.sample_times(STEP_SECONDS * (trajectory.duration() / STEP_SECONDS / MOST_ROWS).ceil().max(1.0))
+    {
+        write!(out, "{time}")?;
+        trajectory.state_at(time).iter().try_for_each(|value| write!(out, ",{value}"))?;
+        writeln!(out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,162 @@
+//! The JSON report, version 1, and reading a path back from it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Number;
+
+use super::verdict;
+use crate::planning::{Answer, Stop};
+use crate::scenario::{Scenario, read_text};
+use crate::sim::{Body, Mode, Playback};
+use crate::{Error, Plan, Verdict};
+
+const VERSION: u64 = 1;
+
+/// Infinite numbers are written as `null`.
+#[derive(Serialize)]
+struct PlanReport<'a> {
+    version: u64,
+    status: &'static str,
+    message: String,
+    world: &'a str,
+    planner: String,
+    sampler: String,
+    length: Option<f64>,
+    lower_bound: f64,
+    certified: bool,
+    delta: f64,
+    epsilon: f64,
+    margin: f64,
+    blocking_robots: &'a [usize],
+    reason: Option<&'static str>,
+    min_clearance: Option<f64>,
+    closest_approach: Option<Approach>,
+    plan_seconds: f64,
+    stats: BTreeMap<&'a str, Option<Number>>,
+    times: &'a [f64],
+    path: &'a [Vec<f64>],
+}
+
+#[derive(Serialize)]
+struct Approach {
+    time: f64,
+    robot: usize,
+    other: &'static str,
+    other_index: Option<usize>,
+    position: [f64; 2],
+}
+
+impl From<&Playback> for Approach {
+    fn from(playback: &Playback) -> Self {
+        let gap = playback.smallest_gap;
+        let (other, other_index) = match gap.other {
+            Body::Robot(index) => ("robot", Some(index)),
+            Body::Obstacle(index) => ("obstacle", Some(index)),
+            Body::Bounds => ("bounds", None),
+        };
+        Self { time: gap.time, robot: gap.robot, other, other_index, position: gap.position }
+    }
+}
+
+pub(super) fn of_plan(plan: &Plan) -> String {
+    let (solution, world) = (plan.solution(), plan.scenario());
+    let number = |value: f64| {
+        if value.fract() == 0.0 && value.abs() < 9e15 { Some((value as i64).into()) } else { Number::from_f64(value) }
+    };
+    to_text(&PlanReport {
+        version: VERSION,
+        status: match plan.verdict() {
+            Verdict::Solved => "solved",
+            Verdict::Refuted => "refuted",
+            Verdict::Infeasible => "infeasible",
+            Verdict::NotFound => "not_found",
+        },
+        message: verdict::sentences(plan).join(" "),
+        world: &world.name,
+        planner: world.settings.planner.to_lowercase(),
+        sampler: world.settings.sampler.to_lowercase(),
+        length: solution.length,
+        lower_bound: solution.lower_bound,
+        certified: solution.is_certified() && plan.is_solved(),
+        delta: solution.delta,
+        epsilon: solution.epsilon,
+        margin: world.settings.margin,
+        blocking_robots: solution.blocking_robots(),
+        reason: match solution.answer {
+            Answer::NotFound(Stop::TimeLimit) => Some("time_limit"),
+            Answer::NotFound(Stop::MemoryLimit) => Some("memory_limit"),
+            Answer::NotFound(Stop::Cancelled) => Some("cancelled"),
+            Answer::NotFound(Stop::TooLarge) => Some("too_large"),
+            Answer::NotFound(Stop::Exhausted) => Some("exhausted"),
+            Answer::Path { .. } | Answer::Infeasible { .. } => None,
+        },
+        min_clearance: plan.playback().map(|playback| playback.smallest_gap.distance),
+        closest_approach: plan.playback().map(Approach::from),
+        plan_seconds: solution.seconds,
+        stats: solution.stats.iter().map(|(name, &value)| (name.as_str(), number(value))).collect(),
+        times: plan.trajectory().map_or(&[], |trajectory| trajectory.times()),
+        path: solution.path().unwrap_or_default(),
+    })
+}
+
+/// The report of `clearway check`, with the playback if it was given a plan.
+pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>) -> String {
+    #[derive(Serialize)]
+    struct CheckReport<'a> {
+        version: u64,
+        status: &'static str,
+        message: String,
+        world: &'a str,
+        min_clearance: Option<f64>,
+        closest_approach: Option<Approach>,
+        tracking_error: Option<f64>,
+    }
+
+    to_text(&CheckReport {
+        version: VERSION,
+        status: playback.map_or("valid", |playback| if playback.is_confirmed() { "solved" } else { "refuted" }),
+        message: verdict::of_check(world, playback).join(" "),
+        world: &world.name,
+        min_clearance: playback.map(|playback| playback.smallest_gap.distance),
+        closest_approach: playback.map(Approach::from),
+        tracking_error: playback
+            .filter(|playback| playback.mode != Mode::Exact)
+            .map(|playback| playback.tracking_error),
+    })
+}
+
+fn to_text(report: &impl Serialize) -> String {
+    serde_json::to_string(report).expect("a report has only text for keys, so it can always be written")
+}
+
+/// The waypoints of a saved plan.
+pub(crate) fn read_path(file: &Path) -> Result<Vec<Vec<f64>>, Error> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object with a `path`")]
+    struct Header {
+        version: Option<u64>,
+        status: Option<String>,
+    }
+
+    #[derive(Deserialize)]
+    struct Waypoints {
+        path: Option<Vec<Vec<f64>>>,
+    }
+
+    let text = read_text(file)?;
+    let bad = |fault: String| Error::Input(format!("{}: {fault}", file.display()));
+    let malformed = |error| bad(format!("{error}; a plan is the JSON that `clearway plan --out plan.json` writes"));
+    let Header { version, status } = serde_json::from_str(&text).map_err(malformed)?;
+    if let Some(version) = version.filter(|&version| version != VERSION) {
+        return Err(bad(format!(
+            "the plan has version {version}, and this Clearway reads version {VERSION}; install a newer one"
+        )));
+    }
+    let Waypoints { path } = serde_json::from_str(&text).map_err(malformed)?;
+    path.filter(|path| !path.is_empty()).ok_or_else(|| {
+        let why = status.map(|status| format!(", since its status is `{}`", crate::text::printable(&status)));
+        bad(format!("there is no `path` to play back{}; give a plan that was solved", why.unwrap_or_default()))
+    })
+}

@@ -1,0 +1,38 @@
+//! What a run leaves behind: a verdict in words, JSON, CSV and pictures.
+
+mod csv;
+mod file;
+pub(crate) mod json;
+mod picture;
+pub(crate) mod verdict;
+
+use std::io::Write;
+use std::path::Path;
+
+use file::Format;
+pub(crate) use file::Output;
+
+use crate::{Error, Plan};
+
+impl Plan {
+    /// The report that `clearway plan --json` prints.
+    pub fn to_json(&self) -> String {
+        json::of_plan(self)
+    }
+
+    /// Writes the plan as JSON, CSV, animated SVG, PNG or GIF, by the file's extension.
+    ///
+    /// The file is replaced in one step, so it is never left half written.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the extension is none of these, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        Output::new(path.as_ref())?.write(|format, out| match format {
+            Format::Json => writeln!(out, "{}", self.to_json()),
+            Format::Csv => csv::write(self, out),
+            Format::Svg => picture::write_svg(self, out),
+            Format::Png => picture::write_png(self, out),
+            Format::Gif => picture::write_gif(self, out),
+        })
+    }
+}

@@ -1,0 +1,11 @@
+//! Pictures of a plan. `layout` decides what is drawn, and the other modules draw it in a format.
+
+mod animation;
+mod layout;
+mod mark;
+mod raster;
+mod svg;
+
+pub(super) use animation::write_gif;
+pub(super) use raster::write_png;
+pub(super) use svg::write_svg;

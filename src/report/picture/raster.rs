@@ -1,0 +1,145 @@
+//! Pictures in pixels, and PNG.
+
+use std::io::{self, Write};
+
+use glam::DVec2;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::outline::OutlinePen;
+use skrifa::{FontRef, MetadataProvider};
+use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+
+use super::layout::Layout;
+use super::mark::{Colour, Mark, Outline};
+use crate::Plan;
+
+/// A PNG has this many pixels for each of the layout's, to stay sharp in a talk or a paper.
+const PNG_ZOOM: f32 = 1.5;
+
+pub(crate) fn write_png(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
+    let layout = Layout::new(plan);
+    out.write_all(&Canvas::new(&layout, PNG_ZOOM)?.frame(0.0).encode_png().map_err(io::Error::other)?)
+}
+
+/// A layout with its background drawn.
+pub(super) struct Canvas<'a> {
+    layout: &'a Layout<'a>,
+    background: Pixmap,
+    zoom: Transform,
+}
+
+impl<'a> Canvas<'a> {
+    pub(super) fn new(layout: &'a Layout, zoom: f32) -> io::Result<Self> {
+        let size = (layout.size.as_vec2() * zoom).as_uvec2();
+        let mut background = Pixmap::new(size.x, size.y).ok_or_else(|| io::Error::other("the picture has no area"))?;
+        let zoom = Transform::from_scale(zoom, zoom);
+        layout.background.iter().for_each(|mark| draw(&mut background, mark, zoom));
+        Ok(Self { layout, background, zoom })
+    }
+
+    /// The picture at `time` in the trajectory.
+    pub(super) fn frame(&self, time: f64) -> Pixmap {
+        let mut pixmap = self.background.clone();
+        for (sprite, place) in self.layout.sprites.iter().zip(self.layout.places_at(time)) {
+            sprite
+                .iter()
+                .for_each(|mark| draw(&mut pixmap, mark, self.zoom.pre_translate(place.x as f32, place.y as f32)));
+        }
+        pixmap
+    }
+}
+
+/// A mark with no extent, such as the path of a robot that stays put, draws nothing.
+fn draw(pixmap: &mut Pixmap, mark: &Mark, transform: Transform) {
+    match mark {
+        Mark::Fill(outline, colour) => {
+            if let Some(path) = path_of(outline) {
+                pixmap.fill_path(&path, &paint(*colour), FillRule::EvenOdd, transform, None);
+            }
+        }
+        Mark::Stroke { outline, colour, width, is_dashed } => {
+            let width = *width as f32;
+            let dash = StrokeDash::new(vec![3.0 * width, 2.0 * width], 0.0).filter(|_| *is_dashed);
+            if let Some(path) = path_of(outline) {
+                let stroke = Stroke { width, dash, line_join: LineJoin::Round, ..Stroke::default() };
+                pixmap.stroke_path(&path, &paint(*colour), &stroke, transform, None);
+            }
+        }
+        Mark::Text { text, at, size, colour, is_centred } => {
+            if let Some((path, width)) = lettering(text, *size as f32) {
+                let transform =
+                    transform.pre_translate(at.x as f32 - if *is_centred { width / 2.0 } else { 0.0 }, at.y as f32);
+                pixmap.fill_path(&path, &paint(*colour), FillRule::Winding, transform, None);
+                // The font is a light one; a thin stroke gives it a regular weight.
+                let stroke = Stroke { width: *size as f32 / 36.0, ..Stroke::default() };
+                pixmap.stroke_path(&path, &paint(*colour), &stroke, transform, None);
+            }
+        }
+    }
+}
+
+fn paint(Colour { rgb, opacity }: Colour) -> Paint<'static> {
+    let ([_, red, green, blue], mut paint) = (rgb.to_be_bytes(), Paint::default());
+    paint.set_color_rgba8(red, green, blue, (255.0 * opacity) as u8);
+    paint
+}
+
+fn path_of(outline: &Outline) -> Option<Path> {
+    let mut path = PathBuilder::new();
+    let trace = |path: &mut PathBuilder, points: &[DVec2]| {
+        for (index, point) in points.iter().map(|point| point.as_vec2()).enumerate() {
+            if index == 0 { path.move_to(point.x, point.y) } else { path.line_to(point.x, point.y) }
+        }
+    };
+    match outline {
+        Outline::Circle { center, radius } => path.push_circle(center.x as f32, center.y as f32, *radius as f32),
+        Outline::Line(points) => trace(&mut path, points),
+        Outline::Rings(rings) => {
+            for ring in rings {
+                trace(&mut path, ring);
+                path.close();
+            }
+        }
+    }
+    path.finish()
+}
+
+/// The outlines of `text` from the origin along its baseline, and its width.
+fn lettering(text: &str, size: f32) -> Option<(Path, f32)> {
+    let font = FontRef::new(epaint_default_fonts::UBUNTU_LIGHT).ok()?;
+    let (size, characters, glyphs) = (Size::new(size), font.charmap(), font.outline_glyphs());
+    let metrics = font.glyph_metrics(size, LocationRef::default());
+    let mut pen = Pen { path: PathBuilder::new(), x: 0.0 };
+    for glyph in text.chars().filter_map(|character| characters.map(character).or(characters.map('?'))) {
+        glyphs.get(glyph)?.draw(size, &mut pen).ok()?;
+        pen.x += metrics.advance_width(glyph)?;
+    }
+    Some((pen.path.finish()?, pen.x))
+}
+
+/// Takes glyph outlines, in which y runs up, into a path, in which it runs down.
+struct Pen {
+    path: PathBuilder,
+    x: f32,
+}
+
+impl OutlinePen for Pen {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.path.move_to(self.x + x, -y);
+    }
+
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.path.line_to(self.x + x, -y);
+    }
+
+    fn quad_to(&mut self, x0: f32, y0: f32, x: f32, y: f32) {
+        self.path.quad_to(self.x + x0, -y0, self.x + x, -y);
+    }
+
+    fn curve_to(&mut self, x0: f32, y0: f32, x1: f32, y1: f32, x: f32, y: f32) {
+        self.path.cubic_to(self.x + x0, -y0, self.x + x1, -y1, self.x + x, -y);
+    }
+
+    fn close(&mut self) {
+        self.path.close();
+    }
+}

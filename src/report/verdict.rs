@@ -1,0 +1,142 @@
+//! The verdict in words.
+
+use std::fmt;
+
+use crate::planning::{Answer, Solution, Stop};
+use crate::scenario::Scenario;
+use crate::sim::{Body, Mode, Playback};
+use crate::text::{count, printable, short};
+use crate::{Plan, Verdict};
+
+/// More robots than this are not named one by one.
+const MOST_NAMED: usize = 8;
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let world = self.scenario();
+        let (planner, time) = (world.settings.planner.to_lowercase(), duration(self.solution().seconds));
+        writeln!(f, "{}: {}, {planner}, {time}", printable(&world.name), count(world.discs().len(), "robot"))?;
+        f.write_str(&sentences(self).join("\n"))
+    }
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds {
+        ..0.00995 => format!("{:.2} ms", 1e3 * seconds),
+        ..0.9995 => format!("{:.0} ms", 1e3 * seconds),
+        _ => format!("{seconds:.1} s"),
+    }
+}
+
+/// The verdict, most important sentence first.
+pub(super) fn sentences(plan: &Plan) -> Vec<String> {
+    let (world, solution) = (plan.scenario(), plan.solution());
+    let (delta, settings) = (short(solution.delta), &world.settings);
+    let mut lines = match solution.answer {
+        Answer::Path { .. } if plan.verdict() == Verdict::Refuted => {
+            vec!["Refuted: do not use this path. The planner is at fault.".to_owned()]
+        }
+        Answer::Path { certified, .. } => vec![length_line(solution), certificate_line(solution, certified)],
+        Answer::Infeasible { .. } => {
+            let beyond = if settings.margin > 0.0 {
+                format!(" beyond the margin of {}", short(settings.margin))
+            } else {
+                String::new()
+            };
+            let mut lines =
+                vec![format!("Infeasible: it is proved that no path keeps a clearance of {delta}{beyond}.")];
+            lines.extend(blame_line(world, solution.blocking_robots()));
+            if solution.lower_bound.is_finite() {
+                lines.push("A tighter path may still exist; a smaller --delta looks for it.".to_owned());
+            }
+            lines
+        }
+        Answer::NotFound(stop) => {
+            let why = match stop {
+                Stop::TimeLimit => format!(
+                    "the time limit of {} s was reached",
+                    short(settings.time_limit.unwrap_or(solution.seconds))
+                ),
+                Stop::MemoryLimit => format!("the memory limit of {} MB was reached", short(settings.memory_limit)),
+                Stop::Cancelled => "planning was cancelled".to_owned(),
+                Stop::TooLarge => "the search is too large".to_owned(),
+                Stop::Exhausted => "the samples ran out".to_owned(),
+            };
+            vec![format!("Not found: {why}. A path may still exist.")]
+        }
+    };
+    lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
+    lines.extend(solution.advice.clone());
+    lines
+}
+
+fn length_line(solution: &Solution) -> String {
+    let length = solution.length.unwrap_or_default();
+    let excess = 100.0 * (length / solution.lower_bound - 1.0);
+    let quality = if length <= solution.lower_bound * (1.0 + 1e-12) {
+        "which is optimal".to_owned()
+    } else if excess < 10.0 {
+        format!("at most {:.1}% longer than optimal", (10.0 * excess).ceil() / 10.0)
+    } else {
+        format!("at most {}% longer than optimal", excess.ceil())
+    };
+    format!("Solved: length {}, {quality}.", short(length))
+}
+
+fn certificate_line(solution: &Solution, certified: bool) -> String {
+    let terms = format!("delta {} and epsilon {}", short(solution.delta), short(solution.epsilon));
+    if certified { format!("Certified for {terms}.") } else { format!("Not certified for {terms}.") }
+}
+
+fn blame_line(world: &Scenario, robots: &[usize]) -> Option<String> {
+    let mut names: Vec<String> = robots.iter().take(MOST_NAMED).map(|&robot| world.robot_label(robot)).collect();
+    if robots.len() > MOST_NAMED {
+        names.push(format!("{} more", robots.len() - MOST_NAMED));
+    }
+    let last = names.pop()?;
+    let is_everyone = robots.len() == world.discs().len();
+    Some(if names.is_empty() {
+        format!("To blame: {last} cannot reach its goal{}.", if is_everyone { "" } else { ", even alone" })
+    } else {
+        let (each, alone) = (
+            if robots.len() == 2 { "both" } else { "all" },
+            if is_everyone { "" } else { ", even with the others gone" },
+        );
+        format!("To blame: {} and {last} cannot {each} reach their goals{alone}.", names.join(", "))
+    })
+}
+
+fn playback_line(world: &Scenario, playback: &Playback) -> String {
+    let gap = playback.smallest_gap;
+    let other = match gap.other {
+        Body::Robot(index) => world.robot_label(index),
+        Body::Obstacle(index) => format!("obstacle {index}"),
+        Body::Bounds => "the bounds".to_owned(),
+    };
+    let finding = playback.fault.as_ref().map_or("confirms it".to_owned(), |fault| format!("refutes it: {fault}"));
+    let (distance, robot) = (short(gap.distance), world.robot_label(gap.robot));
+    format!("Playback {finding}. The smallest gap is {distance}, at {:.2} s, between {robot} and {other}.", gap.time)
+}
+
+/// What `clearway check` says of a valid world, and of the playback of a plan in it.
+pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>) -> Vec<String> {
+    let contents = format!("{}, {}", count(world.discs().len(), "robot"), count(world.obstacles().len(), "obstacle"));
+    let mut lines = vec![format!("{} is a valid world: {contents}.", printable(&world.name))];
+    if let Some(playback) = playback {
+        lines.push(playback_line(world, playback));
+        if playback.mode != Mode::Exact {
+            let (strayed, margin) = (short(playback.tracking_error), short(world.settings.margin));
+            let judgement = if playback.smallest_gap.distance >= 0.0 {
+                format!("The margin of {margin} sufficed in this run.")
+            } else {
+                // Two robots can stray towards each other.
+                format!(
+                    "The margin of {margin} is too small; plan with --margin {}.",
+                    short(2.0 * playback.tracking_error)
+                )
+            };
+            lines.push(format!("The robots strayed up to {strayed} from the plan. {judgement}"));
+        }
+    }
+    lines
+}

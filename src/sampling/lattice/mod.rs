@@ -1,0 +1,165 @@
+//! The lattices Zᵈ, D*_d and A*_d, scaled for (δ, ε).
+//!
+//! After Panasoff and Solovey, *Effective Sampling for Robot Motion Planning Through the Lens of
+//! Lattices*. A point is named by d integers c, and lies at `origin + unit·(c − shear·Σc)`:
+//!
+//! - Zᵈ: any c, with no shear.
+//! - D*_d: c all even or all odd, in half units, with no shear.
+//! - A*_d: any c, with shear 1/(d + 1 − √(d + 1)). This spans the same points as the paper's basis.
+//!
+//! Squared lengths are then whole multiples of one number, so neighbours are decided in integers.
+
+mod diagram;
+mod layers;
+
+pub(crate) use diagram::{Diagram, Move};
+
+use super::{SampleRequest, Sampler, Samples};
+use crate::Error;
+use crate::bounds::{connection_radius, covering_radius, ln_unit_ball_volume};
+
+/// A family of lattices, and the sampler for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LatticeKind {
+    /// A*_d, which needs the fewest points to cover space: `lattice-a`.
+    AStar,
+    /// D*_d, the staggered grid: `lattice-d`.
+    DStar,
+    /// Zᵈ, the square grid: `lattice-z`.
+    Z,
+}
+
+impl LatticeKind {
+    pub(crate) const ALL: [Self; 3] = [Self::AStar, Self::DStar, Self::Z];
+
+    /// The covering radius and the volume per point, in units of the integer coordinates.
+    fn covering_radius_and_ln_volume(self, dimension: usize) -> (f64, f64) {
+        let d = dimension as f64;
+        match self {
+            Self::AStar => ((d * (d + 2.0) / (12.0 * (d + 1.0))).sqrt(), -(d + 1.0).ln() / 2.0),
+            Self::DStar => ((2.0 * d - d % 2.0).sqrt() / 2.0, (d - 1.0) * 2f64.ln()),
+            Self::Z => (d.sqrt() / 2.0, 0.0),
+        }
+    }
+}
+
+impl Sampler for LatticeKind {
+    fn name(&self) -> &str {
+        match self {
+            Self::AStar => "lattice-a",
+            Self::DStar => "lattice-d",
+            Self::Z => "lattice-z",
+        }
+    }
+
+    fn summary(&self) -> &str {
+        match self {
+            Self::AStar => "The A* lattice: the fewest points and neighbours for a given guarantee",
+            Self::DStar => "The D* lattice, a staggered grid",
+            Self::Z => "The Z lattice, a square grid",
+        }
+    }
+
+    fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
+        if request.count.is_some() {
+            let name = self.name();
+            return Err(Error::Settings(format!("{name} is sized by delta and epsilon; leave out `samples`")));
+        }
+        Lattice::new(*self, request.start, request.delta, request.epsilon).map(Samples::Lattice)
+    }
+}
+
+/// A lattice that is just fine enough to be (δ, ε)-complete.
+///
+/// ```
+/// use clearway::sampling::{Lattice, LatticeKind};
+///
+/// let hexagonal = Lattice::new(LatticeKind::AStar, &[0.0, 0.0], 0.3, 10.0)?;
+/// assert_eq!(hexagonal.neighbour_offsets().count(), 6);
+/// # Ok::<(), clearway::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    kind: LatticeKind,
+    origin: Vec<f64>,
+    unit: f64,
+    shear: f64,
+    delta: f64,
+    epsilon: f64,
+}
+
+impl Lattice {
+    /// The lattice with a point at `origin`, in as many dimensions as `origin` has.
+    ///
+    /// # Errors
+    /// [`Error::Settings`] if `origin` is empty, or `delta` or `epsilon` is not positive.
+    pub fn new(kind: LatticeKind, origin: &[f64], delta: f64, epsilon: f64) -> Result<Self, Error> {
+        let d = origin.len() as f64;
+        let unit = covering_radius(delta, epsilon) / kind.covering_radius_and_ln_volume(origin.len()).0;
+        if !(d > 0.0 && unit.is_normal() && delta > 0.0 && epsilon > 0.0) {
+            return Err(Error::Settings(format!(
+                "no lattice has {d} dimensions, delta {delta} and epsilon {epsilon}; all three must be positive"
+            )));
+        }
+        let shear = if kind == LatticeKind::AStar { (d + 1.0 - (d + 1.0).sqrt()).recip() } else { 0.0 };
+        Ok(Self { kind, origin: origin.to_vec(), unit, shear, delta, epsilon })
+    }
+
+    /// The number of dimensions.
+    pub fn dimension(&self) -> usize {
+        self.origin.len()
+    }
+
+    /// The distance within which points are neighbours.
+    pub fn connection_radius(&self) -> f64 {
+        connection_radius(self.delta, self.epsilon)
+    }
+
+    /// The state of the point with these integer coordinates.
+    ///
+    /// The origin's coordinates are zeros. Adding [offsets](Self::neighbour_offsets) gives the rest.
+    pub fn point(&self, coordinates: &[i32]) -> Vec<f64> {
+        let sum = coordinates.iter().sum();
+        coordinates.iter().enumerate().map(|(axis, &whole)| self.coordinate(axis, whole, sum)).collect()
+    }
+
+    /// What to add to a point's integer coordinates to reach each of its neighbours.
+    ///
+    /// The set is exact. It grows about threefold with each dimension, and is made as it is read.
+    pub fn neighbour_offsets(&self) -> impl Iterator<Item = Vec<i32>> + '_ {
+        self.layers().flat_map(|layer| layer.offsets()).filter(|offset| offset.iter().any(|&whole| whole != 0))
+    }
+
+    /// Whether searching this lattice gives the guarantee for `delta` and `epsilon`.
+    pub(crate) fn is_complete_for(&self, delta: f64, epsilon: f64) -> bool {
+        self.delta <= delta && self.epsilon <= epsilon
+    }
+
+    /// One coordinate of a point, from its integer coordinate on that axis and the sum of them all.
+    #[inline]
+    pub(crate) fn coordinate(&self, axis: usize, whole: i32, sum: i32) -> f64 {
+        self.origin[axis] + self.displacement(whole, sum)
+    }
+
+    #[inline]
+    fn displacement(&self, whole: i32, sum: i32) -> f64 {
+        self.unit * (f64::from(whole) - self.shear * f64::from(sum))
+    }
+
+    /// Whether integer coordinates can name every point within `distance` of the origin on each axis.
+    pub(crate) fn can_span(&self, distance: f64) -> bool {
+        let d = self.dimension() as f64;
+        (distance + self.connection_radius()) / self.unit * 2.0 * d * (d + 1.0).sqrt() < f64::from(i32::MAX)
+    }
+
+    /// The base-10 logarithm of the ball's volume over the volume per point: the paper's Theorem 2.
+    pub(crate) fn log10_estimated_neighbours(&self) -> f64 {
+        let dimension = self.dimension();
+        let ln_ball = ln_unit_ball_volume(dimension) + dimension as f64 * (self.connection_radius() / self.unit).ln();
+        (ln_ball - self.kind.covering_radius_and_ln_volume(dimension).1) / std::f64::consts::LN_10
+    }
+}
+
+#[cfg(test)]
+mod tests;

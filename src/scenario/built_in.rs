@@ -1,0 +1,33 @@
+//! The worlds that are embedded in the binary.
+
+macro_rules! worlds {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../worlds/", $name, ".ron")))),*]
+    };
+}
+
+/// The name and text of each file in `worlds/`.
+pub(super) const WORLDS: &[(&str, &str)] = worlds![
+    "alcove_3",
+    "blocked_corridor_2",
+    "blocked_door_3",
+    "blocked_pair_8",
+    "bug_trap_2",
+    "carousel_3",
+    "circle_4",
+    "circle_8",
+    "circle_16",
+    "circle_32",
+    "circle_64",
+    "forest_6",
+    "forest_40",
+    "maze_2",
+    "narrow_room",
+    "narrow_room_2",
+    "narrow_room_3",
+    "narrow_room_4",
+    "narrow_room_5",
+    "narrow_room_6",
+    "thin_wall_1",
+    "zigzag_2",
+];

@@ -1,0 +1,166 @@
+//! Worlds: what they hold, how they are read from RON, and how they are validated.
+
+mod built_in;
+mod robot;
+mod schema;
+mod source;
+mod syntax;
+mod validate;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use robot::Disc;
+pub(crate) use source::{Fault, Key, Source, read_text};
+
+use crate::Error;
+use crate::error::suggestion;
+use crate::geometry::{Bounds, Shape};
+use crate::planning::{Problem, Settings};
+use crate::space::DiscTeam;
+
+/// A world: bounds, obstacles, robots with their starts and goals, and how to plan for them.
+///
+/// Read one with [`open`](Self::open) or [`from_ron`](Self::from_ron), or build one:
+///
+/// ```
+/// use clearway::geometry::{Bounds, Shape};
+/// use clearway::scenario::{Disc, Scenario};
+///
+/// let world = Scenario::new(Bounds { min: [0.0, 0.0], max: [8.0, 4.0] })
+///     .with_obstacle(Shape::Circle { center: [4.0, 2.0], radius: 1.0 })
+///     .with_robot(Disc::new(0.3, [1.0, 2.0], [7.0, 2.0]).with_max_speed(0.5));
+/// world.validate()?;
+/// # Ok::<(), clearway::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// A title for reports and pictures.
+    pub name: String,
+    /// How to plan.
+    pub settings: Settings,
+    pub(crate) bounds: Bounds,
+    pub(crate) obstacles: Vec<Shape>,
+    pub(crate) robots: Vec<Disc>,
+    /// The text that the world was read from, for errors to point into.
+    pub(crate) source: Option<Arc<Source>>,
+}
+
+impl Scenario {
+    /// An empty world with default settings.
+    pub fn new(bounds: Bounds) -> Self {
+        let name = "world".to_owned();
+        Self { name, settings: Settings::default(), bounds, obstacles: Vec::new(), robots: Vec::new(), source: None }
+    }
+
+    /// Adds an obstacle.
+    #[must_use]
+    pub fn with_obstacle(mut self, shape: Shape) -> Self {
+        self.obstacles.push(shape);
+        self
+    }
+
+    /// Adds a robot. Robots are numbered from 0 in the order that they are added.
+    #[must_use]
+    pub fn with_robot(mut self, robot: Disc) -> Self {
+        self.robots.push(robot);
+        self
+    }
+
+    /// Reads the world in a file or, if there is no such file, the built-in world of that name.
+    ///
+    /// # Errors
+    /// [`Error::File`] if there is neither, and [`Error::Input`] with every fault in the world.
+    pub fn open(world: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = world.as_ref();
+        let shown = path.display().to_string();
+        if !path.exists() || path.is_dir() {
+            if let Some(world) = Self::built_in(&shown) {
+                return world;
+            }
+            if path.extension().is_none() && path.components().count() == 1 && !path.is_dir() {
+                let hint = match path.with_extension("ron") {
+                    file if file.is_file() => format!("did you mean `{}`?", file.display()),
+                    _ => suggestion(&shown, Self::built_in_names()),
+                };
+                return Err(Error::File(format!("there is no file or built-in world called `{shown}`; {hint}")));
+            }
+        }
+        schema::read(shown, read_text(path)?, &path.file_stem().unwrap_or_default().to_string_lossy())
+    }
+
+    pub(crate) fn built_in(name: &str) -> Option<Result<Self, Error>> {
+        let &(name, text) = built_in::WORLDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+        Some(schema::read(format!("{name} (built in)"), text.to_owned(), name))
+    }
+
+    /// Reads a world from RON text.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault in the world.
+    pub fn from_ron(text: &str) -> Result<Self, Error> {
+        schema::read("world".to_owned(), text.trim_start_matches('\u{feff}').to_owned(), "world")
+    }
+
+    /// The names of the worlds that [`open`](Self::open) knows without a file.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        built_in::WORLDS.iter().map(|&(name, _)| name)
+    }
+
+    /// The rectangle that the robots stay inside.
+    pub fn bounds(&self) -> Bounds {
+        self.bounds
+    }
+
+    /// The obstacles.
+    pub fn obstacles(&self) -> &[Shape] {
+        &self.obstacles
+    }
+
+    /// The disc robots.
+    pub fn discs(&self) -> &[Disc] {
+        &self.robots
+    }
+
+    /// Checks the shapes, the robots and the settings, and that the starts and goals keep the margin.
+    ///
+    /// # Errors
+    /// [`Error::Input`] with every fault.
+    pub fn validate(&self) -> Result<(), Error> {
+        self.refuse(self.faults())
+    }
+
+    /// The joint space of the robots, with their start and goal, for [`solve`](crate::planning::solve).
+    ///
+    /// # Errors
+    /// Those of [`validate`](Self::validate).
+    pub fn problem(&self) -> Result<Problem, Error> {
+        self.validate()?;
+        self.problem_of_valid()
+    }
+
+    pub(crate) fn problem_of_valid(&self) -> Result<Problem, Error> {
+        let radii: Vec<f64> = self.robots.iter().map(|robot| robot.radius).collect();
+        let team = DiscTeam::new(self.bounds, &self.obstacles, &radii, self.settings.margin);
+        let (start, goal) =
+            (self.robots.iter().flat_map(|robot| robot.start), self.robots.iter().flat_map(|robot| robot.goal));
+        Problem::new(Arc::new(team), start.collect(), goal.collect())
+    }
+
+    pub(crate) fn faults(&self) -> Vec<Fault> {
+        validate::faults(self, self.settings.margin)
+    }
+
+    /// One error that lists `faults`, if there are any.
+    pub(crate) fn refuse(&self, faults: Vec<Fault>) -> Result<(), Error> {
+        if faults.is_empty() { Ok(()) } else { Err(Error::Input(source::describe(self, &faults))) }
+    }
+
+    /// `robot 2`, or `robot 2 (red)` if it has a name.
+    pub(crate) fn robot_label(&self, index: usize) -> String {
+        match self.robots.get(index).and_then(|robot| robot.name.as_deref()) {
+            Some(name) => format!("robot {index} ({})", crate::text::printable(name)),
+            None => format!("robot {index}"),
+        }
+    }
+}

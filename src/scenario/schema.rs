@@ -1,0 +1,164 @@
+//! The RON form of a world, version 1.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ron::extensions::Extensions;
+use serde::Deserialize;
+use serde::de::{self, Deserializer, MapAccess, Visitor};
+
+use super::source::{Key, Source};
+use super::{Disc, Scenario, syntax, validate};
+use crate::Error;
+use crate::geometry::{Bounds, Shape};
+use crate::parameters::{Value, Values};
+use crate::planning::Settings;
+
+const VERSION: u64 = 1;
+const MOST_NESTING: usize = 64;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct World {
+    #[serde(default, rename = "version")]
+    _version: u64,
+    name: Option<String>,
+    bounds: Bounds,
+    #[serde(default)]
+    obstacles: Vec<Shape>,
+    robots: Vec<Robot>,
+    #[serde(default)]
+    planning: Planning,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+enum Robot {
+    Disc {
+        name: Option<String>,
+        radius: f64,
+        start: [f64; 2],
+        goal: [f64; 2],
+        max_speed: Option<f64>,
+        max_acceleration: Option<f64>,
+    },
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Planning {
+    planner: Option<String>,
+    sampler: Option<String>,
+    delta: Option<f64>,
+    epsilon: Option<f64>,
+    margin: Option<f64>,
+    samples: Option<u64>,
+    seed: Option<u64>,
+    time_limit: Option<f64>,
+    memory_limit: Option<f64>,
+    shorten: Option<bool>,
+    #[serde(default, deserialize_with = "parameter_values")]
+    set: Values,
+}
+
+impl From<Planning> for Settings {
+    fn from(given: Planning) -> Self {
+        let default = Self::default();
+        Self {
+            planner: given.planner.unwrap_or(default.planner),
+            sampler: given.sampler.unwrap_or(default.sampler),
+            delta: given.delta,
+            epsilon: given.epsilon.unwrap_or(default.epsilon),
+            margin: given.margin.unwrap_or(default.margin),
+            samples: given.samples,
+            seed: given.seed.unwrap_or(default.seed),
+            time_limit: given.time_limit,
+            memory_limit: given.memory_limit.unwrap_or(default.memory_limit),
+            shorten: given.shorten.unwrap_or(default.shorten),
+            values: given.set,
+        }
+    }
+}
+
+/// Reads `(weight: 3.0, …)`, whose field names belong to whichever planner is chosen.
+fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "a parameter's value must be a number, true, false or text in double quotes")]
+    enum Given {
+        Number(f64),
+        Flag(bool),
+        Text(String),
+    }
+
+    struct Fields;
+
+    impl<'de> Visitor<'de> for Fields {
+        type Value = Values;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("parameters such as `(weight: 3.0)`")
+        }
+
+        fn visit_unit<E>(self) -> Result<Values, E> {
+            Ok(Values::default())
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Values, A::Error> {
+            let mut values = Values::default();
+            while let Some((name, given)) = fields.next_entry::<String, Given>()? {
+                if values.iter().any(|(known, _)| known == name) {
+                    return Err(de::Error::custom(format!("`{}` is set twice; remove one", name.escape_debug())));
+                }
+                let value = match given {
+                    Given::Number(number) => Value::Number(number),
+                    Given::Flag(flag) => Value::Flag(flag),
+                    Given::Text(text) => Value::Text(text),
+                };
+                values.set(name, value);
+            }
+            Ok(values)
+        }
+    }
+
+    deserializer.deserialize_any(Fields)
+}
+
+/// Parses and validates `text`. Errors call it `origin`; with no name of its own, it is called `name`.
+pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
+    let mut source = Source { origin, text, settings: Settings::default() };
+    // A newer format may not parse at all, so its version is looked for first.
+    if let Some(span) = source.locate(&[Key::Field("version".to_owned())])
+        && let Ok(version) = source.text[span.clone()].parse::<u64>()
+        && version != VERSION
+    {
+        let fix = if version > VERSION { "install a newer Clearway to read it" } else { "versions begin at 1" };
+        let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
+        return Err(Error::Input(source.point_at(span, &message)));
+    }
+    let options =
+        ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(MOST_NESTING);
+    let world: World =
+        options.from_str(&source.text).map_err(|error| Error::Input(syntax::describe(&source, &error)))?;
+    let robot = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
+        name,
+        radius,
+        start,
+        goal,
+        max_speed,
+        max_acceleration,
+    };
+    source.settings = world.planning.into();
+    let scenario = Scenario {
+        name: world.name.unwrap_or_else(|| name.to_owned()),
+        settings: source.settings.clone(),
+        bounds: world.bounds,
+        obstacles: world.obstacles,
+        robots: world.robots.into_iter().map(robot).collect(),
+        source: Some(Arc::new(source)),
+    };
+    // The caller may yet lower the margin, so on its own it does not stop a world from loading.
+    if !validate::faults(&scenario, 0.0).is_empty() {
+        scenario.validate()?;
+    }
+    Ok(scenario)
+}

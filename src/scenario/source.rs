@@ -1,0 +1,185 @@
+//! The text of an input file, and errors that point into it.
+
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+use super::Scenario;
+use crate::Error;
+use crate::planning::Settings;
+
+const MOST_BYTES: u64 = 256 << 20;
+const MOST_FAULTS_SHOWN: usize = 20;
+
+/// Reads UTF-8 or, after a byte-order mark, UTF-16. Other bytes are taken as Windows-1252.
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    let failed = |cause: &dyn std::fmt::Display| Error::File(format!("cannot read {}: {cause}", path.display()));
+    let too_large = || failed(&format!("it is larger than the limit of {} MB", MOST_BYTES >> 20));
+    let file = File::open(path).map_err(|error| failed(&error))?;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > MOST_BYTES) {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    if file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| failed(&error))? as u64 > MOST_BYTES {
+        return Err(too_large());
+    }
+    let decode = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
+    Ok(match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => decode(encoding, &bytes),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| decode(WINDOWS_1252, error.as_bytes())),
+    })
+}
+
+/// A step from a RON value to one inside it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Key {
+    Field(String),
+    Index(usize),
+}
+
+impl From<&str> for Key {
+    fn from(field: &str) -> Self {
+        Self::Field(field.to_owned())
+    }
+}
+
+/// Something wrong with a world, and the way to the value at fault.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub(crate) place: Vec<Key>,
+    pub(crate) message: String,
+}
+
+impl Fault {
+    /// A fault in the `planning` section.
+    pub(crate) fn in_settings(fields: &[&str], message: String) -> Self {
+        Self { place: ["planning"].iter().chain(fields).map(|&field| field.into()).collect(), message }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    /// The file's path, as the user gave it.
+    pub(super) origin: String,
+    pub(super) text: String,
+    /// The settings as the text gives them.
+    pub(super) settings: Settings,
+}
+
+impl Source {
+    /// `message`, above the line that holds `span`.
+    pub(super) fn point_at(&self, span: Range<usize>, message: &str) -> String {
+        let line_end = self.text[span.start..].find(['\r', '\n']).map_or(self.text.len(), |length| span.start + length);
+        let marked = AnnotationKind::Primary.span(span.start..span.end.min(line_end));
+        let snippet = Snippet::source(&self.text).path(&self.origin).annotation(marked);
+        Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
+    }
+
+    /// Where the value at `place` is written, if it is.
+    pub(super) fn locate(&self, place: &[Key]) -> Option<Range<usize>> {
+        let mut tokens = Tokens { text: &self.text, at: 0 }.peekable();
+        let text = |span: &Range<usize>| &self.text[span.clone()];
+        let opens = |span: &Range<usize>| matches!(text(span), "(" | "[" | "{");
+        let closes = |span: &Range<usize>| matches!(text(span), ")" | "]" | "}");
+        // Skip attributes such as `#![enable(…)]`.
+        while tokens.next_if(|span| text(span) == "#").is_some() {
+            tokens.find(|span| text(span) == "]")?;
+        }
+        for key in place {
+            tokens.find(opens)?;
+            let (mut depth, mut index) = (0usize, 0);
+            while *key != Key::Index(index) {
+                let token = tokens.next()?;
+                if depth == 0
+                    && matches!(key, Key::Field(name) if name == text(&token))
+                    && tokens.next_if(|span| text(span) == ":").is_some()
+                {
+                    break;
+                }
+                index += usize::from(depth == 0 && text(&token) == ",");
+                depth = (depth + usize::from(opens(&token))).checked_sub(usize::from(closes(&token)))?;
+            }
+        }
+        let first = tokens.next()?;
+        let end = if text(&first) == "(" { tokens.find(closes)?.end } else { first.end };
+        Some(first.start..end)
+    }
+
+    /// Whether the value at `place` is still the one in the text, not one that has replaced it.
+    fn still_holds(&self, place: &[Key], now: &Settings) -> bool {
+        let (was, same) = (&self.settings, |a: Option<f64>, b: Option<f64>| a.map(f64::to_bits) == b.map(f64::to_bits));
+        let [Key::Field(section), Key::Field(field), ..] = place else { return true };
+        section != "planning"
+            || match field.as_str() {
+                "planner" => was.planner == now.planner,
+                "sampler" => was.sampler == now.sampler,
+                "delta" => same(was.delta, now.delta),
+                "epsilon" => same(Some(was.epsilon), Some(now.epsilon)),
+                "margin" => same(Some(was.margin), Some(now.margin)),
+                "samples" => was.samples == now.samples,
+                "time_limit" => same(was.time_limit, now.time_limit),
+                "memory_limit" => same(Some(was.memory_limit), Some(now.memory_limit)),
+                _ => was.values == now.values,
+            }
+    }
+}
+
+/// The faults as one message, each with its line where the world came from text.
+pub(super) fn describe(scenario: &Scenario, faults: &[Fault]) -> String {
+    let one = |fault: &Fault| {
+        let source = scenario.source.as_deref().filter(|source| source.still_holds(&fault.place, &scenario.settings));
+        let located = source.and_then(|source| Some(source.point_at(source.locate(&fault.place)?, &fault.message)));
+        located.unwrap_or_else(|| fault.message.clone())
+    };
+    let mut parts: Vec<String> = faults.iter().take(MOST_FAULTS_SHOWN).map(one).collect();
+    if faults.len() > MOST_FAULTS_SHOWN {
+        parts.insert(0, format!("there are more than {MOST_FAULTS_SHOWN} problems; these are the first"));
+    } else if faults.len() > 1 {
+        parts.insert(0, format!("there are {} problems", faults.len()));
+    }
+    parts.join("\n\n")
+}
+
+/// The spans of RON's words, strings and marks, without its blanks and comments.
+struct Tokens<'a> {
+    text: &'a str,
+    at: usize,
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Range<usize>;
+
+    fn next(&mut self) -> Option<Range<usize>> {
+        let is_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '.' | '+' | '-');
+        loop {
+            let (start, rest) = (self.at, &self.text[self.at..]);
+            let first = rest.chars().next()?;
+            let is_comment = rest.starts_with("//") || rest.starts_with("/*");
+            let length = if rest.starts_with("//") {
+                rest.find('\n')
+            } else if rest.starts_with("/*") {
+                rest.find("*/").map(|end| end + 2)
+            } else if first == '"' {
+                let mut is_escaped = false;
+                let closes = |c| {
+                    let was_escaped = is_escaped;
+                    is_escaped = c == '\\' && !was_escaped;
+                    c == '"' && !was_escaped
+                };
+                rest[1..].find(closes).map(|end| end + 2)
+            } else if is_word(first) {
+                rest.find(|c| !is_word(c))
+            } else {
+                Some(first.len_utf8())
+            };
+            self.at += length.unwrap_or(rest.len());
+            if !is_comment && !first.is_whitespace() {
+                return Some(start..self.at);
+            }
+        }
+    }
+}

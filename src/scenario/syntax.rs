@@ -1,0 +1,66 @@
+//! The RON parser's errors, reworded to say what to do.
+
+use ron::error::{Error, Position, SpannedError};
+
+use super::Source;
+use crate::error::suggestion;
+
+pub(super) fn describe(source: &Source, error: &SpannedError) -> String {
+    let text = &source.text;
+    if text.trim().is_empty() {
+        return format!("{} is empty; a world needs at least `World(bounds: …, robots: […])`", source.origin);
+    }
+    let (start, end) = (offset(text, error.span.start), offset(text, error.span.end));
+    // Where the parser had not begun on the bad text, its span is the blank before that text.
+    let is_blank = text[start..end.max(start)].trim().is_empty() || error.span.start.line != error.span.end.line;
+    let span = if is_blank { end..end } else { start..end };
+    let message = match &error.code {
+        Error::NoSuchStructField { expected, found, .. } => {
+            format!("there is no field `{found}` here; {}", suggestion(found, expected.iter().copied()))
+        }
+        Error::NoSuchEnumVariant { expected, found, outer } => {
+            let kind = if outer.as_deref() == Some("Robot") { "robot" } else { "obstacle" };
+            format!("there is no kind of {kind} called `{found}`; {}", suggestion(found, expected.iter().copied()))
+        }
+        Error::MissingStructField { field, outer } => {
+            format!("{} has no `{field}`; add it", outer.as_deref().unwrap_or("this"))
+        }
+        Error::DuplicateStructField { field, .. } => format!("`{field}` is given twice; remove one"),
+        Error::ExpectedDifferentStructName { expected: "World", .. } | Error::ExpectedNamedStructLike("World") => {
+            "this is not a Clearway world, which begins with `World(`".to_owned()
+        }
+        Error::Eof => "the file ends too soon; look for an unclosed bracket or quote".to_owned(),
+        Error::ExceededRecursionLimit => "the brackets are nested too deeply for a world".to_owned(),
+        _ if has_decimal_comma(text, end) => "this looks like a decimal comma; write 0.5, not 0,5".to_owned(),
+        Error::ExpectedFloat => "expected a number, such as 0.5".to_owned(),
+        Error::ExpectedInteger => "expected a whole number".to_owned(),
+        Error::ExpectedString => "expected text in double quotes".to_owned(),
+        Error::ExpectedComma => "expected a comma or a closing bracket before this".to_owned(),
+        Error::ExpectedMapColon => "expected a colon between the field's name and its value".to_owned(),
+        Error::ExpectedArray => "expected a list in square brackets".to_owned(),
+        Error::ExpectedStructLike => "expected round brackets, as in the point (1.0, 2.0)".to_owned(),
+        Error::ExpectedDifferentLength { .. } => "a point is two numbers, as in (1.0, 2.0)".to_owned(),
+        Error::ExpectedStructLikeEnd => {
+            "expected a closing round bracket; a point is two numbers, as in (1.0, 2.0)".to_owned()
+        }
+        Error::TrailingCharacters => "there is text after the end of the world; remove it".to_owned(),
+        other => other.to_string(),
+    };
+    source.point_at(span, &message)
+}
+
+/// The byte offset of a position, whose line and column count from 1.
+fn offset(text: &str, position: Position) -> usize {
+    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
+    text[line..].char_indices().nth(position.col.saturating_sub(1)).map_or(text.len(), |(within, _)| line + within)
+}
+
+/// Whether a whole number near `at` runs straight into a comma and more digits.
+fn has_decimal_comma(text: &str, at: usize) -> bool {
+    let near = &text[text.floor_char_boundary(at.saturating_sub(12))..text.ceil_char_boundary(at + 6)];
+    let is_whole = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let mut numbers = near.split(|c: char| !(c.is_ascii_digit() || c == '.' || c == ','));
+    numbers.any(|number| {
+        number.trim_end_matches(',').split_once(',').is_some_and(|(a, b)| is_whole(a) && is_whole(&b.replace(',', "")))
+    })
+}

@@ -1,0 +1,234 @@
+//! What can be wrong with a world that parses.
+
+use glam::DVec2;
+
+use super::{Disc, Fault, Key, Scenario};
+use crate::geometry::distance::segments_cross;
+use crate::geometry::{Bounds, Grid, Shape, Workspace, ring_edges};
+use crate::text::short;
+
+const MOST_ROBOTS: usize = 10_000;
+/// Sizes stay within this factor of 1, so that their squares and products keep their precision.
+const SCALE_LIMIT: f64 = 1e12;
+/// A radius is at least this many times the rounding error of the world's coordinates.
+const LEAST_RADIUS: f64 = 1e4;
+/// Past this many, more faults would only bury the first.
+const ENOUGH_FAULTS: usize = 100;
+
+/// Every fault of `world`, taking its margin to be `margin`.
+pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
+    let mut found = Vec::new();
+    let mut add = |place: Vec<Key>, message: String| found.push(Fault { place, message });
+    let bounds_fault = bounds_fault(&world.bounds);
+    let least_radius = if bounds_fault.is_none() { LEAST_RADIUS * world.bounds.rounding_error() } else { 0.0 };
+    let mut can_place = bounds_fault.is_none() && world.robots.len() <= MOST_ROBOTS;
+    if let Some(message) = bounds_fault {
+        add(vec!["bounds".into()], message);
+    }
+    let mut obstacles = Vec::new();
+    for (index, shape) in world.obstacles.iter().enumerate() {
+        match shape_fault(shape) {
+            Some(message) => add(vec!["obstacles".into(), Key::Index(index)], format!("obstacle {index} {message}")),
+            None => obstacles.push(index),
+        }
+    }
+    if !(1..=MOST_ROBOTS).contains(&world.robots.len()) {
+        add(
+            vec!["robots".into()],
+            format!("there are {} robots; a world needs from 1 to {MOST_ROBOTS}", world.robots.len()),
+        );
+    }
+    let mut robots = Vec::new();
+    for (index, robot) in world.robots.iter().enumerate() {
+        let faults = robot_faults(robot, least_radius);
+        if faults.is_empty() {
+            robots.push(index);
+        }
+        for (field, message) in faults {
+            add(
+                vec!["robots".into(), Key::Index(index), field.into()],
+                format!("{} {message}", world.robot_label(index)),
+            );
+        }
+    }
+    for (field, message) in world.settings.faults() {
+        can_place &= field != "margin";
+        found.push(Fault::in_settings(&[field], message));
+    }
+    if can_place {
+        Placement::new(world, &obstacles, &robots, margin).find_faults(&mut found);
+    }
+    found
+}
+
+fn is_usable(point: &[f64; 2]) -> bool {
+    point.iter().all(|value| value.abs() <= SCALE_LIMIT)
+}
+
+const UNUSABLE: &str = "has a coordinate that is NaN, infinite or beyond ±1e12; use ordinary numbers";
+
+fn bounds_fault(bounds: &Bounds) -> Option<String> {
+    if !is_usable(&bounds.min) || !is_usable(&bounds.max) {
+        Some(format!("`bounds` {UNUSABLE}"))
+    } else if bounds.size().min_element() <= 0.0 {
+        Some("the bounds are reversed or empty; `min` must be less than `max` in both x and y".to_owned())
+    } else if bounds.size().min_element() < SCALE_LIMIT.recip() {
+        Some("the bounds are less than 1e-12 across; use a smaller unit".to_owned())
+    } else {
+        None
+    }
+}
+
+fn shape_fault(shape: &Shape) -> Option<String> {
+    match shape {
+        Shape::Rect { min, max } if !is_usable(min) || !is_usable(max) => Some(UNUSABLE.to_owned()),
+        Shape::Rect { min, max } if min[0] > max[0] || min[1] > max[1] || min == max => {
+            Some("is reversed or empty; `min` must be less than `max`".to_owned())
+        }
+        Shape::Circle { center, .. } if !is_usable(center) => Some(UNUSABLE.to_owned()),
+        Shape::Circle { radius, .. } if !(*radius > 0.0 && *radius <= SCALE_LIMIT) => {
+            Some(format!("has radius {radius}; it must be a positive number"))
+        }
+        Shape::Polygon { points, holes } if !points.iter().chain(holes.iter().flatten()).all(is_usable) => {
+            Some(UNUSABLE.to_owned())
+        }
+        Shape::Polygon { .. } => polygon_fault(&shape.rings()),
+        Shape::Rect { .. } | Shape::Circle { .. } => None,
+    }
+}
+
+fn polygon_fault(rings: &[Vec<DVec2>]) -> Option<String> {
+    if let Some(index) = rings.iter().position(|ring| ring.len() < 3) {
+        let what = if index == 0 { "has".to_owned() } else { format!("has a hole (number {}) with", index - 1) };
+        return Some(format!("{what} fewer than 3 distinct points; add more"));
+    }
+    let edges: Vec<_> = rings.iter().flat_map(|ring| ring_edges(ring)).collect();
+    if let Some([(p, q), (a, b)]) = crossing_edges(&edges) {
+        return Some(format!(
+            "crosses itself: the edge {p} to {q} crosses the edge {a} to {b}; list the points in order round the outline"
+        ).replace('[', "(").replace(']', ")"));
+    }
+    if rings.len() == 1 {
+        return None;
+    }
+    let outline = [Shape::Polygon { points: rings[0].iter().map(|&point| point.into()).collect(), holes: Vec::new() }];
+    let bounds = box_round(rings.iter().flatten().copied())?;
+    let inside = Workspace::new(bounds, &outline, 0.0);
+    // A hole may touch the outline, so one with any point inside, or between two of its own, is in.
+    let is_outside = |hole: &Vec<DVec2>| {
+        let middle = hole.iter().sum::<DVec2>() / hole.len() as f64;
+        hole.iter().all(|&point| inside.polygon_at(point.lerp(middle, 1e-3)).is_none())
+    };
+    let index = rings[1..].iter().position(is_outside)?;
+    Some(format!("has a hole (number {index}) outside its outline; make that an obstacle of its own"))
+}
+
+/// The box round `points`, if it has an area.
+fn box_round(points: impl Iterator<Item = DVec2>) -> Option<Bounds> {
+    let (low, high) =
+        points.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), point| (low.min(point), high.max(point)));
+    low.cmplt(high).all().then_some(Bounds { min: low.into(), max: high.into() })
+}
+
+/// Two edges that cross, found by comparing only those that share a cell of a grid.
+fn crossing_edges(edges: &[(DVec2, DVec2)]) -> Option<[(DVec2, DVec2); 2]> {
+    let bounds = box_round(edges.iter().map(|edge| edge.0))?;
+    let grid = Grid::new(&bounds, bounds.size().max_element() / (edges.len() as f64).sqrt().min(256.0));
+    let mut cells = vec![Vec::<u32>::new(); grid.len()];
+    let mut crossed = None;
+    for (index, &(p, q)) in (0..).zip(edges) {
+        let is_clear = grid.all_along(p, q, 0.0, |cell| {
+            crossed = cells[cell].iter().map(|&other| edges[other as usize]).find(|&(a, b)| segments_cross(p, q, a, b));
+            cells[cell].push(index);
+            crossed.is_none()
+        });
+        if !is_clear {
+            return crossed.map(|other| [other, (p, q)]);
+        }
+    }
+    None
+}
+
+fn robot_faults(robot: &Disc, least_radius: f64) -> Vec<(&'static str, String)> {
+    let mut faults = Vec::new();
+    let sizes =
+        [("radius", Some(robot.radius)), ("max_speed", robot.max_speed), ("max_acceleration", robot.max_acceleration)];
+    for (field, value) in sizes {
+        if let Some(value) = value.filter(|value| !(SCALE_LIMIT.recip()..=SCALE_LIMIT).contains(value)) {
+            let range = if value > 0.0 { " from 1e-12 to 1e12" } else { "" };
+            faults.push((field, format!("has {field} {}; it must be a positive number{range}", short(value))));
+        }
+    }
+    if faults.is_empty() && robot.radius < least_radius {
+        let least = short(1.001 * least_radius);
+        faults.push(("radius", format!("is too small for coordinates this large; use a radius of at least {least}")));
+    }
+    let ends = [("start", &robot.start), ("goal", &robot.goal)];
+    faults
+        .extend(ends.into_iter().filter(|(_, point)| !is_usable(point)).map(|(field, _)| (field, UNUSABLE.to_owned())));
+    faults
+}
+
+/// The check that the sound robots start and end clear of the sound obstacles and of each other.
+struct Placement<'a> {
+    world: &'a Scenario,
+    obstacles: &'a [usize],
+    robots: &'a [usize],
+    margin: f64,
+    workspace: Workspace,
+}
+
+impl<'a> Placement<'a> {
+    fn new(world: &'a Scenario, obstacles: &'a [usize], robots: &'a [usize], margin: f64) -> Self {
+        let shapes: Vec<Shape> = obstacles.iter().map(|&index| world.obstacles[index].clone()).collect();
+        Self { world, obstacles, robots, margin, workspace: Workspace::new(world.bounds, &shapes, 0.0) }
+    }
+
+    fn find_faults(&self, found: &mut Vec<Fault>) {
+        for (rank, &index) in self.robots.iter().enumerate() {
+            let robot = &self.world.robots[index];
+            for end in ["start", "goal"] {
+                let at = |robot: &Disc| DVec2::from(if end == "start" { robot.start } else { robot.goal });
+                let meets = |&other: &usize| {
+                    let gap = at(robot).distance(at(&self.world.robots[other]))
+                        - robot.radius
+                        - self.world.robots[other].radius;
+                    self.is_short(gap).then(|| (format!("the {end} of {}", self.world.robot_label(other)), gap))
+                };
+                if found.len() < ENOUGH_FAULTS
+                    && let Some((what, gap)) =
+                        self.wall_hit(at(robot), robot.radius).or_else(|| self.robots[..rank].iter().find_map(meets))
+                {
+                    let who = format!("the {end} of {}", self.world.robot_label(index));
+                    let message = if gap < -self.world.bounds.rounding_error() {
+                        format!("{who} overlaps {what} by {}; move it, or make the robot smaller", short(-gap))
+                    } else {
+                        let (gap, margin) = (short(gap.max(0.0)), short(self.margin));
+                        format!(
+                            "{who} is {gap} from {what}, which is less than the margin of {margin}; move it, or lower the margin"
+                        )
+                    };
+                    found.push(Fault { place: vec!["robots".into(), Key::Index(index), end.into()], message });
+                }
+            }
+        }
+    }
+
+    fn is_short(&self, gap: f64) -> bool {
+        // A little stricter than the planners, so that whatever passes here is free to them.
+        gap < self.margin - 0.9 * self.world.bounds.rounding_error()
+    }
+
+    /// What a disc is too close to, and its gap from that.
+    fn wall_hit(&self, center: DVec2, radius: f64) -> Option<(String, f64)> {
+        let to_bounds = self.world.bounds.inset_of(center) - radius;
+        if self.is_short(to_bounds) {
+            return Some(("the bounds".to_owned(), to_bounds));
+        }
+        let mut walls = Vec::new();
+        self.workspace.walls_near(center, radius + self.margin, &mut walls);
+        let near = walls.iter().find(|(_, wall)| self.is_short(wall.distance_to(center) - radius));
+        let index = self.obstacles[self.workspace.polygon_at(center).or(near.map(|&(shape, _)| shape))?];
+        Some((format!("obstacle {index}"), self.world.obstacles[index].signed_distance(center) - radius))
+    }
+}

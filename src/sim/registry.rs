@@ -1,0 +1,112 @@
+//! The planners and samplers that an app knows by name.
+
+use std::sync::Arc;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use crate::Error;
+use crate::error::suggestion;
+use crate::planning::{Planner, Settings, check_parameters};
+use crate::sampling::Sampler;
+use crate::scenario::{Fault, Scenario};
+
+/// The app's planners, in the order that they were added.
+#[derive(Resource, Default)]
+pub struct Planners(Vec<Arc<dyn Planner>>);
+
+impl Planners {
+    /// The planner called `name`, in any letter case.
+    pub fn get(&self, name: &str) -> Option<&Arc<dyn Planner>> {
+        self.0.iter().find(|planner| planner.name().eq_ignore_ascii_case(name))
+    }
+
+    /// All of them.
+    pub fn iter(&self) -> impl Iterator<Item = &dyn Planner> {
+        self.0.iter().map(Arc::as_ref)
+    }
+}
+
+/// The app's samplers, in the order that they were added.
+#[derive(Resource, Default)]
+pub struct Samplers(Vec<Arc<dyn Sampler>>);
+
+impl Samplers {
+    /// The sampler called `name`, in any letter case.
+    pub fn get(&self, name: &str) -> Option<&Arc<dyn Sampler>> {
+        self.0.iter().find(|sampler| sampler.name().eq_ignore_ascii_case(name))
+    }
+
+    /// All of them.
+    pub fn iter(&self) -> impl Iterator<Item = &dyn Sampler> {
+        self.0.iter().map(Arc::as_ref)
+    }
+}
+
+/// Adds planners and samplers to an app. The built-in ones come this way too.
+///
+/// If two share a name, a request for that name fails with an error that says so.
+pub trait Register {
+    /// Makes `planner` available by its name.
+    fn add_planner(&mut self, planner: impl Planner) -> &mut Self;
+
+    /// Makes `sampler` available by its name.
+    fn add_sampler(&mut self, sampler: impl Sampler) -> &mut Self;
+}
+
+impl Register for App {
+    fn add_planner(&mut self, planner: impl Planner) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Planners>().0.push(Arc::new(planner));
+        self
+    }
+
+    fn add_sampler(&mut self, sampler: impl Sampler) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Samplers>().0.push(Arc::new(sampler));
+        self
+    }
+}
+
+/// The planner and sampler that a world asks for.
+pub(crate) struct Choice {
+    pub(crate) planner: Arc<dyn Planner>,
+    pub(crate) sampler: Arc<dyn Sampler>,
+}
+
+/// Validates `scenario`, its planner, its sampler and their parameters, and reports all faults at once.
+pub(crate) fn choose(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Result<Choice, Error> {
+    let settings = &scenario.settings;
+    let mut faults = scenario.faults();
+    faults.extend(name_fault("planner", &settings.planner, planners.iter().map(Planner::name).collect()));
+    faults.extend(name_fault("sampler", &settings.sampler, samplers.iter().map(Sampler::name).collect()));
+    let chosen = planners.get(&settings.planner).zip(samplers.get(&settings.sampler));
+    if let Some((planner, sampler)) = chosen {
+        let declared = [planner.parameters(), sampler.parameters()].concat();
+        let wrong =
+            check_parameters(&settings.values, &declared, &format!("{} and {}", planner.name(), sampler.name()));
+        faults.extend(wrong.into_iter().map(|(name, message)| Fault::in_settings(&["set", &name], message)));
+    }
+    scenario.refuse(faults)?;
+    let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
+    Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
+}
+
+fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {
+    let shown = crate::text::printable(name);
+    let message = match known.iter().filter(|other| other.eq_ignore_ascii_case(name)).count() {
+        1 => return None,
+        0 => format!("there is no {kind} called `{shown}`; {}", suggestion(name, known)),
+        many => format!("{many} {kind}s are called `{shown}`; rename one in the plugin that adds it"),
+    };
+    Some(Fault::in_settings(&[kind], message))
+}
+
+/// After a change of planner or sampler, drops the values that only the ones in `before` had a use for.
+pub(crate) fn drop_unused_values(settings: &mut Settings, before: &Settings, planners: &Planners, samplers: &Samplers) {
+    let declared = |settings: &Settings| -> Vec<&str> {
+        let of_planner = planners.get(&settings.planner).into_iter().flat_map(|planner| planner.parameters());
+        let of_sampler = samplers.get(&settings.sampler).into_iter().flat_map(|sampler| sampler.parameters());
+        of_planner.chain(of_sampler).map(|parameter| parameter.name()).collect()
+    };
+    let (were_used, are_used) = (declared(before), declared(settings));
+    settings.values.retain(|name| are_used.contains(&name) || !were_used.contains(&name));
+}

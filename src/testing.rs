@@ -1,0 +1,30 @@
+//! Random input that several modules' tests share.
+
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+use rand::RngExt;
+use rand_pcg::Pcg64;
+
+use crate::geometry::{Bounds, Shape};
+
+/// A rectangle, a circle or a star-shaped polygon, perhaps with a hole, up to `size` from its centre.
+pub(crate) fn random_shape(rng: &mut Pcg64, bounds: &Bounds, size: f64) -> Shape {
+    let center = bounds.low() + bounds.size() * DVec2::new(rng.random(), rng.random());
+    match rng.random_range(0..3) {
+        0 => {
+            let half = DVec2::new(rng.random(), rng.random()) * size;
+            Shape::Rect { min: (center - half).into(), max: (center + half).into() }
+        }
+        1 => Shape::Circle { center: center.into(), radius: size * rng.random_range(0.05..0.6) },
+        _ => {
+            let (corners, turn) = (rng.random_range(5..9), if rng.random() { TAU } else { -TAU });
+            let spokes: Vec<DVec2> = (0..corners)
+                .map(|corner| DVec2::from_angle(turn * f64::from(corner) / f64::from(corners)))
+                .map(|direction| direction * size * rng.random_range(0.2..1.0))
+                .collect();
+            let ring = |scale: f64| spokes.iter().map(|&spoke| (center + spoke * scale).into()).collect();
+            Shape::Polygon { points: ring(1.0), holes: if rng.random() { vec![ring(0.7)] } else { Vec::new() } }
+        }
+    }
+}

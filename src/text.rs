@@ -1,0 +1,28 @@
+//! Numbers and names as people should read them.
+
+/// `value` to four significant digits, with no trailing zeros.
+pub(crate) fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    if rounded == 0.0 {
+        "0".to_owned()
+    } else if (1e-4..1e9).contains(&rounded.abs()) || !rounded.is_finite() {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+/// `1 robot`, `2 robots`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A name with nothing in it that a terminal or an XML reader would act on, cut to fit a line.
+pub(crate) fn printable(name: &str) -> String {
+    const LONGEST: usize = 60;
+    let is_unsafe = |c: char| {
+        c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    let kept = name.chars().take(LONGEST).map(|c| if is_unsafe(c) { ' ' } else { c });
+    kept.chain(name.chars().nth(LONGEST).map(|_| '…')).collect()
+}
