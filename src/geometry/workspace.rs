@@ -144,7 +144,9 @@ impl Workspace {
     pub(crate) fn walls_near(&self, point: DVec2, range: f64, found: &mut Vec<(usize, Wall)>) {
         found.clear();
         self.visit_near(point, range, |index, wall| {
-            if wall.distance_to(point) < range {
+            let is_in_box =
+                (wall.a.min(wall.b) - point).max(point - wall.a.max(wall.b)).max_element() < range + wall.radius;
+            if is_in_box && wall.distance_to(point) < range {
                 found.push((index, *wall));
             }
         });

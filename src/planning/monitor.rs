@@ -11,6 +11,8 @@ const REPORT_EVERY: Duration = Duration::from_millis(50);
 const MEGABYTE: f64 = 1_048_576.0;
 /// What the program holds apart from the search, so that the limit is on the whole process.
 const PROGRAM_MEGABYTES: f64 = 8.0;
+/// The rest is for what the allocator keeps after blocks have grown and moved.
+const USABLE_SHARE: f64 = 0.95;
 
 /// Why a planner ended with neither a path nor a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +63,7 @@ impl Monitor {
     pub fn new(settings: &Settings) -> Self {
         let began = Instant::now();
         let limit = settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let megabytes = (settings.memory_limit - PROGRAM_MEGABYTES).max(settings.memory_limit / 4.0);
+        let megabytes = (USABLE_SHARE * settings.memory_limit - PROGRAM_MEGABYTES).max(settings.memory_limit / 4.0);
         Self {
             began,
             deadline: limit.and_then(|limit| began.checked_add(limit)),

@@ -79,7 +79,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         sampler: world.settings.sampler.to_lowercase(),
         length: solution.length,
         lower_bound: solution.lower_bound,
-        certified: solution.is_certified() && plan.is_solved(),
+        certified: solution.is_certified(),
         delta: solution.delta,
         epsilon: solution.epsilon,
         margin: world.settings.margin,

@@ -28,7 +28,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub(super) fn new(scenario: Arc<Scenario>, solution: Solution, played: Option<(Trajectory, Playback)>) -> Self {
+    pub(super) fn new(scenario: Arc<Scenario>, mut solution: Solution, played: Option<(Trajectory, Playback)>) -> Self {
+        if let (Answer::Path { certified, .. }, Some((_, playback))) = (&mut solution.answer, &played) {
+            *certified &= playback.is_confirmed();
+        }
         Self { scenario, solution, played }
     }
 

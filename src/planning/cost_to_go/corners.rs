@@ -5,6 +5,7 @@
 //! the polygons' vertices and is tangent to them there. Sight lines are tested with a disc small
 //! enough to fit inside the polygons, so the graph holds every edge of that path.
 
+use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use glam::DVec2;
 
 use crate::geometry::{Shape, Workspace};
 use crate::planning::Stop;
-use crate::planning::queue::{Queue, round_down};
+use crate::planning::queue::{Queue, bits, round_down};
 
 /// The widest angle between two vertices of an inscribed polygon.
 const STEP: f64 = PI / 6.0;
@@ -34,6 +35,8 @@ pub(super) struct CornerMap {
     slack: f64,
     nodes: Vec<Node>,
     edges: Vec<Vec<(u32, f32)>>,
+    /// Room for `read` to rank the nodes in.
+    candidates: RefCell<Vec<(f64, usize)>>,
 }
 
 impl CornerMap {
@@ -45,7 +48,14 @@ impl CornerMap {
     ) -> Result<Option<Self>, Stop> {
         let slack = 4.0 * workspace.bounds().rounding_error();
         let sight_radius = radius * (STEP / 2.0).cos() - slack;
-        let mut map = Self { workspace: workspace.clone(), sight_radius, slack, nodes: Vec::new(), edges: Vec::new() };
+        let mut map = Self {
+            workspace: workspace.clone(),
+            sight_radius,
+            slack,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            candidates: RefCell::default(),
+        };
         if !workspace.shapes().iter().all(|shape| map.add_nodes(shape, radius)) {
             return Ok(None);
         }
@@ -178,12 +188,18 @@ impl CornerMap {
         if self.sees(point, goal) {
             return point.distance(goal);
         }
-        let mut candidates: Vec<(f64, DVec2)> = (self.nodes.iter().zip(field))
-            .filter(|&(node, distance)| self.is_tangent(node, point - node.at) & distance.is_finite())
-            .map(|(node, &distance)| (point.distance(node.at) + f64::from(distance), node.at))
-            .collect();
-        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        candidates.into_iter().find(|&(_, via)| self.sees(point, via)).map_or(f64::INFINITY, |(length, _)| length)
+        let mut candidates = self.candidates.borrow_mut();
+        candidates.clear();
+        for (first, nodes) in (0..).step_by(64).zip(self.nodes.chunks(64)) {
+            let tangents =
+                nodes.iter().rev().fold(0, |word, node| word << 1 | u64::from(self.is_tangent(node, point - node.at)));
+            candidates.extend(
+                bits(tangents).map(|bit| (point.distance(nodes[bit].at) + f64::from(field[first + bit]), first + bit)),
+            );
+        }
+        candidates.sort_unstable_by_key(|&(length, _)| length.to_bits());
+        let mut possible = candidates.iter().take_while(|(length, _)| length.is_finite());
+        possible.find(|&&(_, via)| self.sees(point, self.nodes[via].at)).map_or(f64::INFINITY, |&(length, _)| length)
     }
 
     pub(super) fn distance(&self, start: DVec2, goal: DVec2) -> f64 {

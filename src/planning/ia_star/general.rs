@@ -2,7 +2,7 @@
 //! would improve on a known path.
 
 use super::Searched;
-use super::tree::Tree;
+use super::tree::{Arrival, Directory, Tree};
 use crate::planning::{Stop, Task};
 use crate::sampling::Lattice;
 
@@ -24,7 +24,8 @@ pub(super) fn search(task: &Task, lattice: &Lattice, weight: f64) -> Searched {
     task.monitor.set_stage("searching the lattice");
     let (mut tree, mut expanded) = (Tree::new(&vec![0; dimension], weight == 1.0), 0);
     let result = expand_all(task, lattice, &offsets, weight, &mut tree, &mut expanded);
-    let result = result.map(|()| tree.path(task.goal, |name| state_of(lattice, name)));
+    let path = |last| [tree.path_to(last, |name| state_of(lattice, name)), vec![task.goal.to_vec()]].concat();
+    let result = result.map(|()| tree.finish().map(path));
     Searched { result, neighbours: (offsets.len() / dimension) as f64, expanded, generated: tree.len() }
 }
 
@@ -44,6 +45,7 @@ fn expand_all(
     let (dimension, radius) = (lattice.dimension(), lattice.connection_radius());
     let extents: Vec<_> = (0..dimension).map(|axis| space.extent(axis)).collect();
     let (mut name, mut to) = (vec![0; dimension], vec![0.0; dimension]);
+    let mut directory = Directory::new(tree);
     while let Some((vertex, ..)) = tree.pop() {
         *expanded += 1;
         let (here, cost) = (tree.name(vertex).to_vec(), tree.cost(vertex));
@@ -54,7 +56,7 @@ fn expand_all(
         }
         for batch in offsets.chunks(BATCH * dimension) {
             monitor.spend(10 * batch.len() / dimension);
-            monitor.check(tree.len(), tree.bytes() + size_of_val(offsets))?;
+            monitor.check(tree.len(), tree.bytes() + directory.bytes() + size_of_val(offsets))?;
             for offset in batch.chunks_exact(dimension) {
                 for ((word, base), step) in name.iter_mut().zip(&here).zip(offset) {
                     *word = base.wrapping_add_signed(*step);
@@ -65,9 +67,8 @@ fn expand_all(
                 }
                 if to.iter().zip(&extents).all(|(value, extent)| extent.contains(value)) {
                     let cost = cost + space.distance(&from, &to);
-                    tree.offer(&name, vertex, cost, cost + weight * space.distance(&to, goal), || {
-                        space.is_motion_free(&from, &to)
-                    });
+                    let arrival = Arrival { parent: vertex, cost, key: cost + weight * space.distance(&to, goal) };
+                    directory.offer(tree, &name, arrival, || space.is_motion_free(&from, &to));
                 }
             }
         }

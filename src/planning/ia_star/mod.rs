@@ -4,9 +4,13 @@
 //! Lattices*, Algorithm 2. `general` searches any space; `team` searches the same graph for discs,
 //! robot by robot.
 
+mod full;
 mod general;
+mod graph;
+mod partial;
 mod plane;
-mod successors;
+mod probe;
+mod stretch;
 mod team;
 mod tree;
 
@@ -108,7 +112,7 @@ fn too_large(space: &dyn Space, lattice: &Lattice, most_neighbours: f64) -> Opti
             "In {dimension} dimensions each lattice point has about {count} neighbours, and max_neighbours is \
              {most_neighbours:e}. Try fewer robots or a larger --epsilon."
         ))
-    } else if !lattice.can_span(widths.fold(0.0, f64::max)) {
+    } else if lattice.integer_spans(&widths.collect::<Vec<_>>()).iter().sum::<f64>() > f64::from(i32::MAX / 2) {
         Some("The lattice would be billions of points across. Try a larger --delta.".to_owned())
     } else {
         None

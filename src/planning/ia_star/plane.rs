@@ -14,11 +14,8 @@ use crate::planning::queue::round_down;
 use crate::sampling::Lattice;
 use crate::sampling::lattice::Move;
 
-const NO_ROW: u32 = u32::MAX;
-
 /// The planar moves of a lattice, laid out for the vector kernel.
-pub(super) struct Fan<'a> {
-    moves: &'a [Move],
+pub(super) struct Fan {
     x: Vec<f64>,
     y: Vec<f64>,
     longest: f64,
@@ -26,36 +23,45 @@ pub(super) struct Fan<'a> {
     hits: Vec<u8>,
 }
 
-impl<'a> Fan<'a> {
-    pub(super) fn new(moves: &'a [Move]) -> Self {
+impl Fan {
+    pub(super) fn new(moves: &[Move]) -> Self {
         let (mut x, mut y): (Vec<f64>, Vec<f64>) =
             moves.iter().map(|step| (step.displacement.x, step.displacement.y)).unzip();
         let padded = moves.len().next_multiple_of(LANES);
         x.resize(padded, 0.0);
         y.resize(padded, 0.0);
         let longest = moves.iter().map(|step| step.displacement.length()).fold(0.0, f64::max);
-        Self { moves, x, y, longest, walls: Vec::new(), hits: vec![0; padded / LANES] }
+        Self { x, y, longest, walls: Vec::new(), hits: vec![0; padded / LANES] }
     }
 
-    /// The length of the longest move.
-    pub(super) fn longest(&self) -> f64 {
-        self.longest
+    /// Checks every move of the robot of `plane` from `point` against the walls.
+    pub(super) fn cast(&mut self, plane: &Plane, point: u32) {
+        let (at, workspace, radius) = (plane.position(point), plane.workspace, plane.radius);
+        let range = (radius + self.longest) * (1.0 + 1e-6);
+        self.hits.fill(0);
+        workspace.walls_near(at, range, &mut self.walls);
+        for &(_, wall) in &self.walls {
+            workspace.kernels().mark_hits(at, Points { x: &self.x, y: &self.y }, radius, wall, &mut self.hits);
+        }
+        if workspace.bounds().inset_of(at) < range {
+            for (index, (&x, &y)) in self.x.iter().zip(&self.y).enumerate() {
+                self.hits[index / LANES] |=
+                    u8::from(workspace.bounds().inset_of(at + DVec2::new(x, y)) < radius) << (index % LANES);
+            }
+        }
+    }
+
+    /// Whether a move hit a wall in the last cast.
+    #[inline]
+    pub(super) fn is_blocked(&self, index: usize) -> bool {
+        self.hits[index / LANES] >> (index % LANES) & 1 == 1
     }
 }
 
 struct Point {
     at: DVec2,
     whole: [i32; 3],
-    /// The square of the cost-to-go, in connection radii.
     to_go_sq: f32,
-    row: u32,
-}
-
-/// Where a move leads. A move that hits a wall has an infinite cost-to-go.
-#[derive(Clone, Copy)]
-pub(super) struct Step {
-    pub(super) point: u32,
-    pub(super) to_go_sq: f32,
 }
 
 pub(super) struct Plane<'a> {
@@ -68,8 +74,6 @@ pub(super) struct Plane<'a> {
     per_length: f64,
     index: HashMap<[i32; 3], u32, FixedState>,
     points: Vec<Point>,
-    /// For each point that has a row, one step for each move.
-    rows: Vec<Step>,
 }
 
 impl<'a> Plane<'a> {
@@ -81,12 +85,14 @@ impl<'a> Plane<'a> {
         radius: f64,
         cost_to_go: CostToGo<'a>,
     ) -> Self {
-        let (index, points, rows) = Default::default();
-        let per_length = lattice.connection_radius().recip();
-        let mut plane =
-            Self { lattice, axis: 2 * slot, workspace, radius, cost_to_go, per_length, index, points, rows };
+        let (index, points, per_length) = (HashMap::default(), Vec::new(), lattice.connection_radius().recip());
+        let mut plane = Self { lattice, axis: 2 * slot, workspace, radius, cost_to_go, per_length, index, points };
         plane.intern([0; 3]);
         plane
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.points.len()
     }
 
     #[inline]
@@ -94,59 +100,81 @@ impl<'a> Plane<'a> {
         self.points[point as usize].at
     }
 
+    /// The robot's two integer coordinates.
+    #[inline]
+    pub(super) fn whole(&self, point: u32) -> [i32; 2] {
+        let [x, y, _] = self.points[point as usize].whole;
+        [x, y]
+    }
+
+    /// The square of the cost-to-go, in connection radii. Sums of these are admissible.
+    #[inline]
+    pub(super) fn to_go_sq(&self, point: u32) -> f32 {
+        self.points[point as usize].to_go_sq
+    }
+
+    /// The point that a free move leads to.
+    #[inline]
+    pub(super) fn after(&mut self, point: u32, step: &Move) -> u32 {
+        let whole = self.points[point as usize].whole;
+        self.intern(std::array::from_fn(|axis| whole[axis] + step.whole[axis]))
+    }
+
     #[inline]
     fn intern(&mut self, whole: [i32; 3]) -> u32 {
         *self.index.entry(whole).or_insert_with(|| {
             let along = |axis: usize| self.lattice.coordinate(self.axis + axis, whole[axis], whole[2]);
             let at = DVec2::new(along(0), along(1));
-            // Shrunk by more than single precision can add, so that sums of these stay admissible.
+            // Shrunk by more than adding in single precision can put back.
             let to_go_sq = round_down((self.cost_to_go.at(at) * self.per_length).powi(2) * (1.0 - 1e-5));
-            self.points.push(Point { at, whole, to_go_sq, row: NO_ROW });
+            self.points.push(Point { at, whole, to_go_sq });
             self.points.len() as u32 - 1
         })
-    }
-
-    /// Works out the steps from `point`, unless they are known. Returns the effort that took.
-    pub(super) fn prepare(&mut self, point: u32, fan: &mut Fan) -> usize {
-        let Point { at, whole, row: NO_ROW, .. } = self.points[point as usize] else { return 0 };
-        self.points[point as usize].row = (self.rows.len() / fan.moves.len()) as u32;
-        self.workspace.walls_near(at, (self.radius + fan.longest) * (1.0 + 1e-6), &mut fan.walls);
-        fan.hits.fill(0);
-        for &(_, wall) in &fan.walls {
-            self.workspace.kernels().mark_hits(at, Points { x: &fan.x, y: &fan.y }, self.radius, wall, &mut fan.hits);
-        }
-        let known = self.points.len();
-        for (index, step) in fan.moves.iter().enumerate() {
-            let is_free = fan.hits[index / LANES] >> (index % LANES) & 1 == 0
-                && self.workspace.bounds().inset_of(at + step.displacement) >= self.radius;
-            let step = if is_free {
-                let point = self.intern(std::array::from_fn(|axis| whole[axis] + step.whole[axis]));
-                Step { point, to_go_sq: self.points[point as usize].to_go_sq }
-            } else {
-                Step { point: 0, to_go_sq: f32::INFINITY }
-            };
-            self.rows.push(step);
-        }
-        2 * fan.moves.len() + 20 * (self.points.len() - known)
-    }
-
-    /// The steps from a point that has been prepared.
-    #[inline]
-    pub(super) fn steps(&self, point: u32, moves: usize) -> &[Step] {
-        &self.rows[self.points[point as usize].row as usize * moves..][..moves]
-    }
-
-    /// Drops the steps, which can be worked out again, if they take more than `bytes`.
-    pub(super) fn trim(&mut self, bytes: usize) {
-        if size_of_val(&self.rows[..]) > bytes {
-            self.rows = Vec::new();
-            self.points.iter_mut().for_each(|point| point.row = NO_ROW);
-        }
     }
 
     pub(super) fn bytes(&self) -> usize {
         // A full table is about to be copied into one of twice the size.
         let growth = if self.index.len() * 8 > self.index.capacity() * 7 { 3 } else { 1 };
-        growth * self.index.allocation_size() + size_of_val(&self.points[..]) + size_of_val(&self.rows[..])
+        growth * self.index.allocation_size() + size_of_val(&self.points[..])
+    }
+}
+
+/// A cache of one row of values for each point of a plane.
+#[derive(Clone)]
+pub(super) struct Rows<T> {
+    width: usize,
+    /// One more than the number of each point's row, or 0 if it has none.
+    numbers: Vec<u32>,
+    values: Vec<T>,
+}
+
+impl<T> Rows<T> {
+    pub(super) fn new(width: usize) -> Self {
+        Self { width, numbers: Vec::new(), values: Vec::new() }
+    }
+
+    /// Has `append` add the row of `point`, unless it is known.
+    #[inline]
+    pub(super) fn ensure(&mut self, point: u32, append: impl FnOnce(&mut Vec<T>)) {
+        if self.numbers.len() <= point as usize {
+            self.numbers.resize(point as usize + 1, 0);
+        }
+        if self.numbers[point as usize] == 0 {
+            append(&mut self.values);
+            self.numbers[point as usize] = (self.values.len() / self.width) as u32;
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, point: u32) -> &[T] {
+        &self.values[(self.numbers[point as usize] as usize - 1) * self.width..][..self.width]
+    }
+
+    /// Empties the cache if it holds more than `most` bytes, and returns what it holds then.
+    pub(super) fn trim(&mut self, most: usize) -> usize {
+        if size_of_val(&self.values[..]) > most {
+            *self = Self::new(self.width);
+        }
+        size_of_val(&self.values[..]) + size_of_val(&self.numbers[..])
     }
 }

@@ -1,25 +1,26 @@
 //! The lattice search for a team of discs.
 //!
-//! It finds a shortest path of the same graph as the paper's algorithm. The heuristic is √(Σhᵢ²)
-//! over the robots' own costs-to-go, and a vertex is expanded in parts: its best successors now, and
-//! the others only if the search comes back to their keys.
-
-use glam::DVec2;
+//! At weight 1 it finds a shortest path of the same graph as the paper's algorithm. Its heuristic
+//! is √(Σhᵢ²) over the robots' own costs-to-go.
 
 use super::Searched;
-use super::plane::{Fan, Plane, Step};
-use super::successors::{Neighbour, Successors};
-use super::tree::Tree;
-use crate::geometry::distance::stay_apart;
+use super::full::{FullSearch, code_factors};
+use super::graph::Graph;
+use super::partial::{Expander, PartialSearch};
+use super::probe::Probe;
 use crate::planning::cost_to_go::Geodesics;
-use crate::planning::queue::round_down;
 use crate::planning::{Monitor, Stop};
 use crate::sampling::Lattice;
 use crate::sampling::lattice::Diagram;
-use crate::space::position;
 
-/// The effort between looks at the limits.
-const CHECK_EVERY: u64 = 10_000;
+/// Up to this many neighbours it pays to take them all at once, in a search that will spread widely,
+const FULL_WHEN_BROAD: f64 = 15_000.0;
+/// and up to this many in one that runs greedily.
+const FULL_WHEN_GREEDY: f64 = 700.0;
+/// From this weight on, a search is greedy, and a dive's path has a fair chance of being short enough.
+const GREEDY_WEIGHT: f64 = 1.5;
+/// The effort, about 10 ms, that the search spends before its first dive. After that they take turns.
+const EFFORT_BEFORE_DIVING: u64 = 1_000_000;
 
 /// Searches `lattice` for a way for `robots`, with the rest of their team taken away, to reach `goal`.
 ///
@@ -32,150 +33,53 @@ pub(super) fn search(
     weight: f64,
     monitor: &Monitor,
 ) -> Searched {
-    let team = geodesics.team();
-    let prepare = || {
-        monitor.set_stage("finding each robot's way");
-        let plane = |(slot, &robot): (usize, &usize)| {
-            Ok(Plane::new(lattice, slot, team.workspace(), team.wall_radius(robot), geodesics.cost_to_go(robot)?))
-        };
-        let planes = robots.iter().enumerate().map(plane).collect::<Result<Vec<_>, Stop>>()?;
+    let attempt = || {
         monitor.set_stage("listing neighbours");
-        Ok((planes, Diagram::new(lattice, |bytes| monitor.check(0, bytes + geodesics.bytes()))?))
-    };
-    let (planes, diagram) = match prepare() {
-        Ok(prepared) => prepared,
-        Err(stop) => return Searched::stopped(stop),
-    };
-    monitor.set_stage("searching the lattice");
-    let (radius, neighbours) = (lattice.connection_radius(), diagram.neighbours());
-    let mut search = Search {
-        geodesics,
-        robots,
-        goal,
-        monitor,
-        diagram: &diagram,
-        radius,
-        band: first_band(neighbours) * weight * radius,
-        planes,
-        fan: Fan::new(&diagram.moves),
-        successors: Successors::new(&diagram, weight * radius),
-        tree: Tree::new(&vec![0; robots.len()], weight == 1.0),
-        expanded: 0,
-    };
-    let state = |search: &Search, name: &[u32]| -> Vec<f64> {
-        search.planes.iter().zip(name).flat_map(|(plane, &point)| plane.position(point).to_array()).collect()
-    };
-    let result = search.run().map(|()| search.tree.path(goal, |name| state(&search, name)));
-    Searched { result, neighbours, expanded: search.expanded, generated: search.tree.len() }
-}
-
-/// The range of keys in a vertex's first batch of successors, in weighted connection radii.
-fn first_band(neighbours: f64) -> f64 {
-    let tune = |name: &str, default: f64| std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default);
-    tune("BAND", 4.0) / neighbours.powf(tune("POWER", 0.4))
-}
-
-struct Search<'a> {
-    geodesics: &'a Geodesics<'a>,
-    robots: &'a [usize],
-    goal: &'a [f64],
-    monitor: &'a Monitor,
-    diagram: &'a Diagram,
-    radius: f64,
-    band: f64,
-    planes: Vec<Plane<'a>>,
-    fan: Fan<'a>,
-    successors: Successors<'a>,
-    tree: Tree,
-    expanded: usize,
-}
-
-impl Search<'_> {
-    fn run(&mut self) -> Result<(), Stop> {
-        let (mut name, mut positions) = (Vec::new(), Vec::new());
-        let (mut check_at, mut other_bytes) = (0, 0);
-        while let Some((vertex, key, visits)) = self.tree.pop() {
-            if self.monitor.effort() >= check_at {
-                check_at = self.monitor.effort() + CHECK_EVERY;
-                other_bytes = self.trim_caches();
-                self.monitor.check(self.tree.len(), self.tree.bytes() + other_bytes)?;
+        let diagram = Diagram::new(lattice, |bytes| monitor.check(0, bytes + geodesics.bytes()))?;
+        monitor.set_stage("finding each robot's way");
+        let mut graph = Graph::new(geodesics, robots, lattice, &diagram, goal, monitor)?;
+        monitor.set_stage("searching the lattice");
+        let neighbours = diagram.neighbours();
+        let is_small = neighbours <= if weight < GREEDY_WEIGHT { FULL_WHEN_BROAD } else { FULL_WHEN_GREEDY };
+        // The full search keeps a set of offsets for each move.
+        let (result, generated) = match code_factors(&graph).filter(|_| is_small && diagram.moves.len() <= 1000) {
+            Some(factors) => {
+                let mut search = FullSearch::new(&graph, &diagram, factors, weight);
+                (search.run(&mut graph).map(|()| graph.path(&search.tree)), search.tree.len())
             }
-            name.clear();
-            name.extend_from_slice(self.tree.name(vertex));
-            positions.clear();
-            for (plane, &point) in self.planes.iter_mut().zip(&name) {
-                self.monitor.spend(plane.prepare(point, &mut self.fan));
-                positions.push(plane.position(point));
+            None => {
+                let mut search = PartialSearch::new(&vec![0; robots.len()], weight, vec![1.0; robots.len()]);
+                let probe = (weight >= GREEDY_WEIGHT && robots.len() > 1).then(|| Probe::new(&graph, weight));
+                (
+                    run_in_turns(&mut graph, &mut Expander::new(&diagram, neighbours), &mut search, probe),
+                    search.tree.len(),
+                )
             }
-            if visits == 0 {
-                self.expanded += 1;
-                self.try_goal(vertex, &positions);
-            }
-            self.find_neighbours(&positions);
-            self.expand(vertex, &name, f64::from(key), visits, other_bytes)?;
-        }
-        Ok(())
-    }
-
-    /// Keeps the planes' caches to a quarter of the memory limit. Returns the bytes outside the tree.
-    fn trim_caches(&mut self) -> usize {
-        let share = self.monitor.byte_limit() / 4 / self.planes.len();
-        self.planes.iter_mut().for_each(|plane| plane.trim(share));
-        self.planes.iter().map(Plane::bytes).sum::<usize>() + 2 * self.diagram.bytes() + self.geodesics.bytes()
-    }
-
-    fn try_goal(&mut self, vertex: u32, positions: &[DVec2]) {
-        let (team, robots) = (self.geodesics.team(), self.robots);
-        let target = |slot| position(self.goal, slot);
-        let distance =
-            positions.iter().enumerate().map(|(slot, at)| at.distance_squared(target(slot))).sum::<f64>().sqrt();
-        if distance <= self.radius * (1.0 + 1e-10) + team.workspace().bounds().rounding_error() {
-            let misses = |i: usize, j: usize| {
-                stay_apart(positions[i] - positions[j], target(i) - target(j), team.separation(robots[i], robots[j]))
-            };
-            let arrives = |i: usize| team.can_move(robots[i], positions[i], target(i)) && (0..i).all(|j| misses(i, j));
-            self.tree.offer_goal(vertex, distance, || (0..robots.len()).all(arrives));
-        }
-    }
-
-    fn find_neighbours(&mut self, positions: &[DVec2]) {
-        // Two moves within one joint offset close a gap by at most √2 times its length.
-        let closing = (2.0 * self.fan.longest()).min(std::f64::consts::SQRT_2 * self.radius) * (1.0 + 1e-6);
-        for (slot, neighbours) in self.successors.neighbours.iter_mut().enumerate() {
-            let neighbour = |other: usize| Neighbour {
-                slot: other,
-                offset: positions[slot] - positions[other],
-                apart: self.geodesics.team().separation(self.robots[slot], self.robots[other]),
-            };
-            neighbours.clear();
-            neighbours.extend(
-                (0..slot).map(neighbour).filter(|near| near.offset.length_squared() < (near.apart + closing).powi(2)),
-            );
-        }
-    }
-
-    /// Offers the next batches of successors, for as long as `vertex` stays the best in the open list.
-    fn expand(&mut self, vertex: u32, name: &[u32], key: f64, visits: u8, other_bytes: usize) -> Result<(), Stop> {
-        let moves = self.diagram.moves.len();
-        let steps: Vec<&[Step]> =
-            self.planes.iter().zip(name).map(|(plane, &point)| plane.steps(point, moves)).collect();
-        let best = self.successors.survey(&steps, self.tree.cost(vertex));
-        self.monitor.spend(20 + self.diagram.bytes() / 64);
-        let proceed = |tree: &Tree, effort| {
-            self.monitor.spend(effort);
-            self.monitor.check(tree.len(), tree.bytes() + other_bytes)
         };
-        let mut next_key = if visits == 0 { best } else { key };
-        let mut band = self.band * 2f64.powi(visits.into());
-        while next_key < self.tree.cost_to_beat() {
-            let offered = self.successors.offer(&steps, &mut self.tree, vertex, next_key + band, &proceed)?;
-            self.monitor.spend(offered.effort);
-            (next_key, band) = (offered.next_key, 2.0 * band);
-            if next_key.is_finite() && next_key >= f64::from(self.tree.least_key()) {
-                self.tree.postpone(vertex, round_down(next_key));
-                break;
+        Ok(Searched { result, neighbours, expanded: graph.expanded, generated })
+    };
+    attempt().unwrap_or_else(Searched::stopped)
+}
+
+/// Runs `search` to its end, unless a dive arrives first. Dives get at most half of the effort.
+fn run_in_turns(
+    graph: &mut Graph,
+    expander: &mut Expander,
+    search: &mut PartialSearch,
+    mut probe: Option<Probe>,
+) -> Result<Option<Vec<Vec<f64>>>, Stop> {
+    let monitor = graph.monitor;
+    let mut dive_at = monitor.effort() + EFFORT_BEFORE_DIVING;
+    while expander.step(graph, search)?.is_some() {
+        if let Some(probe) = probe.as_mut().filter(|_| monitor.effort() >= dive_at) {
+            let before = monitor.effort();
+            graph.other_bytes += search.bytes();
+            if let Some(path) = probe.dive(graph, expander)? {
+                return Ok(Some(path));
             }
+            graph.other_bytes -= search.bytes();
+            dive_at = 2 * monitor.effort() - before;
         }
-        Ok(())
     }
+    Ok(graph.path(&search.tree))
 }

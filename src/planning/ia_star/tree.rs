@@ -4,15 +4,23 @@ use hashbrown::HashTable;
 
 use crate::planning::queue::{Queue, round_down};
 
-/// Vertices are spread over this many tables, so that growing one is a short pause and a small
-/// step in memory.
-const SHARDS: usize = 64;
 /// The key of a vertex that is not in the open list.
 const CLOSED: f32 = -1.0;
+/// Sums of the same steps in another order differ in their last bits, so a cost must fall to this
+/// share of what it was to count as lower.
+pub(super) const IMPROVEMENT: f64 = 1.0 - 1e-13;
+
+/// A way to reach a vertex, and the key that it would have in the open list.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub(super) parent: u32,
+    pub(super) cost: f64,
+    pub(super) key: f64,
+}
 
 #[derive(Clone, Copy)]
 struct Vertex {
-    /// The length of the best known path from the start.
+    /// The length of the best known path from the root.
     cost: f64,
     parent: u32,
     key: f32,
@@ -24,7 +32,6 @@ pub(super) struct Tree {
     vertices: Vec<Vertex>,
     /// How many times each vertex has been taken from the open list since its cost last fell.
     visits: Vec<u8>,
-    shards: Vec<HashTable<u32>>,
     open: Queue,
     /// Whether a vertex that has been expanded is opened again when its cost falls. An exact
     /// search needs that, since the heuristic is admissible but not quite consistent.
@@ -34,18 +41,11 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    /// A tree whose vertex 0 is `root`.
     pub(super) fn new(root: &[u32], reopens: bool) -> Self {
-        let mut tree = Self {
-            width: root.len(),
-            names: Vec::new(),
-            vertices: Vec::new(),
-            visits: Vec::new(),
-            shards: (0..SHARDS).map(|_| HashTable::new()).collect(),
-            open: Queue::default(),
-            reopens,
-            finish: None,
-        };
-        tree.offer(root, 0, 0.0, 0.0, || true);
+        let (names, vertices, visits, open) = Default::default();
+        let mut tree = Self { width: root.len(), names, vertices, visits, open, reopens, finish: None };
+        tree.add(root, Arrival { parent: 0, cost: 0.0, key: 0.0 });
         tree
     }
 
@@ -53,6 +53,11 @@ impl Tree {
         self.vertices.len()
     }
 
+    pub(super) fn reopens(&self) -> bool {
+        self.reopens
+    }
+
+    #[inline]
     pub(super) fn name(&self, vertex: u32) -> &[u32] {
         &self.names[vertex as usize * self.width..][..self.width]
     }
@@ -61,35 +66,28 @@ impl Tree {
         self.vertices[vertex as usize].cost
     }
 
-    /// Opens the vertex `name` under `key`, if this is a cheaper way to it and `is_free` agrees.
+    /// Opens a vertex that is not in the tree yet.
     #[inline]
-    pub(super) fn offer(&mut self, name: &[u32], parent: u32, cost: f64, key: f64, is_free: impl FnOnce() -> bool) {
-        let (names, width, code) = (&mut self.names, self.width, hash(name));
-        let shard = &mut self.shards[(code >> 40) as usize % SHARDS];
-        let stored = |vertex: u32| vertex as usize * width..(vertex as usize + 1) * width;
-        let known = shard.find(code, |&vertex| names[stored(vertex)].iter().zip(name).all(|(a, b)| a == b));
-        let vertex = Vertex { cost, parent, key: round_down(key) };
-        let index = match known.copied() {
-            Some(index) => {
-                // Sums of the same steps in another order differ in their last bits.
-                let is_cheaper = cost < self.vertices[index as usize].cost * (1.0 - 1e-13);
-                if !(is_cheaper && (self.reopens || self.visits[index as usize] == 0) && is_free()) {
-                    return;
-                }
-                (self.vertices[index as usize], self.visits[index as usize]) = (vertex, 0);
-                index
-            }
-            None if is_free() => {
-                let index = self.vertices.len() as u32;
-                names.extend_from_slice(name);
-                shard.insert_unique(code, index, |&vertex| hash(&names[stored(vertex)]));
-                self.vertices.push(vertex);
-                self.visits.push(0);
-                index
-            }
-            None => return,
-        };
-        self.open.push(vertex.key, index);
+    pub(super) fn add(&mut self, name: &[u32], Arrival { parent, cost, key }: Arrival) -> u32 {
+        let (index, key) = (self.vertices.len() as u32, round_down(key));
+        self.names.extend_from_slice(name);
+        self.vertices.push(Vertex { cost, parent, key });
+        self.visits.push(0);
+        self.open.push(key, index);
+        index
+    }
+
+    #[inline]
+    fn is_improved_by(&self, vertex: u32, cost: f64) -> bool {
+        cost < self.cost(vertex) * IMPROVEMENT && (self.reopens || self.visits[vertex as usize] == 0)
+    }
+
+    /// Opens a vertex again, by a cheaper way.
+    #[inline]
+    pub(super) fn improve(&mut self, vertex: u32, Arrival { parent, cost, key }: Arrival) {
+        let key = round_down(key);
+        (self.vertices[vertex as usize], self.visits[vertex as usize]) = (Vertex { cost, parent, key }, 0);
+        self.open.push(key, vertex);
     }
 
     /// The open vertex of least key, with that key and how often it has been returned before.
@@ -128,22 +126,62 @@ impl Tree {
         }
     }
 
-    /// The states from the root to `goal`, if the goal has been reached.
-    pub(super) fn path(&self, goal: &[f64], state: impl Fn(&[u32]) -> Vec<f64>) -> Option<Vec<Vec<f64>>> {
+    /// The vertex before the goal, if the goal has been reached.
+    pub(super) fn finish(&self) -> Option<u32> {
+        self.finish.map(|(_, vertex)| vertex)
+    }
+
+    /// The states from the root to `vertex`.
+    pub(super) fn path_to(&self, vertex: u32, state: impl Fn(&[u32]) -> Vec<f64>) -> Vec<Vec<f64>> {
         let parent = |&vertex: &u32| (vertex != 0).then(|| self.vertices[vertex as usize].parent);
-        let backwards = std::iter::successors(Some(self.finish?.1), parent).map(|vertex| state(self.name(vertex)));
-        let mut path: Vec<Vec<f64>> = std::iter::once(goal.to_vec()).chain(backwards).collect();
+        let mut path: Vec<_> =
+            std::iter::successors(Some(vertex), parent).map(|vertex| state(self.name(vertex))).collect();
         path.reverse();
-        Some(path)
+        path
     }
 
     pub(super) fn bytes(&self) -> usize {
         if self.len() > u32::MAX as usize / 2 {
             // Indices are about to run out, which is a memory limit of its own.
-            return usize::MAX / 2;
+            return usize::MAX / 4;
         }
-        let tables: usize = self.shards.iter().map(HashTable::allocation_size).sum();
-        size_of_val(&self.names[..]) + size_of_val(&self.vertices[..]) + self.visits.len() + tables + self.open.bytes()
+        size_of_val(&self.names[..]) + size_of_val(&self.vertices[..]) + self.visits.len() + self.open.bytes()
+    }
+}
+
+/// A tree's vertices by name, in several tables so that growing one is a short pause and a small
+/// step in memory.
+pub(super) struct Directory([HashTable<u32>; 64]);
+
+impl Directory {
+    /// The directory of a tree that holds only its root.
+    pub(super) fn new(tree: &Tree) -> Self {
+        let (mut directory, code) = (Self(std::array::from_fn(|_| HashTable::new())), hash(tree.name(0)));
+        directory.table(code).insert_unique(code, 0, |_| code);
+        directory
+    }
+
+    #[inline]
+    fn table(&mut self, code: u64) -> &mut HashTable<u32> {
+        &mut self.0[(code >> 40) as usize % 64]
+    }
+
+    /// Opens the vertex `name`, if this is a new or a cheaper way to it and `is_free` agrees.
+    #[inline]
+    pub(super) fn offer(&mut self, tree: &mut Tree, name: &[u32], arrival: Arrival, is_free: impl FnOnce() -> bool) {
+        let code = hash(name);
+        let table = self.table(code);
+        let known = table.find(code, |&vertex| tree.name(vertex).iter().zip(name).all(|(a, b)| a == b)).copied();
+        if known.is_none_or(|vertex| tree.is_improved_by(vertex, arrival.cost)) && is_free() {
+            match known {
+                Some(vertex) => tree.improve(vertex, arrival),
+                None => drop(table.insert_unique(code, tree.add(name, arrival), |&vertex| hash(tree.name(vertex)))),
+            }
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.0.iter().map(HashTable::allocation_size).sum()
     }
 }
 

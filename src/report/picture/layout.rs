@@ -49,7 +49,8 @@ impl<'a> Layout<'a> {
             Self { plan, size, background: Vec::new(), sprites: Vec::new(), view: [corner, extent * scale], scale };
         layout.add_world();
         layout.add_captions(caption);
-        (0..plan.scenario().discs().len()).for_each(|robot| layout.add_robot(robot));
+        let labels: Vec<Mark> = (0..plan.scenario().discs().len()).flat_map(|robot| layout.add_robot(robot)).collect();
+        layout.background.extend(labels);
         if let Some(playback) = plan.playback().filter(|playback| playback.smallest_gap.distance < 0.0) {
             let gap = playback.smallest_gap;
             let radius = plan.scenario().discs()[gap.robot].radius * scale + 6.0;
@@ -133,7 +134,8 @@ impl<'a> Layout<'a> {
         ));
     }
 
-    fn add_robot(&mut self, robot: usize) {
+    /// Adds a robot's path, goal and sprite. Returns its goal's label, which goes over every path.
+    fn add_robot(&mut self, robot: usize) -> Vec<Mark> {
         let (world, blamed) = (self.plan.scenario(), self.plan.solution().blocking_robots());
         let (disc, is_blamed) = (&world.discs()[robot], blamed.contains(&robot));
         let colour =
@@ -167,7 +169,6 @@ impl<'a> Layout<'a> {
         let is_covered = world.discs().iter().any(|other| other.start == disc.goal);
         let ring = circle(goal, if is_covered { radius + 1.5 * width } else { radius });
         self.background.push(Mark::Stroke { outline: ring, colour, width, is_dashed: true });
-        self.background.extend(label(goal, colour).filter(|_| !is_covered));
 
         let mut sprite = Vec::new();
         if world.settings.margin > 0.0 {
@@ -180,6 +181,8 @@ impl<'a> Layout<'a> {
         sprite.push(Mark::Fill(circle(DVec2::ZERO, radius), colour));
         sprite.extend(label(DVec2::ZERO, PAPER));
         self.sprites.push(sprite);
+        let backed = |text| vec![Mark::Fill(circle(goal, (0.7 * size).min(0.8 * radius)), FLOOR), text];
+        label(goal, colour).filter(|_| !is_covered).map(backed).unwrap_or_default()
     }
 }
 

@@ -97,6 +97,7 @@ impl Diagram {
         let mut found = Vec::new();
         for robot in (0..robots).rev() {
             let first = diagram.nodes();
+            let previous = diagram.levels.get(robot + 1).map_or(first, |level| level.start);
             for growing in &mut layers {
                 for suffix in &growing.suffixes {
                     for &(sum, norm, step) in &growing.moves {
@@ -106,7 +107,8 @@ impl Diagram {
                         }
                     }
                     if found.len() > 256 {
-                        proceed(diagram.bytes() + size_of_val(&found[..]))?;
+                        let suffixes = (diagram.nodes() - previous) * size_of::<Suffix>();
+                        proceed(diagram.bytes() + suffixes + size_of_val(&found[..]) + diagram.moves.len() * 24)?;
                     }
                 }
                 growing.suffixes = diagram.add_nodes(&mut found);
@@ -143,6 +145,24 @@ impl Diagram {
     #[inline(always)]
     pub(crate) fn branches(&self, node: usize) -> &[Branch] {
         &self.branches[self.starts[node] as usize..self.starts[node + 1] as usize]
+    }
+
+    /// Calls `visit` with each offset's length and its moves, one for each robot.
+    pub(crate) fn for_each_offset(&self, mut visit: impl FnMut(f64, &[u32])) {
+        for root in &self.roots {
+            self.for_each_below(root.node, &mut Vec::new(), &mut |chosen| visit(root.length, chosen));
+        }
+    }
+
+    fn for_each_below(&self, node: u32, chosen: &mut Vec<u32>, visit: &mut impl FnMut(&[u32])) {
+        if node == 0 {
+            visit(chosen);
+        }
+        for branch in self.branches(node as usize) {
+            chosen.push(branch.step);
+            self.for_each_below(branch.next, chosen, visit);
+            chosen.pop();
+        }
     }
 
     /// How many neighbours a lattice point has.

@@ -147,10 +147,11 @@ impl Lattice {
         self.unit * (f64::from(whole) - self.shear * f64::from(sum))
     }
 
-    /// Whether integer coordinates can name every point within `distance` of the origin on each axis.
-    pub(crate) fn can_span(&self, distance: f64) -> bool {
-        let d = self.dimension() as f64;
-        (distance + self.connection_radius()) / self.unit * 2.0 * d * (d + 1.0).sqrt() < f64::from(i32::MAX)
+    /// The most that each integer coordinate can differ between two points of a box with these sides.
+    pub(crate) fn integer_spans(&self, widths: &[f64]) -> Vec<f64> {
+        // On A*, the integer coordinates add up to √(d+1) times what the real ones do, in units.
+        let sheared = self.shear * (widths.len() as f64 + 1.0).sqrt() * widths.iter().sum::<f64>();
+        widths.iter().map(|width| (width + sheared) / self.unit).collect()
     }
 
     /// The base-10 logarithm of the ball's volume over the volume per point: the paper's Theorem 2.

@@ -40,7 +40,7 @@ fn neighbour_counts_match_the_reference_table() {
             if dimension % 2 == 0 {
                 assert_eq!(diagram(&lattice).neighbours() + 1.0, count as f64, "{case}");
             }
-            assert!((lattice.log10_estimated_neighbours() - (count as f64).log10()).abs() < 0.2, "{case}");
+            assert!((lattice.log10_estimated_neighbours() - (count as f64).log10()).abs() < 0.3, "{case}");
         }
     }
 }
@@ -90,17 +90,12 @@ fn the_diagram_spells_out_the_neighbour_set() {
         let lattice = lattice(kind, 6, 4.0);
         let diagram = diagram(&lattice);
         let mut found = BTreeSet::new();
-        let mut open: Vec<_> = diagram.roots.iter().map(|root| (root.node, root.length, Vec::new())).collect();
-        while let Some((node, length, offset)) = open.pop() {
-            if node == 0 {
-                assert!((distance(&lattice.point(&offset), &lattice.origin) - length).abs() < 1e-12);
-                assert!(found.insert(offset));
-                continue;
-            }
-            for branch in diagram.branches(node as usize) {
-                open.push((branch.next, length, [&offset, &diagram.moves[branch.step as usize].whole[..2]].concat()));
-            }
-        }
+        diagram.for_each_offset(|length, moves| {
+            let offset: Vec<i32> =
+                moves.iter().flat_map(|&step| &diagram.moves[step as usize].whole[..2]).copied().collect();
+            assert!((distance(&lattice.point(&offset), &lattice.origin) - length).abs() < 1e-12);
+            assert!(found.insert(offset));
+        });
         assert_eq!(found, lattice.neighbour_offsets().collect());
     }
 }

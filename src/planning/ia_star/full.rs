@@ -1,0 +1,277 @@
+//! The search that takes all of a vertex's successors at once, for small neighbour sets.
+//!
+//! Nearly every successor is a known vertex with no better cost, so the work lies in finding that
+//! out. A vertex's integer coordinates are packed into one word, and scrambled by an odd
+//! multiplier. Both steps are linear, so a successor's code is one addition away, and one look in
+//! a table, with no branch, dismisses it.
+
+use super::graph::Graph;
+use super::plane::Rows;
+use super::stretch::Stretch;
+use super::tree::{Arrival, IMPROVEMENT, Tree};
+use crate::planning::Stop;
+use crate::planning::queue::{bits, round_down};
+use crate::sampling::lattice::Diagram;
+use crate::space::position;
+
+const SCRAMBLE: u64 = 0x9E37_79B9_7F4A_7C15;
+const EMPTY: Slot = Slot { code: 0, cost: f64::INFINITY };
+
+/// What each integer coordinate is multiplied by in a vertex's code, if codes can be unique.
+pub(super) fn code_factors(graph: &Graph) -> Option<Vec<u64>> {
+    let size = graph.geodesics.team().workspace().bounds().size();
+    let widths: Vec<f64> = graph.robots.iter().flat_map(|_| size.to_array()).collect();
+    let mut place = 1u64;
+    let factor = |span: f64| {
+        let factor = place.wrapping_mul(SCRAMBLE);
+        place = place.checked_mul((span + 2.0) as u64)?;
+        Some(factor)
+    };
+    graph.lattice.integer_spans(&widths).into_iter().map(factor).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    code: u64,
+    /// A successor must cost less than this to be of use. It is infinite in an empty slot.
+    cost: f64,
+}
+
+/// Vertices by code, with linear probing.
+struct Table {
+    slots: Vec<Slot>,
+    vertices: Vec<u32>,
+    shift: u32,
+}
+
+impl Table {
+    fn new(len: usize) -> Self {
+        Self { slots: vec![EMPTY; len], vertices: vec![0; len], shift: u64::BITS - len.ilog2() }
+    }
+
+    /// The slot that holds `code`, or the empty one where it belongs.
+    #[inline(always)]
+    fn find(&self, code: u64) -> usize {
+        let mut at = (code >> self.shift) as usize;
+        while self.slots[at].code != code && self.slots[at].cost != EMPTY.cost {
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+        at
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..]) + size_of_val(&self.vertices[..])
+    }
+
+    /// Doubles the table. Slots keep their order, so the new one is touched only as it is filled.
+    fn grow(&mut self, mut proceed: impl FnMut(usize) -> Result<(), Stop>) -> Result<(), Stop> {
+        const CHUNK: usize = 1 << 16;
+        let (len, bytes) = (2 * self.slots.len(), 3 * self.bytes());
+        proceed(bytes)?;
+        let mut larger = Self { slots: Vec::with_capacity(len), vertices: vec![0; len], shift: self.shift - 1 };
+        while larger.slots.len() < len {
+            larger.slots.resize(len.min(larger.slots.len() + CHUNK), EMPTY);
+            proceed(bytes)?;
+        }
+        for (slots, vertices) in self.slots.chunks(CHUNK).zip(self.vertices.chunks(CHUNK)) {
+            for (&slot, &vertex) in slots.iter().zip(vertices).filter(|(slot, _)| slot.cost != EMPTY.cost) {
+                let at = larger.find(slot.code);
+                (larger.slots[at], larger.vertices[at]) = (slot, vertex);
+            }
+            proceed(bytes)?;
+        }
+        *self = larger;
+        Ok(())
+    }
+}
+
+struct Offset {
+    code: u64,
+    length: f64,
+}
+
+pub(super) struct FullSearch<'a> {
+    diagram: &'a Diagram,
+    weight: f64,
+    factors: Vec<u64>,
+    offsets: Vec<Offset>,
+    /// For each offset, each robot's move.
+    moves: Vec<u32>,
+    /// Words in a set of offsets.
+    words: usize,
+    /// For each robot and move, the set of offsets in which the robot makes that move.
+    uses: Vec<u64>,
+    /// For each robot and point, the set of offsets that take the robot into a wall.
+    blocked: Vec<Rows<u64>>,
+    table: Table,
+    pub(super) tree: Tree,
+    name: Vec<u32>,
+    /// The second heuristic, which only an exact search has use for.
+    stretch: Option<Stretch>,
+    /// The number of expansions at which it next learns.
+    learn_at: usize,
+    displacement: Vec<f64>,
+}
+
+impl<'a> FullSearch<'a> {
+    pub(super) fn new(graph: &Graph, diagram: &'a Diagram, factors: Vec<u64>, weight: f64) -> Self {
+        let robots = diagram.levels.len();
+        let (mut offsets, mut moves, mut directions) = (Vec::new(), Vec::new(), Vec::new());
+        diagram.for_each_offset(|length, chosen| {
+            let wholes = chosen.iter().map(|&step| diagram.moves[step as usize].whole).map(|[x, y, _]| [x, y]);
+            offsets.push(Offset { code: encode(&factors, wholes), length });
+            moves.extend_from_slice(chosen);
+            directions.extend(
+                chosen.iter().flat_map(|&step| (diagram.moves[step as usize].displacement / length).to_array()),
+            );
+        });
+        let words = offsets.len().div_ceil(64);
+        let mut uses = vec![0; robots * diagram.moves.len() * words];
+        for (index, &step) in moves.iter().enumerate() {
+            let (offset, robot) = (index / robots, index % robots);
+            uses[(robot * diagram.moves.len() + step as usize) * words + offset / 64] |= 1 << (offset % 64);
+        }
+        let mut table = Table::new((4 * offsets.len()).next_power_of_two().max(256));
+        table.slots[0] = Slot { code: 0, cost: 0.0 };
+        let name = vec![0; robots];
+        let (tree, blocked) = (Tree::new(&name, weight == 1.0), vec![Rows::new(words); robots]);
+        let stretch = (weight == 1.0).then(|| Stretch::new(2 * robots, directions, graph.radius * 1.001));
+        let (learn_at, displacement) = (0, vec![0.0; 2 * robots]);
+        Self {
+            diagram,
+            weight,
+            factors,
+            offsets,
+            moves,
+            words,
+            uses,
+            blocked,
+            table,
+            tree,
+            name,
+            stretch,
+            learn_at,
+            displacement,
+        }
+    }
+
+    /// Searches until the best path is known or there is none.
+    pub(super) fn run(&mut self, graph: &mut Graph) -> Result<(), Stop> {
+        let mut cached = 0;
+        loop {
+            if graph.is_check_due() {
+                cached = size_of_val(&self.uses[..])
+                    + self.blocked.iter_mut().map(|rows| rows.trim(graph.cache_bytes())).sum::<usize>();
+                graph.check(&self.tree, cached + self.table.bytes())?;
+            }
+            if 2 * (self.tree.len() + self.offsets.len()) > self.table.slots.len() {
+                self.table.grow(|bytes| graph.check(&self.tree, cached + bytes))?;
+            }
+            let Some((vertex, key, _)) = self.tree.pop() else { return Ok(()) };
+            if let Some(key) = self.revised_key(graph, vertex).filter(|&revised| revised > key) {
+                self.tree.postpone(vertex, key);
+                continue;
+            }
+            graph.enter(&mut self.tree, vertex, true);
+            let code =
+                encode(&self.factors, graph.planes.iter().zip(&graph.here).map(|(plane, &point)| plane.whole(point)));
+            if !self.tree.reopens() {
+                let at = self.table.find(code);
+                self.table.slots[at].cost = 0.0;
+            }
+            self.find_walls(graph);
+            let mut effort = 20 + self.offsets.len() / 4;
+            for word in 0..self.words {
+                for bit in bits(self.shortlist(&graph.here, word, code, self.tree.cost(vertex))) {
+                    self.offer(graph, vertex, code, 64 * word + bit);
+                    effort += 4;
+                }
+            }
+            graph.monitor.spend(effort);
+        }
+    }
+
+    /// The weighted heuristic at the vertex `self.name`.
+    #[inline]
+    fn heuristic(&mut self, graph: &Graph) -> f64 {
+        let mut to_go_sq = 0.0;
+        for (slot, (plane, &point)) in graph.planes.iter().zip(&self.name).enumerate() {
+            to_go_sq += plane.to_go_sq(point);
+            (position(graph.goal, slot) - plane.position(point)).write_to_slice(&mut self.displacement[2 * slot..]);
+        }
+        let round_obstacles = self.weight * graph.radius * f64::from(to_go_sq.sqrt());
+        self.stretch.as_ref().map_or(round_obstacles, |stretch| round_obstacles.max(stretch.bound(&self.displacement)))
+    }
+
+    /// The key of `vertex` by what is known now, if the heuristic is one that learns.
+    fn revised_key(&mut self, graph: &Graph, vertex: u32) -> Option<f32> {
+        self.stretch.as_ref()?;
+        self.name.copy_from_slice(self.tree.name(vertex));
+        let heuristic = self.heuristic(graph);
+        if graph.expanded >= self.learn_at {
+            self.learn_at = graph.expanded + graph.expanded / 8 + 4;
+            graph.monitor.spend(self.stretch.as_mut()?.learn(&self.displacement, heuristic));
+        }
+        Some(round_down(self.tree.cost(vertex) + heuristic))
+    }
+
+    fn find_walls(&mut self, graph: &mut Graph) {
+        let uses = self.uses.chunks_exact(self.diagram.moves.len() * self.words);
+        for (((rows, uses), plane), &point) in self.blocked.iter_mut().zip(uses).zip(&graph.planes).zip(&graph.here) {
+            rows.ensure(point, |values| {
+                graph.fan.cast(plane, point);
+                let from = values.len();
+                values.resize(from + self.words, 0);
+                for (step, uses) in uses.chunks_exact(self.words).enumerate() {
+                    let mask = u64::from(graph.fan.is_blocked(step)).wrapping_neg();
+                    values[from..].iter_mut().zip(uses).for_each(|(word, used)| *word |= used & mask);
+                }
+            });
+        }
+    }
+
+    /// Of the 64 offsets in `word`, those that miss the walls and that one look does not dismiss.
+    #[inline]
+    fn shortlist(&self, here: &[u32], word: usize, code: u64, cost: f64) -> u64 {
+        let offsets = &self.offsets[64 * word..self.offsets.len().min(64 * (word + 1))];
+        let blocked = self.blocked.iter().zip(here).fold(0, |blocked, (rows, &point)| blocked | rows.get(point)[word]);
+        // Nothing is stored in this loop, so its cache misses overlap.
+        bits(!blocked & u64::MAX >> (64 - offsets.len())).fold(0, |kept, bit| {
+            let (code, cost) = (code.wrapping_add(offsets[bit].code), cost + offsets[bit].length);
+            let slot = self.table.slots[(code >> self.table.shift) as usize];
+            kept | u64::from((slot.code != code) | (cost < slot.cost)) << bit
+        })
+    }
+
+    #[inline]
+    fn offer(&mut self, graph: &mut Graph, parent: u32, code: u64, offset: usize) {
+        let (code, cost) =
+            (code.wrapping_add(self.offsets[offset].code), self.tree.cost(parent) + self.offsets[offset].length);
+        let at = self.table.find(code);
+        let moves = &self.moves[offset * self.name.len()..][..self.name.len()];
+        let step = |slot: usize| &self.diagram.moves[moves[slot] as usize];
+        if cost >= self.table.slots[at].cost
+            || !graph.pairs.iter().all(|pair| pair.miss(step(pair.later).displacement, step(pair.earlier).displacement))
+        {
+            return;
+        }
+        let known = (self.table.slots[at].cost != EMPTY.cost).then(|| self.table.vertices[at]);
+        for (slot, plane) in graph.planes.iter_mut().enumerate() {
+            self.name[slot] =
+                known.map_or_else(|| plane.after(graph.here[slot], step(slot)), |vertex| self.tree.name(vertex)[slot]);
+        }
+        let arrival = Arrival { parent, cost, key: cost + self.heuristic(graph) };
+        match known {
+            Some(vertex) => self.tree.improve(vertex, arrival),
+            None => self.table.vertices[at] = self.tree.add(&self.name, arrival),
+        }
+        self.table.slots[at] = Slot { code, cost: cost * IMPROVEMENT };
+    }
+}
+
+#[inline]
+fn encode(factors: &[u64], wholes: impl Iterator<Item = [i32; 2]>) -> u64 {
+    let terms =
+        wholes.flatten().zip(factors).map(|(whole, factor)| factor.wrapping_mul(i64::from(whole).cast_unsigned()));
+    terms.fold(0, u64::wrapping_add)
+}

@@ -1,0 +1,153 @@
+//! A team's joint lattice graph, seen from one vertex at a time.
+
+use std::f64::consts::SQRT_2;
+
+use glam::DVec2;
+
+use super::plane::{Fan, Plane};
+use super::tree::Tree;
+use crate::geometry::distance::stay_apart;
+use crate::planning::cost_to_go::Geodesics;
+use crate::planning::{Monitor, Stop};
+use crate::sampling::Lattice;
+use crate::sampling::lattice::Diagram;
+use crate::space::position;
+
+/// The effort between looks at the limits.
+const CHECK_EVERY: u64 = 10_000;
+
+/// Two robots, by their slots, that are near enough for one joint move to make them collide.
+#[derive(Clone, Copy)]
+pub(super) struct Pair {
+    pub(super) later: usize,
+    pub(super) earlier: usize,
+    /// From the earlier to the later, before the move.
+    offset: DVec2,
+    apart: f64,
+}
+
+impl Pair {
+    #[inline(always)]
+    pub(super) fn miss(&self, later_move: DVec2, earlier_move: DVec2) -> bool {
+        stay_apart(self.offset, self.offset + (later_move - earlier_move), self.apart)
+    }
+}
+
+/// A vertex is named by one point of each robot's plane. A robot's slot is its place in `robots`.
+pub(super) struct Graph<'a> {
+    pub(super) geodesics: &'a Geodesics<'a>,
+    pub(super) robots: &'a [usize],
+    pub(super) goal: &'a [f64],
+    pub(super) monitor: &'a Monitor,
+    pub(super) lattice: &'a Lattice,
+    /// The connection radius.
+    pub(super) radius: f64,
+    pub(super) planes: Vec<Plane<'a>>,
+    pub(super) fan: Fan,
+    /// The name of the vertex being expanded.
+    pub(super) here: Vec<u32>,
+    /// The near pairs at that vertex, in order of their later robot.
+    pub(super) pairs: Vec<Pair>,
+    /// Memory that is held by neither the graph nor the search that is running on it.
+    pub(super) other_bytes: usize,
+    pub(super) expanded: usize,
+    positions: Vec<DVec2>,
+    check_at: u64,
+    /// The planar points whose making has been counted as effort.
+    points_counted: usize,
+}
+
+impl<'a> Graph<'a> {
+    pub(super) fn new(
+        geodesics: &'a Geodesics<'a>,
+        robots: &'a [usize],
+        lattice: &'a Lattice,
+        diagram: &Diagram,
+        goal: &'a [f64],
+        monitor: &'a Monitor,
+    ) -> Result<Self, Stop> {
+        let team = geodesics.team();
+        let plane = |(slot, &robot): (usize, &usize)| {
+            Ok(Plane::new(lattice, slot, team.workspace(), team.wall_radius(robot), geodesics.cost_to_go(robot)?))
+        };
+        Ok(Self {
+            geodesics,
+            robots,
+            goal,
+            monitor,
+            lattice,
+            radius: lattice.connection_radius(),
+            planes: robots.iter().enumerate().map(plane).collect::<Result<_, Stop>>()?,
+            fan: Fan::new(&diagram.moves),
+            here: Vec::new(),
+            pairs: Vec::new(),
+            other_bytes: 2 * diagram.bytes(),
+            expanded: 0,
+            positions: Vec::new(),
+            check_at: 0,
+            points_counted: 0,
+        })
+    }
+
+    pub(super) fn state(&self, name: &[u32]) -> Vec<f64> {
+        self.planes.iter().zip(name).flat_map(|(plane, &point)| plane.position(point).to_array()).collect()
+    }
+
+    /// The states from the root of `tree` to the goal, if it has been reached.
+    pub(super) fn path(&self, tree: &Tree) -> Option<Vec<Vec<f64>>> {
+        let mut path = tree.path_to(tree.finish()?, |name| self.state(name));
+        path.push(self.goal.to_vec());
+        Some(path)
+    }
+
+    /// Makes `vertex` the one being expanded, and on its first visit tries to join it to the goal.
+    pub(super) fn enter(&mut self, tree: &mut Tree, vertex: u32, is_first_visit: bool) {
+        let (team, robots) = (self.geodesics.team(), self.robots);
+        self.here.clear();
+        self.here.extend_from_slice(tree.name(vertex));
+        self.positions.clear();
+        self.positions.extend(self.planes.iter().zip(&self.here).map(|(plane, &point)| plane.position(point)));
+        let at = &self.positions;
+        self.pairs.clear();
+        for later in 1..robots.len() {
+            for earlier in 0..later {
+                let (offset, apart) = (at[later] - at[earlier], team.separation(robots[later], robots[earlier]));
+                // Two moves within one joint offset close a gap by at most √2 times its length.
+                if offset.length_squared() < (apart + (SQRT_2 + 1e-6) * self.radius).powi(2) {
+                    self.pairs.push(Pair { later, earlier, offset, apart });
+                }
+            }
+        }
+        if !is_first_visit {
+            return;
+        }
+        self.expanded += 1;
+        let left = |slot: usize| position(self.goal, slot) - at[slot];
+        let distance = (0..robots.len()).map(|slot| left(slot).length_squared()).sum::<f64>().sqrt();
+        if distance <= self.radius * (1.0 + 1e-10) + team.workspace().bounds().rounding_error() {
+            tree.offer_goal(vertex, distance, || {
+                self.pairs.iter().all(|pair| pair.miss(left(pair.later), left(pair.earlier)))
+                    && (0..robots.len()).all(|slot| team.can_move(robots[slot], at[slot], position(self.goal, slot)))
+            });
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_check_due(&self) -> bool {
+        self.monitor.effort() >= self.check_at
+    }
+
+    /// The most that each robot's cache of rows may hold: a quarter of the limit between them.
+    pub(super) fn cache_bytes(&self) -> usize {
+        self.monitor.byte_limit() / 4 / self.planes.len()
+    }
+
+    /// Asks to go on with a search that holds `tree` and `bytes` more.
+    pub(super) fn check(&mut self, tree: &Tree, bytes: usize) -> Result<(), Stop> {
+        let points = self.planes.iter().map(Plane::len).sum();
+        self.monitor.spend(20 * (points - std::mem::replace(&mut self.points_counted, points)));
+        self.check_at = self.monitor.effort() + CHECK_EVERY;
+        let own = self.planes.iter().map(Plane::bytes).sum::<usize>() + self.geodesics.bytes();
+        self.monitor.check(tree.len(), tree.bytes() + bytes + own + self.other_bytes)
+    }
+}

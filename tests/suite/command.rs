@@ -1,0 +1,109 @@
+//! The `clearway` binary: its exit codes and what it prints.
+
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+fn command(folder: &Path, arguments: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_clearway"));
+    command.args(arguments.split(' ')).current_dir(folder);
+    command
+}
+
+/// The exit code, standard output and standard error.
+fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
+    let output = command(folder, arguments).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+#[test]
+fn each_answer_has_its_exit_code_and_every_field() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [
+        ("narrow_room_2", 0, "solved"),
+        ("blocked_corridor_2", 3, "infeasible"),
+        ("thin_wall_1", 3, "infeasible"),
+        ("circle_16 --planner ia-star", 4, "not_found"),
+    ];
+    for (arguments, expected, status) in cases {
+        let (code, out, err) = run(folder.path(), &format!("plan {arguments} --json --out plan.svg"));
+        let report: Value = serde_json::from_str(&out).unwrap();
+        assert_eq!(
+            (code, &report["status"], &report["version"], err.as_str()),
+            (expected, &json!(status), &json!(1), "")
+        );
+        let fields =
+            "path times length lower_bound certified delta epsilon blocking_robots min_clearance plan_seconds stats";
+        fields.split(' ').for_each(|field| assert!(report.get(field).is_some(), "{arguments} lacks {field}"));
+        assert_eq!(report["times"].as_array().unwrap().len(), report["path"].as_array().unwrap().len());
+    }
+}
+
+#[test]
+fn bad_input_exits_2_and_names_the_cause() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("new.json"), r#"{"version": 2, "path": {}}"#).unwrap();
+    std::fs::write(folder.path().join("short.json"), r#"{"path": [[1, 2]]}"#).unwrap();
+    let cases = [
+        ("plan zigzag2", "did you mean `zigzag_2`"),
+        ("plan missing.ron", "missing.ron"),
+        ("plan zigzag_2 --sampler lattice-x", "no sampler called `lattice-x`"),
+        ("plan zigzag_2 --delta -1", "delta is -1"),
+        ("plan zigzag_2 --delta 0,3", "decimal comma"),
+        ("plan zigzag_2 --time-limit nan", "time limit is NaN"),
+        ("plan zigzag_2 --margin 0.4", "less than the margin"),
+        ("plan zigzag_2 --planner ia-star --set weight=heavy", "weight is heavy"),
+        ("plan zigzag_2 --set weight", "KEY=VALUE"),
+        ("plan zigzag_2 --out plan.txt", "plan.txt"),
+        ("check zigzag_2 new.json", "version 2"),
+        ("check zigzag_2 short.json", "short.json: waypoint 0 has 2 numbers"),
+    ];
+    for (arguments, expected) in cases {
+        let (code, out, err) = run(folder.path(), arguments);
+        assert!(code == 2 && out.is_empty() && err.contains(expected), "{arguments}: {code}\n{err}");
+    }
+}
+
+#[test]
+fn a_saved_plan_is_confirmed_until_it_is_tampered_with() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, file) = (folder.path(), folder.path().join("plan.json"));
+    assert_eq!(run(folder, "plan narrow_room_2 --margin 0.15 --out plan.json").0, 0);
+    assert_eq!(run(folder, "check narrow_room_2").0, 0);
+    assert_eq!(run(folder, "check narrow_room_2 plan.json").0, 0);
+    assert_eq!(run(folder, "check narrow_room_2 plan.json --dynamic").0, 0);
+    assert_eq!(run(folder, "check narrow_room_2 plan.json --dynamic --noise 0.5").0, 1);
+
+    let mut report: Value = serde_json::from_slice(&std::fs::read(&file).unwrap()).unwrap();
+    let path = report["path"].as_array_mut().unwrap();
+    path.drain(1..path.len() - 1);
+    std::fs::write(&file, report.to_string()).unwrap();
+    let (code, out, _) = run(folder, "check narrow_room_2 plan.json");
+    assert!(code == 1 && out.contains("between robot 0 and robot 1"), "{out}");
+}
+
+#[test]
+fn the_list_names_planners_parameters_samplers_and_worlds() {
+    let (code, out, _) = run(Path::new("."), "list");
+    assert!(code == 0 && ["ia-star", "weight", "lattice-d", "maze_2"].iter().all(|name| out.contains(name)), "{out}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_ends_with_a_report() {
+    let mut command = command(Path::new("."), "plan narrow_room_6 --planner ia-star --json");
+    let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    // The planner's thread starts after the handler is in place.
+    let tasks = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
+    while !tasks().any(|task| {
+        std::fs::read_to_string(task.path().join("comm")).is_ok_and(|name| name.starts_with("clearway plan"))
+    }) {
+        std::thread::yield_now();
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    let output = child.wait_with_output().unwrap();
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), &report["reason"]), (Some(4), &json!("cancelled")));
+}

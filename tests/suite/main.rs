@@ -1,0 +1,19 @@
+//! Tests of the public API and the command line, in one program so that it is linked once.
+
+mod app;
+mod bad_input;
+mod command;
+mod lattice_search;
+mod oracle;
+mod outputs;
+mod playback;
+mod worlds;
+
+use clearway::Scenario;
+
+/// A built-in world, to be planned by `planner`.
+fn built_in(name: &str, planner: &str) -> Scenario {
+    let mut world = Scenario::open(name).unwrap();
+    world.settings.planner = planner.to_owned();
+    world
+}
