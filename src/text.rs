@@ -26,3 +26,12 @@ pub(crate) fn printable(name: &str) -> String {
     let kept = name.chars().take(LONGEST).map(|c| if is_unsafe(c) { ' ' } else { c });
     kept.chain(name.chars().nth(LONGEST).map(|_| '…')).collect()
 }
+
+/// The greatest number of `digits` significant digits that is no greater than `value`, which is not negative.
+pub(crate) fn round_down_to_digits(value: f64, digits: usize) -> f64 {
+    let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if nearest(value) <= value {
+        return nearest(value);
+    }
+    nearest(value - 0.5 * 10f64.powf(value.log10().floor() + 1.0 - digits as f64)).min(value)
+}

@@ -39,7 +39,7 @@ pub(super) enum Command {
 pub(super) struct PlanArguments {
     /// A RON file, or the name of a built-in world
     pub(super) world: PathBuf,
-    /// The planner; see `clearway list`
+    /// The planner; see `clearway list` [default: auto]
     #[arg(long, value_name = "P")]
     planner: Option<String>,
     /// The sampler; see `clearway list` [default: lattice-a]

@@ -15,6 +15,12 @@ pub(crate) fn point_to_segment_sq(point: DVec2, a: DVec2, b: DVec2) -> f64 {
     origin_to_segment_sq(a - point, b - a)
 }
 
+#[inline]
+pub(crate) fn nearest_on_segment(point: DVec2, a: DVec2, b: DVec2) -> DVec2 {
+    let along = b - a;
+    a + along * ((point - a).dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
 /// Whether two points that move steadily keep `apart`, given their offset before and after.
 #[inline(always)]
 pub(crate) fn stay_apart(before: DVec2, after: DVec2, apart: f64) -> bool {

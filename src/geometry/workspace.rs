@@ -104,6 +104,10 @@ impl Workspace {
         &self.shapes
     }
 
+    pub(crate) fn wall_count(&self) -> usize {
+        self.walls.len()
+    }
+
     pub(crate) fn kernels(&self) -> Kernels {
         self.kernels
     }

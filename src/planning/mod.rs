@@ -2,6 +2,7 @@
 //!
 //! [`solve`] runs a planner on any [`Space`](crate::space::Space), with no ECS and no playback.
 
+mod auto;
 mod cost_to_go;
 mod ia_star;
 mod monitor;
@@ -12,6 +13,7 @@ mod shorten;
 mod solve;
 mod task;
 
+pub use auto::Auto;
 pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
 pub use outcome::{Answer, Outcome, Solution};

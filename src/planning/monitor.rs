@@ -47,8 +47,8 @@ pub struct Progress {
 /// The clock and the limits of one run. The clock starts when the monitor is made.
 pub struct Monitor {
     began: Instant,
-    deadline: Option<Instant>,
-    byte_limit: usize,
+    deadline: Cell<Option<Instant>>,
+    byte_limit: Cell<usize>,
     cancelled: Arc<AtomicBool>,
     listener: Option<Box<dyn Fn(Progress) + Send>>,
     reported: Cell<Instant>,
@@ -66,8 +66,8 @@ impl Monitor {
         let megabytes = (USABLE_SHARE * settings.memory_limit - PROGRAM_MEGABYTES).max(settings.memory_limit / 4.0);
         Self {
             began,
-            deadline: limit.and_then(|limit| began.checked_add(limit)),
-            byte_limit: (megabytes * MEGABYTE) as usize,
+            deadline: Cell::new(limit.and_then(|limit| began.checked_add(limit))),
+            byte_limit: Cell::new((megabytes * MEGABYTE) as usize),
             cancelled: Arc::default(),
             listener: None,
             reported: Cell::new(began),
@@ -108,9 +108,9 @@ impl Monitor {
         }
         if self.cancelled.load(Ordering::Relaxed) {
             Err(Stop::Cancelled)
-        } else if self.deadline.is_some_and(|deadline| now >= deadline) {
+        } else if self.deadline.get().is_some_and(|deadline| now >= deadline) {
             Err(Stop::TimeLimit)
-        } else if bytes > self.byte_limit {
+        } else if bytes > self.byte_limit() {
             Err(Stop::MemoryLimit)
         } else if self.effort.get() > self.effort_limit.get() {
             Err(Stop::TooLarge)
@@ -125,7 +125,7 @@ impl Monitor {
     }
 
     pub(crate) fn byte_limit(&self) -> usize {
-        self.byte_limit
+        self.byte_limit.get()
     }
 
     #[inline]
@@ -139,10 +139,25 @@ impl Monitor {
 
     /// Runs `work`, during which [`check`](Self::check) gives [`Stop::TooLarge`] once `effort` is spent.
     pub(crate) fn within<T>(&self, effort: u64, work: impl FnOnce() -> T) -> T {
-        let outer = self.effort_limit.get();
-        self.effort_limit.set(outer.min(self.effort().saturating_add(effort)));
-        let result = work();
-        self.effort_limit.set(outer);
-        result
+        let limit = self.effort_limit.get().min(self.effort().saturating_add(effort));
+        with_value(&self.effort_limit, limit, work)
     }
+
+    /// Runs `work`, during which [`check`](Self::check) gives [`Stop::TimeLimit`] once `time` has passed.
+    pub(crate) fn for_at_most<T>(&self, time: Duration, work: impl FnOnce() -> T) -> T {
+        let deadline = [self.deadline.get(), Instant::now().checked_add(time)].into_iter().flatten().min();
+        with_value(&self.deadline, deadline, work)
+    }
+
+    /// Runs `work`, which does not know of the `bytes` that its caller holds.
+    pub(crate) fn holding<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
+        with_value(&self.byte_limit, self.byte_limit().saturating_sub(bytes), work)
+    }
+}
+
+fn with_value<V, T>(cell: &Cell<V>, value: V, work: impl FnOnce() -> T) -> T {
+    let outer = cell.replace(value);
+    let result = work();
+    cell.set(outer);
+    result
 }

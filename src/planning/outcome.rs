@@ -32,11 +32,14 @@ pub struct Outcome {
     pub(super) answer: Answer,
     pub(super) stats: BTreeMap<String, f64>,
     pub(super) advice: Option<String>,
+    /// The δ that the answer is about, if that is not the task's.
+    pub(super) delta: Option<f64>,
+    pub(super) is_shortened: bool,
 }
 
 impl Outcome {
     fn new(answer: Answer) -> Self {
-        Self { answer, stats: BTreeMap::new(), advice: None }
+        Self { answer, stats: BTreeMap::new(), advice: None, delta: None, is_shortened: false }
     }
 
     /// A collision-free path from the start to the goal. It is certified if it proves short enough.
@@ -57,6 +60,15 @@ impl Outcome {
     /// Neither a path nor a proof.
     pub fn not_found(reason: Stop) -> Self {
         Self::new(Answer::NotFound(reason))
+    }
+
+    /// Says that the answer is about a δ less than the task's, which the start or the goal lacks.
+    pub(super) fn for_delta(self, delta: f64) -> Self {
+        Self { delta: Some(delta), ..self }
+    }
+
+    pub(super) fn already_shortened(self) -> Self {
+        Self { is_shortened: true, ..self }
     }
 
     /// Adds a figure to the report's `stats`.

@@ -35,7 +35,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            planner: "ia-star".to_owned(),
+            planner: "auto".to_owned(),
             sampler: "lattice-a".to_owned(),
             delta: None,
             epsilon: 10.0,

@@ -1,11 +1,12 @@
 //! One run of a planner: choose δ, search, shorten, bound and certify.
 
 use super::cost_to_go::Geodesics;
-use super::shorten::shorten;
+use super::shorten::{Care, shorten};
 use super::task::end_clearance;
 use super::{Answer, Monitor, Outcome, Planner, Problem, Settings, Solution, Stop, Task, check_parameters};
 use crate::Error;
 use crate::sampling::Sampler;
+use crate::text::round_down_to_digits;
 
 /// With no δ given, it is halved at most this many times,
 const MOST_HALVINGS: u32 = 10;
@@ -60,18 +61,18 @@ pub fn solve(
         check_shape(planner, &task, waypoints)?;
         waypoints.dedup();
         outcome.stats.entry("unshortened_length".to_owned()).or_insert(space.path_length(waypoints));
-        if settings.shorten && waypoints.len() > 2 {
-            monitor.set_stage("shortening");
-            shorten(space, waypoints, monitor);
+        if settings.shorten && !outcome.is_shortened {
+            shorten(space, waypoints, Care::Quick, monitor);
         }
         let found = *length.insert(space.path_length(waypoints));
         // Rounding can put the bound a hair above a path that attains it.
         lower_bound = lower_bound.min(found);
         *certified = space.supports_guarantee() && (*certified || found <= (1.0 + settings.epsilon) * lower_bound);
     }
-    let Outcome { answer, stats, advice } = outcome;
+    let Outcome { answer, stats, advice, delta, .. } = outcome;
+    let delta = delta.unwrap_or(task.delta);
     let seconds = monitor.elapsed().as_secs_f64();
-    Ok(Solution { answer, length, lower_bound, delta: task.delta, epsilon: settings.epsilon, seconds, stats, advice })
+    Ok(Solution { answer, length, lower_bound, delta, epsilon: settings.epsilon, seconds, stats, advice })
 }
 
 /// The clearance of the start and goal, rounded down to two digits; or, if they are in contact
@@ -82,8 +83,7 @@ fn first_delta(problem: &Problem) -> f64 {
     let widest = widths.fold(0.0, f64::max);
     let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);
     let delta = if clearance > widest * 1e-5 { clearance } else { widest / 64.0 };
-    let rounded = |delta: f64| format!("{delta:.1e}").parse().unwrap_or(delta);
-    Some(rounded(delta)).filter(|&nearest| nearest <= delta).unwrap_or_else(|| rounded(0.95 * delta).min(delta))
+    round_down_to_digits(delta, 2)
 }
 
 /// Halves δ while searches run dry. Ends with a path if one turns up, or else the last proof.

@@ -35,7 +35,7 @@ pub use scene::{LoadWorld, Obstacle, Position, Robot};
 pub use systems::{Request, Status};
 pub use trajectory::Trajectory;
 
-use crate::planning::IaStar;
+use crate::planning::{Auto, IaStar};
 use crate::sampling::LatticeKind;
 
 /// Adds Clearway's resources, messages and systems, and its built-in planners and samplers.
@@ -56,7 +56,7 @@ impl Plugin for ClearwayPlugin {
             .add_message::<Request>();
         let systems = (scene::load_world, systems::handle_requests, systems::receive_outcome, systems::play_back);
         app.add_systems(Update, systems.chain().in_set(ClearwaySystems));
-        app.add_planner(IaStar);
+        app.add_planner(Auto).add_planner(IaStar);
         for lattice in LatticeKind::ALL {
             app.add_sampler(lattice);
         }

@@ -37,6 +37,16 @@ impl DiscTeam {
         Self { workspace: Arc::new(Workspace::new(bounds, obstacles, reach)), wall_radii, pair_radii }
     }
 
+    /// These robots, in this order, with the others taken away.
+    pub(crate) fn subset(&self, robots: &[usize]) -> Self {
+        let pick = |values: &[f64]| robots.iter().map(|&robot| values[robot]).collect();
+        Self {
+            workspace: self.workspace.clone(),
+            wall_radii: pick(&self.wall_radii),
+            pair_radii: pick(&self.pair_radii),
+        }
+    }
+
     /// The team with each disc grown by `fraction` of its radius, or by as much as leaves it free
     /// in every one of `states`.
     pub(crate) fn padded(&self, fraction: f64, states: &[&[f64]]) -> Self {

@@ -14,6 +14,8 @@ mod stretch;
 mod team;
 mod tree;
 
+pub(super) use team::{Aim, search_team};
+
 use super::task::end_clearance;
 use super::{Outcome, Planner, Stop, Task};
 use crate::Error;
@@ -40,11 +42,11 @@ const MAX_NEIGHBOURS: Parameter = Parameter::integer(
 pub struct IaStar;
 
 /// How a search of the lattice ended, and what it took.
-struct Searched {
+pub(super) struct Searched {
     /// The path, or `None` if the search ran dry.
-    result: Result<Option<Vec<Vec<f64>>>, Stop>,
+    pub(super) result: Result<Option<Vec<Vec<f64>>>, Stop>,
     neighbours: f64,
-    expanded: usize,
+    pub(super) expanded: usize,
     generated: usize,
 }
 
@@ -81,7 +83,14 @@ impl Planner for IaStar {
         let searched = match task.geodesics {
             Some(geodesics) => {
                 let robots: Vec<usize> = (0..geodesics.team().len()).collect();
-                team::search(geodesics, &robots, &lattice, task.goal, weight, task.monitor)
+                search_team(
+                    geodesics,
+                    &robots,
+                    &lattice,
+                    task.goal,
+                    Aim { weight, to_beat: f64::INFINITY },
+                    task.monitor,
+                )
             }
             None => general::search(task, &lattice, weight),
         };
@@ -92,7 +101,7 @@ impl Planner for IaStar {
             Ok(None) if is_complete => ran_dry(task),
             Ok(None) => Outcome::not_found(Stop::Exhausted),
             Err(stop @ (Stop::TimeLimit | Stop::MemoryLimit)) => Outcome::not_found(stop)
-                .with_advice("Try a larger limit, a larger --delta or --epsilon, or a larger weight (--set weight=3)."),
+                .with_advice("Try --planner auto, a larger weight (--set weight=3), or a larger --delta or limit."),
             Err(stop) => Outcome::not_found(stop),
         };
         Ok(outcome
@@ -103,20 +112,25 @@ impl Planner for IaStar {
 }
 
 /// Why `lattice` is not worth searching, if it is not.
-fn too_large(space: &dyn Space, lattice: &Lattice, most_neighbours: f64) -> Option<String> {
+pub(super) fn too_large(space: &dyn Space, lattice: &Lattice, most_neighbours: f64) -> Option<String> {
     let digits = lattice.log10_estimated_neighbours();
     let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
     if digits > most_neighbours.log10() {
         let (dimension, count) = (lattice.dimension(), format!("{:.1}e{}", 10f64.powf(digits.fract()), digits.floor()));
         Some(format!(
             "In {dimension} dimensions each lattice point has about {count} neighbours, and max_neighbours is \
-             {most_neighbours:e}. Try fewer robots or a larger --epsilon."
+             {most_neighbours:e}. Try --planner auto, which plans robots apart, or a larger --epsilon."
         ))
-    } else if lattice.integer_spans(&widths.collect::<Vec<_>>()).iter().sum::<f64>() > f64::from(i32::MAX / 2) {
+    } else if !can_name_every_point(lattice, &widths.collect::<Vec<_>>()) {
         Some("The lattice would be billions of points across. Try a larger --delta.".to_owned())
     } else {
         None
     }
+}
+
+/// Whether integer coordinates and their sum suffice for a box with these sides.
+pub(super) fn can_name_every_point(lattice: &Lattice, widths: &[f64]) -> bool {
+    lattice.integer_spans(widths).iter().sum::<f64>() <= f64::from(i32::MAX / 2)
 }
 
 /// What it means that a complete search found no path.
@@ -129,7 +143,7 @@ fn ran_dry(task: &Task) -> Outcome {
     }
     let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
     Outcome::not_found(Stop::Exhausted).with_advice(if clearance > 0.0 {
-        let enough = format!("{:.2e}", 0.99 * clearance).parse().unwrap_or(clearance);
+        let enough = crate::text::round_down_to_digits(clearance, 3);
         format!("The start or the goal has less clearance than delta, so this proves nothing. Try --delta {enough}.")
     } else {
         "A robot touches something at its start or goal, so this proves nothing. Try a smaller --delta.".to_owned()

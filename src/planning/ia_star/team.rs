@@ -22,20 +22,32 @@ const GREEDY_WEIGHT: f64 = 1.5;
 /// The effort, about 10 ms, that the search spends before its first dive. After that they take turns.
 const EFFORT_BEFORE_DIVING: u64 = 1_000_000;
 
+/// What kind of path is wanted.
+#[derive(Clone, Copy)]
+pub(in crate::planning) struct Aim {
+    /// The weight of the heuristic.
+    pub(in crate::planning) weight: f64,
+    /// Only paths shorter than this count. At weight 1, the search runs dry if the lattice has none.
+    pub(in crate::planning) to_beat: f64,
+}
+
 /// Searches `lattice` for a way for `robots`, with the rest of their team taken away, to reach `goal`.
 ///
 /// The lattice, `goal` and the path have two dimensions for each of `robots`, in their order.
-pub(super) fn search(
+pub(in crate::planning) fn search_team(
     geodesics: &Geodesics,
     robots: &[usize],
     lattice: &Lattice,
     goal: &[f64],
-    weight: f64,
+    Aim { weight, to_beat }: Aim,
     monitor: &Monitor,
 ) -> Searched {
     let attempt = || {
         monitor.set_stage("listing neighbours");
-        let diagram = Diagram::new(lattice, |bytes| monitor.check(0, bytes + geodesics.bytes()))?;
+        let diagram = Diagram::new(lattice, |bytes| {
+            monitor.spend(300);
+            monitor.check(0, bytes + geodesics.bytes())
+        })?;
         monitor.set_stage("finding each robot's way");
         let mut graph = Graph::new(geodesics, robots, lattice, &diagram, goal, monitor)?;
         monitor.set_stage("searching the lattice");
@@ -45,10 +57,12 @@ pub(super) fn search(
         let (result, generated) = match code_factors(&graph).filter(|_| is_small && diagram.moves.len() <= 1000) {
             Some(factors) => {
                 let mut search = FullSearch::new(&graph, &diagram, factors, weight);
+                search.tree.beat(to_beat);
                 (search.run(&mut graph).map(|()| graph.path(&search.tree)), search.tree.len())
             }
             None => {
                 let mut search = PartialSearch::new(&vec![0; robots.len()], weight, vec![1.0; robots.len()]);
+                search.tree.beat(to_beat);
                 let probe = (weight >= GREEDY_WEIGHT && robots.len() > 1).then(|| Probe::new(&graph, weight));
                 (
                     run_in_turns(&mut graph, &mut Expander::new(&diagram, neighbours), &mut search, probe),

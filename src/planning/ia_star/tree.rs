@@ -36,15 +36,18 @@ pub(super) struct Tree {
     /// Whether a vertex that has been expanded is opened again when its cost falls. An exact
     /// search needs that, since the heuristic is admissible but not quite consistent.
     reopens: bool,
-    /// The cheapest known path to the goal, and the vertex before the goal on it.
-    finish: Option<(f64, u32)>,
+    /// The length of the best known path to the goal.
+    to_beat: f64,
+    /// The vertex before the goal on that path, if it is one of this tree's.
+    finish: Option<u32>,
 }
 
 impl Tree {
     /// A tree whose vertex 0 is `root`.
     pub(super) fn new(root: &[u32], reopens: bool) -> Self {
         let (names, vertices, visits, open) = Default::default();
-        let mut tree = Self { width: root.len(), names, vertices, visits, open, reopens, finish: None };
+        let mut tree =
+            Self { width: root.len(), names, vertices, visits, open, reopens, to_beat: f64::INFINITY, finish: None };
         tree.add(root, Arrival { parent: 0, cost: 0.0, key: 0.0 });
         tree
     }
@@ -115,20 +118,25 @@ impl Tree {
     }
 
     pub(super) fn cost_to_beat(&self) -> f64 {
-        self.finish.map_or(f64::INFINITY, |(cost, _)| cost)
+        self.to_beat
+    }
+
+    /// Looks only for paths shorter than `length`.
+    pub(super) fn beat(&mut self, length: f64) {
+        self.to_beat = length;
     }
 
     /// Joins `vertex` to the goal, `distance` away, if that is an improvement and `is_free` agrees.
     pub(super) fn offer_goal(&mut self, vertex: u32, distance: f64, is_free: impl FnOnce() -> bool) {
         let cost = self.cost(vertex) + distance;
         if cost < self.cost_to_beat() && is_free() {
-            self.finish = Some((cost, vertex));
+            (self.to_beat, self.finish) = (cost, Some(vertex));
         }
     }
 
     /// The vertex before the goal, if the goal has been reached.
     pub(super) fn finish(&self) -> Option<u32> {
-        self.finish.map(|(_, vertex)| vertex)
+        self.finish
     }
 
     /// The states from the root to `vertex`.

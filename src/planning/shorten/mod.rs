@@ -9,8 +9,19 @@ use crate::space::Space;
 /// that a path does not graze obstacles to within rounding.
 const SKIN: f64 = 1e-3;
 
+/// How long to go on for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Care {
+    Quick,
+    Thorough,
+}
+
 /// Shortens `path` in place, stopping early at a limit. Its ends stay as they are.
-pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
+pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, monitor: &Monitor) {
+    if path.len() <= 2 {
+        return;
+    }
+    monitor.set_stage("shortening");
     let Some(team) = space.as_disc_team() else {
         skip_waypoints(space, path, monitor);
         for _ in 0..8 {
@@ -24,7 +35,7 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Mon
         path.drain(1..path.len() - 1);
         return;
     }
-    let mut shortened = tracks::straighten(&padded, path, monitor);
+    let mut shortened = tracks::straighten(&padded, path, care, monitor);
     skip_waypoints(&padded, &mut shortened, monitor);
     // Splitting a motion that is in exact contact rounds it, perhaps to the wrong side.
     if shortened.windows(2).all(|ends| space.is_motion_free(&ends[0], &ends[1]))

@@ -20,7 +20,7 @@ const WORTHWHILE: f64 = 1e-3;
 const MOST_ROUNDS: usize = 24;
 
 /// Returns a path that is no longer, through more waypoints.
-pub(super) fn straighten(team: &DiscTeam, path: &[Vec<f64>], monitor: &Monitor) -> Vec<Vec<f64>> {
+pub(super) fn straighten(team: &DiscTeam, path: &[Vec<f64>], _care: super::Care, monitor: &Monitor) -> Vec<Vec<f64>> {
     let mut tracks = Tracks::new(team, &subdivide(team, path));
     let mut length = tracks.measure();
     'rounds: for round in 0..MOST_ROUNDS {

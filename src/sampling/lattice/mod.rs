@@ -106,6 +106,11 @@ impl Lattice {
         Ok(Self { kind, origin: origin.to_vec(), unit, shear, delta, epsilon })
     }
 
+    /// The family that it belongs to.
+    pub fn kind(&self) -> LatticeKind {
+        self.kind
+    }
+
     /// The number of dimensions.
     pub fn dimension(&self) -> usize {
         self.origin.len()

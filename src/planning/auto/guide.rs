@@ -1,0 +1,87 @@
+//! One robot's cost to its goal on a roadmap, with no other robots about.
+//!
+//! A* runs backwards from the goal towards the start, and is resumed whenever it is asked about a
+//! node that it has not settled (Silver, *Cooperative Pathfinding*).
+
+use glam::DVec2;
+
+use super::roadmap::Roadmap;
+use crate::planning::queue::Queue;
+
+/// What a tick costs, in spacings of travel. Less would make robots wait where they could go round.
+const TICK_COST: f64 = 0.7;
+
+/// Costs are in spacings. The buffers last from one search to the next.
+#[derive(Default)]
+pub(super) struct Guide {
+    /// One more than each node's cost; negative until it is settled, and zero if it is unseen.
+    costs: Vec<f32>,
+    seen: Vec<u32>,
+    open: Queue,
+    start: DVec2,
+    per_length: f64,
+}
+
+impl Guide {
+    pub(super) const TICK_COST: f32 = TICK_COST as f32;
+
+    /// Begins again, from the nodes that are linked to `goal`.
+    pub(super) fn aim(&mut self, roadmap: &Roadmap, start: DVec2, goal: DVec2, links: &[u32]) {
+        self.seen.drain(..).for_each(|node| self.costs[node as usize] = 0.0);
+        if self.costs.len() < roadmap.len() {
+            self.costs = vec![0.0; roadmap.len()];
+        }
+        (self.open, self.start, self.per_length) = (Queue::default(), start, roadmap.spacing().recip());
+        for &node in links {
+            self.reach(node, roadmap.position(node), 1.0 + self.move_cost(roadmap.position(node), goal));
+        }
+    }
+
+    #[inline]
+    pub(super) fn move_cost(&self, from: DVec2, to: DVec2) -> f32 {
+        (from.distance(to) * self.per_length + TICK_COST) as f32
+    }
+
+    #[inline]
+    fn reach(&mut self, node: u32, at: DVec2, cost: f32) {
+        let known = &mut self.costs[node as usize];
+        if *known == 0.0 {
+            self.seen.push(node);
+        } else if cost >= -*known {
+            return;
+        }
+        *known = -cost;
+        let apart = ((at - self.start) * self.per_length).abs();
+        let octile = (1.0 + TICK_COST) * apart.max_element() + (std::f64::consts::SQRT_2 - 1.0) * apart.min_element();
+        self.open.push(cost + octile as f32, node);
+    }
+
+    /// The cost from `node`, which is infinite if the goal cannot be reached from it. `proceed` is
+    /// called now and then with the effort spent, and its error ends the work.
+    #[inline]
+    pub(super) fn cost<E>(
+        &mut self,
+        roadmap: &mut Roadmap,
+        node: u32,
+        proceed: impl Fn(usize) -> Result<(), E>,
+    ) -> Result<f32, E> {
+        while self.costs[node as usize] <= 0.0 {
+            let Some((_, next)) = self.open.pop() else { return Ok(f32::INFINITY) };
+            let cost = -self.costs[next as usize];
+            if cost > 0.0 {
+                self.costs[next as usize] = cost;
+                let at = roadmap.position(next);
+                for other in roadmap.neighbours(next) {
+                    if self.costs[other as usize] <= 0.0 {
+                        self.reach(other, roadmap.position(other), cost + self.move_cost(at, roadmap.position(other)));
+                    }
+                }
+                roadmap.effort += 15;
+                if roadmap.effort > 20_000 {
+                    proceed(std::mem::take(&mut roadmap.effort))?;
+                }
+            }
+        }
+        Ok(self.costs[node as usize] - 1.0)
+    }
+}

@@ -1,0 +1,214 @@
+//! The default planner: find a path cheaply, and certify it afterwards.
+//!
+//! `fleet` plans the robots apart on coarse roadmaps, and `joint` searches the lattice for those
+//! that block each other. The two take turns with growing effort. The last group that `joint` is
+//! given is the whole team, which keeps the planner (δ, ε)-complete.
+
+mod atlas;
+mod convoy;
+mod fleet;
+mod guide;
+mod improve;
+mod joint;
+mod roadmap;
+mod route;
+mod traffic;
+
+use std::time::Duration;
+
+use fleet::{Attempt, Attempted, Fleet};
+use improve::Best;
+use joint::{Finding, Joint};
+
+use super::cost_to_go::Geodesics;
+use super::ia_star::{Aim, search_team, too_large};
+use super::{IaStar, Outcome, Planner, Stop, Task};
+use crate::Error;
+use crate::parameters::Parameter;
+use crate::sampling::{Lattice, LatticeKind, Samples};
+
+const IMPROVE: Parameter =
+    Parameter::number("improve", "Seconds to spend looking for a shorter path, once there is one", 0.0, 0.0..=86_400.0);
+
+/// The effort, about 10 ms, for joint searches in the first round. It doubles in each round.
+const FIRST_EFFORT: u64 = 1_000_000;
+/// After this many rounds a team that the lattice cannot decide is given up,
+const MOST_ROUNDS: u32 = 14;
+/// and after this many, one with a group that ran dry but has no proof.
+const ROUNDS_AT_A_DEAD_END: u32 = 6;
+/// The effort, a few seconds, spent on shortening a path enough to certify it, before the lattice is searched.
+const CERTIFYING_EFFORT: u64 = 300_000_000;
+/// A lattice with more neighbours than this is not searched for a certificate.
+const MOST_NEIGHBOURS: f64 = 1e8;
+
+/// The `auto` planner: a certified path or a proof, for teams of any size.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Auto;
+
+impl Planner for Auto {
+    fn name(&self) -> &str {
+        "auto"
+    }
+
+    fn summary(&self) -> &str {
+        "The default. Plans robots apart, joins those that block each other, and certifies the result"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![IMPROVE]
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        let Samples::Lattice(lattice) = task.samples()? else {
+            let sampler = task.sampler.name();
+            return Err(Error::Settings(format!(
+                "auto's proofs need a lattice, and {sampler} is not one; try lattice-a"
+            )));
+        };
+        if task.space.is_motion_free(task.start, task.goal) {
+            return Ok(Outcome::certified_path(vec![task.start.to_vec(), task.goal.to_vec()]));
+        }
+        let Some(geodesics) = task.geodesics else { return IaStar.solve(task) };
+        let (fleet, joint) = (Fleet::new(task, geodesics), Joint::new(task, geodesics, lattice.kind()));
+        let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
+        let outcome = run.answer().unwrap_or_else(stopped);
+        Ok(outcome
+            .with_stat("rounds", run.rounds.into())
+            .with_stat("routes", run.fleet.routes as f64)
+            .with_stat("expanded", run.joint.expanded as f64))
+    }
+}
+
+fn stopped(stop: Stop) -> Outcome {
+    Outcome::not_found(stop).with_advice(match stop {
+        Stop::TimeLimit | Stop::MemoryLimit => "Try a larger limit. A larger --delta makes a proof quicker.",
+        Stop::TooLarge => "Too many robots block each other for a joint search. Try fewer or smaller robots, or a larger --delta.",
+        Stop::Exhausted => "Some robots found no way, but they start or end in or near contact, so that proves nothing. Move them clear.",
+        Stop::Cancelled => return Outcome::not_found(stop),
+    })
+}
+
+struct Run<'a> {
+    task: &'a Task<'a>,
+    geodesics: &'a Geodesics<'a>,
+    kind: LatticeKind,
+    fleet: Fleet<'a>,
+    joint: Joint<'a>,
+    rounds: u32,
+}
+
+impl Run<'_> {
+    fn answer(&mut self) -> Result<Outcome, Stop> {
+        self.task.monitor.set_stage("finding each robot's way");
+        let robots = self.geodesics.team().len();
+        if let Some(robot) = (0..robots).find(|&robot| self.geodesics.least_length(robot).is_infinite()) {
+            return Ok(Outcome::infeasible(vec![robot]).for_delta(self.joint.clearance(&[robot])));
+        }
+        loop {
+            let effort = FIRST_EFFORT << self.rounds.min(40);
+            self.rounds += 1;
+            match self.round(effort)? {
+                Attempted::Path(path)
+                    if path.windows(2).all(|ends| self.task.space.is_motion_free(&ends[0], &ends[1])) =>
+                {
+                    return Ok(self.finish(Best::new(self.task, path)));
+                }
+                Attempted::Proof(robots, delta) => {
+                    let (robots, delta) = self.joint.narrow(robots, delta, 4 * effort);
+                    return Ok(Outcome::infeasible(robots).for_delta(delta));
+                }
+                Attempted::Path(_) | Attempted::GaveUp => {}
+            }
+        }
+    }
+
+    /// One attempt by the fleet, then joint searches of the smallest undecided group and of the whole team.
+    fn round(&mut self, effort: u64) -> Result<Attempted, Stop> {
+        let (robots, round) = (self.geodesics.team().len(), self.rounds as usize - 1);
+        let growth = 1.6f64.powi(round.min(30) as i32);
+        let attempt = Attempt {
+            level: if round == 0 {
+                0
+            } else {
+                (self.fleet.atlas.level_of_robots() + [0, 0, 1, 0, 2][round % 5]).min(round)
+            },
+            is_shuffled: round > 1,
+            setbacks: ((12 + 3 * robots) as f64 * growth) as usize,
+            // Small groups find proofs, but are stiff in a crowd, so every other round does without them.
+            clashes: if round % 2 == 0 { 4 + round as u32 } else { u32::MAX },
+            patience: (40.0 * growth.sqrt()) as usize,
+            joint_effort: effort,
+        };
+        let attempted = self.fleet.attempt(&mut self.joint, attempt)?;
+        if !matches!(attempted, Attempted::GaveUp) {
+            return Ok(attempted);
+        }
+        let everyone: Vec<usize> = (0..robots).collect();
+        let monitor = self.task.monitor;
+        monitor.holding(self.fleet.bytes(), || {
+            if let Some(group) = self.joint.smallest_open()
+                && let &Finding::Proof(delta) = self.joint.search(&group, effort)?
+            {
+                return Ok(Attempted::Proof(group, delta));
+            }
+            let is_hopeless = self.joint.has_dead_end() && self.rounds >= ROUNDS_AT_A_DEAD_END;
+            match self.joint.search(&everyone, effort / 4)? {
+                Finding::Path(path) => Ok(Attempted::Path(path.clone())),
+                &Finding::Proof(delta) => Ok(Attempted::Proof(everyone, delta)),
+                _ if is_hopeless => Err(Stop::Exhausted),
+                &Finding::Beyond(stop) if self.rounds >= MOST_ROUNDS || stop == Stop::MemoryLimit => Err(stop),
+                Finding::Open | Finding::Beyond(_) => Ok(Attempted::GaveUp),
+            }
+        })
+    }
+
+    /// Improves the path if that is asked for or needed, and certifies it if the limits allow.
+    fn finish(&mut self, mut best: Best) -> Outcome {
+        let (task, monitor) = (self.task, self.task.monitor);
+        let (least, seconds) = (task.lower_bound(), task.settings.values.number(&IMPROVE));
+        let enough = (1.0 + task.settings.epsilon) * least;
+        let mut improve = |best: &mut Best, enough: f64| {
+            monitor.set_stage("looking for a shorter path");
+            // Whichever limit ends this, the best path so far is the answer.
+            let _ = best.improve(task, &mut self.fleet, &mut self.joint, enough);
+        };
+        if seconds > 0.0 {
+            monitor.for_at_most(Duration::from_secs_f64(seconds), || improve(&mut best, least * (1.0 + 1e-9)));
+        }
+        if best.length > enough {
+            let effort = (monitor.effort().saturating_mul(50)).min(CERTIFYING_EFFORT);
+            monitor.within(effort, || improve(&mut best, enough));
+        }
+        let certified = if best.length > enough { self.certify_on_lattice(&mut best) } else { Ok(task.delta) };
+        let outcome = match certified {
+            Ok(delta) => Outcome::certified_path(best.path).for_delta(delta),
+            Err(advice) => Outcome::path(best.path).with_advice(advice),
+        };
+        outcome.already_shortened().with_stat("unshortened_length", best.found_length)
+    }
+
+    /// A path that is no longer than the shortest on a (δ, ε)-complete lattice has its guarantee.
+    /// Returns the δ that it is then certified for, or else advice.
+    fn certify_on_lattice(&mut self, best: &mut Best) -> Result<f64, String> {
+        let task = self.task;
+        let needed = crate::text::short((1e3 * (best.length / task.lower_bound() - 1.0)).ceil() / 1e3);
+        let failed =
+            |why: &str| format!("{why}, so the path is known to be good only for an epsilon of {needed} or more.");
+        let everyone: Vec<usize> = (0..self.geodesics.team().len()).collect();
+        let delta = self.joint.clearance(&everyone);
+        let lattice = Lattice::new(self.kind, task.start, delta, task.settings.epsilon)
+            .map_err(|_| failed("A robot starts or ends in contact"))?;
+        if too_large(task.space, &lattice, MOST_NEIGHBOURS).is_some() {
+            return Err(failed("The joint lattice is too large to search"));
+        }
+        let aim = Aim { weight: 1.0, to_beat: best.length };
+        let searched = task.monitor.holding(self.fleet.bytes(), || {
+            search_team(self.geodesics, &everyone, &lattice, task.goal, aim, task.monitor)
+        });
+        self.joint.expanded += searched.expanded;
+        if let Some(path) = searched.result.map_err(|_| failed("The search of the joint lattice was stopped"))? {
+            best.consider(task, path);
+        }
+        Ok(delta)
+    }
+}

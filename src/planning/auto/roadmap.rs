@@ -1,0 +1,163 @@
+//! A coarse planar lattice for one size of disc, made as searches reach it.
+//!
+//! A point that is too near a wall is pushed just clear of it. So a coarse lattice still has points
+//! in a tight door, and along both walls of a corridor in which two robots can only just pass.
+
+use glam::DVec2;
+
+use crate::geometry::distance::nearest_on_segment;
+use crate::geometry::{Wall, Workspace};
+use crate::planning::queue::bits;
+
+/// No edge is longer than this many spacings.
+pub(super) const LONGEST_EDGE: f64 = 2.0;
+/// A point is pushed at most this many spacings.
+const FARTHEST_PUSH: f64 = 0.8;
+/// Direction `k + 4` is opposite to direction `k`.
+const DIRECTIONS: [(isize, isize); 8] = [(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)];
+
+/// The low byte of a node's flags has a bit for each direction in which it has an edge.
+const IS_PLACED: u16 = 1 << 8;
+const IS_FREE: u16 = 1 << 9;
+const IS_JOINED: u16 = 1 << 10;
+
+pub(super) struct Roadmap<'a> {
+    workspace: &'a Workspace,
+    radius: f64,
+    spacing: f64,
+    /// Where node 0 would be. The outermost ring of nodes is never free.
+    origin: DVec2,
+    columns: usize,
+    rows: usize,
+    flags: Vec<u16>,
+    positions: Vec<[f64; 2]>,
+    walls: Vec<(usize, Wall)>,
+    /// The work done since this was last taken.
+    pub(super) effort: usize,
+}
+
+impl<'a> Roadmap<'a> {
+    pub(super) fn new(workspace: &'a Workspace, radius: f64, spacing: f64) -> Self {
+        let bounds = workspace.bounds();
+        let inner = ((bounds.size() - 2.0 * radius).max(DVec2::ZERO) / spacing).round() + 1.0;
+        let origin = bounds.low() + (bounds.size() - (inner + 1.0) * spacing) / 2.0;
+        let (columns, rows) = (inner.x as usize + 2, inner.y as usize + 2);
+        let (flags, positions) = (vec![0; columns * rows], vec![[0.0; 2]; columns * rows]);
+        Self { workspace, radius, spacing, origin, columns, rows, flags, positions, walls: Vec::new(), effort: 0 }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.flags.len()
+    }
+
+    pub(super) fn spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.flags[..]) + size_of_val(&self.positions[..])
+    }
+
+    /// Where a free node is.
+    #[inline]
+    pub(super) fn position(&self, node: u32) -> DVec2 {
+        self.positions[node as usize].into()
+    }
+
+    /// The free nodes that a disc at `point` can move straight to.
+    pub(super) fn links(&mut self, point: DVec2) -> Vec<u32> {
+        let cell = ((point - self.origin) / self.spacing).floor();
+        let around = |at: usize, count: usize| at.saturating_sub(1)..(at + 3).min(count);
+        let mut links = Vec::new();
+        for row in around(cell.y as usize, self.rows) {
+            for column in around(cell.x as usize, self.columns) {
+                let node = row * self.columns + column;
+                if self.place(node) && self.can_join(point, self.position(node as u32)) {
+                    links.push(node as u32);
+                }
+            }
+        }
+        links
+    }
+
+    pub(super) fn can_join(&self, from: DVec2, to: DVec2) -> bool {
+        from.distance_squared(to) <= (LONGEST_EDGE * self.spacing).powi(2)
+            && self.workspace.is_sweep_free(from, to, self.radius)
+    }
+
+    /// The nodes that the free `node` has edges to.
+    #[inline]
+    pub(super) fn neighbours(&mut self, node: u32) -> impl Iterator<Item = u32> + use<> {
+        if self.flags[node as usize] & IS_JOINED == 0 {
+            self.join(node as usize);
+        }
+        let columns = self.columns as isize;
+        let step = move |direction: usize| {
+            (node as isize + DIRECTIONS[direction].1 * columns + DIRECTIONS[direction].0) as u32
+        };
+        bits(u64::from(self.flags[node as usize] & 0xff)).map(step)
+    }
+
+    fn join(&mut self, node: usize) {
+        for (direction, (right, up)) in DIRECTIONS.into_iter().enumerate() {
+            let other = node.wrapping_add_signed(up * self.columns as isize + right);
+            let has_edge = if self.flags[other] & IS_JOINED != 0 {
+                self.flags[other] >> (direction ^ 4) & 1 == 1
+            } else {
+                self.place(other) && self.can_join(self.position(node as u32), self.position(other as u32))
+            };
+            self.flags[node] |= u16::from(has_edge) << direction;
+        }
+        self.flags[node] |= IS_JOINED;
+        self.effort += 30;
+    }
+
+    /// Whether `node` is clear of the walls. It may be inside an obstacle, where no edge leads.
+    #[inline]
+    fn place(&mut self, node: usize) -> bool {
+        if self.flags[node] & IS_PLACED == 0 {
+            let (column, row) = (node % self.columns, node / self.columns);
+            let is_inner = (1..self.columns - 1).contains(&column) && (1..self.rows - 1).contains(&row);
+            let home = self.origin + DVec2::new(column as f64, row as f64) * self.spacing;
+            let position = if is_inner { self.push_clear(home) } else { None };
+            self.positions[node] = position.unwrap_or(home).into();
+            self.flags[node] |= IS_PLACED | if position.is_some() { IS_FREE } else { 0 };
+        }
+        self.flags[node] & IS_FREE != 0
+    }
+
+    fn push_clear(&mut self, home: DVec2) -> Option<DVec2> {
+        // The extra room lets an edge between two pushed points get round a corner.
+        let wanted = self.radius + 0.12 * self.spacing.min(2.0 * self.radius);
+        if self.workspace.is_sweep_free(home, home, wanted) {
+            return Some(home);
+        }
+        let (bounds, farthest) = (*self.workspace.bounds(), FARTHEST_PUSH * self.spacing);
+        self.workspace.walls_near(home, wanted + farthest, &mut self.walls);
+        self.effort += 10 + 4 * self.walls.len();
+        // The way out from the nearest wall, and how far that is.
+        let nearest = |at: DVec2| {
+            let (low, high) = (at - bounds.low(), bounds.high() - at);
+            let sides = [(DVec2::X, low.x), (DVec2::Y, low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y)];
+            let walls = self.walls.iter().map(|(_, wall)| {
+                let away = at - nearest_on_segment(at, wall.a, wall.b);
+                (away, away.length() - wall.radius)
+            });
+            walls
+                .chain(sides)
+                .fold((DVec2::X, f64::INFINITY), |least, next| if next.1 < least.1 { next } else { least })
+        };
+        let (mut before, mut at) = (home, home);
+        for _ in 0..5 {
+            let (away, distance) = nearest(at);
+            if distance >= wanted * (1.0 - 1e-3) {
+                before = at;
+                break;
+            }
+            (before, at) = (at, at + away.normalize_or(DVec2::X) * (wanted - distance));
+        }
+        // Between two walls the pushes go to and fro, and the middle is the best place.
+        let at = before.midpoint(at);
+        (at.distance(home) <= farthest && nearest(at).1 >= self.radius).then_some(at)
+    }
+}
