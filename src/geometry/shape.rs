@@ -97,7 +97,8 @@ impl Shape {
     /// The pieces of the shape's boundary.
     pub(crate) fn walls(&self) -> Vec<Wall> {
         if let Self::Circle { center, radius } = *self {
-            return vec![Wall { a: center.into(), b: center.into(), radius }];
+            // A circle may be far larger than the bounds, whose allowance for rounding does not cover it.
+            return vec![Wall { a: center.into(), b: center.into(), radius: radius * (1.0 - 4.0 * f64::EPSILON) }];
         }
         let rings = self.rings();
         let edges = rings.iter().flat_map(|ring| ring_edges(ring));

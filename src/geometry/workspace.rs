@@ -129,19 +129,19 @@ impl Workspace {
 
     /// The index of a rectangle or polygon that contains `point`, which is within the bounds.
     pub(crate) fn polygon_at(&self, point: DVec2) -> Option<usize> {
-        // A shape's edges are listed together, so its crossings are too.
-        let mut inside = None;
-        for &index in self.rows.get(self.grid.locate(point).1) {
-            let (wall, owner) = (&self.walls[index as usize], self.owners[index as usize] as usize);
-            if crosses_ray(point, wall.a, wall.b) {
-                match inside {
-                    None => inside = Some(owner),
-                    Some(shape) if shape == owner => inside = None,
-                    Some(_) => break,
-                }
-            }
-        }
-        inside
+        self.polygons_at(point).next()
+    }
+
+    /// The indices of all of them, in ascending order.
+    pub(crate) fn polygons_at(&self, point: DVec2) -> impl Iterator<Item = usize> + '_ {
+        // A shape's edges are listed together.
+        let row = self.rows.get(self.grid.locate(point).1);
+        let shapes = row.chunk_by(|&a, &b| self.owners[a as usize] == self.owners[b as usize]);
+        let is_crossed =
+            move |&&index: &&u32| crosses_ray(point, self.walls[index as usize].a, self.walls[index as usize].b);
+        shapes
+            .filter(move |edges| edges.iter().filter(is_crossed).count() % 2 == 1)
+            .map(|edges| self.owners[edges[0] as usize] as usize)
     }
 
     /// Replaces `found` with the walls closer than `range` to `point`, and the shapes they bound.

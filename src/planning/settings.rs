@@ -2,6 +2,7 @@
 
 use crate::error::suggestion;
 use crate::parameters::{Parameter, Values};
+use crate::text::short;
 
 /// The `planning` section of a world, and the options of `clearway plan`.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,10 +59,10 @@ impl Settings {
             (
                 "delta",
                 self.delta,
-                self.delta.is_none_or(|delta| positive(delta) && delta.is_finite()),
-                "a positive number",
+                self.delta.is_none_or(|delta| (1e-30..=1e30).contains(&delta)),
+                "a positive number, from 1e-30 to 1e30",
             ),
-            ("epsilon", Some(self.epsilon), positive(self.epsilon), "a positive number, or inf"),
+            ("epsilon", Some(self.epsilon), self.epsilon >= 1e-9, "a positive number, at least 1e-9, or inf"),
             ("margin", Some(self.margin), self.margin >= 0.0 && self.margin.is_finite(), "zero or a positive number"),
             ("samples", self.samples.map(|count| count as f64), self.samples != Some(0), "at least 1"),
             ("time_limit", self.time_limit, self.time_limit.is_none_or(positive), "a positive number of seconds"),
@@ -70,7 +71,14 @@ impl Settings {
         let faults = checks.into_iter().filter(|&(_, _, is_good, _)| !is_good);
         faults
             .map(|(field, value, _, expected)| {
-                (field, format!("{} is {}; it must be {expected}", field.replace('_', " "), value.unwrap_or_default()))
+                (
+                    field,
+                    format!(
+                        "{} is {}; it must be {expected}",
+                        field.replace('_', " "),
+                        short(value.unwrap_or_default())
+                    ),
+                )
             })
             .collect()
     }

@@ -6,7 +6,7 @@ use super::task::end_clearance;
 use super::{Answer, Monitor, Outcome, Planner, Problem, Settings, Solution, Stop, Task, check_parameters};
 use crate::Error;
 use crate::sampling::Sampler;
-use crate::text::round_down_to_digits;
+use crate::text::{round_down_to_digits, short};
 
 /// With no δ given, it is halved at most this many times,
 const MOST_HALVINGS: u32 = 10;
@@ -66,39 +66,54 @@ pub fn solve(
         }
         let found = *length.insert(space.path_length(waypoints));
         // Rounding can put the bound a hair above a path that attains it.
-        lower_bound = lower_bound.min(found);
+        if lower_bound <= found * (1.0 + 1e-12) {
+            lower_bound = lower_bound.min(found);
+        }
         *certified = space.supports_guarantee() && (*certified || found <= (1.0 + settings.epsilon) * lower_bound);
     }
     let Outcome { answer, stats, advice, delta, .. } = outcome;
-    let delta = delta.unwrap_or(task.delta);
+    let mut delta = delta.unwrap_or(task.delta);
+    if settings.delta.is_none() && length.is_some() {
+        // A path found with a coarser δ than its ends have is certified, if at all, by its length alone.
+        let clearance = end_clearance(space, start, goal, delta);
+        delta = if 0.0 < clearance && clearance < delta { round_down_to_digits(clearance, 2) } else { delta };
+    }
     let seconds = monitor.elapsed().as_secs_f64();
     Ok(Solution { answer, length, lower_bound, delta, epsilon: settings.epsilon, seconds, stats, advice })
 }
 
-/// The clearance of the start and goal, rounded down to two digits; or, if they are in contact
-/// or far from everything, a size that suits the space.
+/// The clearance of the start and goal, rounded down to two digits, but neither so fine nor so
+/// coarse as to make a poor first search.
 fn first_delta(problem: &Problem) -> f64 {
     let space = problem.space();
     let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
     let widest = widths.fold(0.0, f64::max);
     let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);
-    let delta = if clearance > widest * 1e-5 { clearance } else { widest / 64.0 };
-    round_down_to_digits(delta, 2)
+    let least = space.as_disc_team().map_or(widest / 64.0, |team| team.smallest_radius() / 4.0);
+    round_down_to_digits(clearance.max(least), 2)
 }
 
 /// Halves δ while searches run dry. Ends with a path if one turns up, or else the last proof.
 fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Result<(), Error> {
     let is_proof = |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. });
     let ran_dry = |outcome: &Outcome| is_proof(outcome) || outcome.answer == Answer::NotFound(Stop::Exhausted);
-    if !ran_dry(outcome) || !task.space.supports_guarantee() {
+    if !ran_dry(outcome) || task.lower_bound().is_infinite() || !task.space.supports_guarantee() {
+        return Ok(());
+    }
+    if task.space.is_motion_free(task.start, task.goal) {
+        *outcome = Outcome::path(vec![task.start.to_vec(), task.goal.to_vec()]);
         return Ok(());
     }
     let mut finer = *task;
     task.monitor.within(REFINING_EFFORT, || {
         for _ in 0..MOST_HALVINGS {
-            finer.delta /= 2.0;
+            finer.delta = outcome.delta.unwrap_or(finer.delta).min(finer.delta) / 2.0;
             let next = planner.solve(&finer)?;
             let (is_path, go_on) = (matches!(next.answer, Answer::Path { .. }), ran_dry(&next));
+            if matches!(next.answer, Answer::NotFound(Stop::TimeLimit | Stop::MemoryLimit | Stop::Cancelled)) {
+                outcome.advice =
+                    Some(format!("The search with delta {} was stopped before it ended.", short(finer.delta)));
+            }
             if is_path || is_proof(&next) || (go_on && !is_proof(outcome)) {
                 (*task, *outcome) = (finer, next);
             }

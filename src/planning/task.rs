@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::cost_to_go::Geodesics;
-use super::{Monitor, Settings};
+use super::{Monitor, Outcome, Settings};
 use crate::Error;
 use crate::sampling::{SampleRequest, Sampler, Samples};
-use crate::space::Space;
+use crate::space::{DiscTeam, Space, position};
+use crate::text::round_down_to_digits;
 
 /// A space, with a start and a goal in it.
 #[derive(Clone)]
@@ -87,6 +88,27 @@ impl<'a> Task<'a> {
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.
     pub fn ends_are_clear(&self) -> bool {
         end_clearance(self.space, self.start, self.goal, self.delta) >= self.delta
+    }
+
+    /// The proof that some robot has no free path at all, if that is so.
+    pub(super) fn walled_in(&self) -> Option<Outcome> {
+        let geodesics = self.geodesics?;
+        self.monitor.set_stage("finding each robot's way");
+        let robot = (0..geodesics.team().len()).find(|&robot| geodesics.least_length(robot).is_infinite())?;
+        Some(Outcome::infeasible(vec![robot]).for_delta(self.clearance_of(geodesics.team(), &[robot])))
+    }
+
+    /// The starts and the goals of some of a team's robots.
+    pub(super) fn ends_of(&self, robots: &[usize]) -> [Vec<f64>; 2] {
+        [self.start, self.goal]
+            .map(|state| robots.iter().flat_map(|&robot| position(state, robot).to_array()).collect())
+    }
+
+    /// The clearance of the starts and goals of `robots` with the rest of `team` gone, up to δ.
+    pub(super) fn clearance_of(&self, team: &DiscTeam, robots: &[usize]) -> f64 {
+        let [start, goal] = self.ends_of(robots);
+        let clearance = end_clearance(&team.subset(robots), &start, &goal, self.delta);
+        if clearance < self.delta { round_down_to_digits(clearance, 3) } else { clearance }
     }
 
     /// A length that no collision-free path is shorter than.

@@ -43,10 +43,16 @@ pub(super) fn sentences(plan: &Plan) -> Vec<String> {
             } else {
                 String::new()
             };
-            let mut lines =
-                vec![format!("Infeasible: it is proved that no path keeps a clearance of {delta}{beyond}.")];
+            let is_shut = solution.lower_bound.is_infinite();
+            let mut lines = vec![match is_shut {
+                true if settings.margin > 0.0 => {
+                    format!("Infeasible: it is proved that no path keeps the margin of {}.", short(settings.margin))
+                }
+                true => "Infeasible: it is proved that there is no path at all.".to_owned(),
+                false => format!("Infeasible: it is proved that no path keeps a clearance of {delta}{beyond}."),
+            }];
             lines.extend(blame_line(world, solution.blocking_robots()));
-            if solution.lower_bound.is_finite() {
+            if !is_shut {
                 lines.push("A tighter path may still exist; a smaller --delta looks for it.".to_owned());
             }
             lines

@@ -31,13 +31,13 @@ pub(super) fn describe(source: &Source, error: &SpannedError) -> String {
         }
         Error::Eof => "the file ends too soon; look for an unclosed bracket or quote".to_owned(),
         Error::ExceededRecursionLimit => "the brackets are nested too deeply for a world".to_owned(),
+        Error::ExpectedArray => "expected a list in square brackets; `holes` is a list of such lists".to_owned(),
         _ if has_decimal_comma(text, end) => "this looks like a decimal comma; write 0.5, not 0,5".to_owned(),
         Error::ExpectedFloat => "expected a number, such as 0.5".to_owned(),
         Error::ExpectedInteger => "expected a whole number".to_owned(),
         Error::ExpectedString => "expected text in double quotes".to_owned(),
         Error::ExpectedComma => "expected a comma or a closing bracket before this".to_owned(),
         Error::ExpectedMapColon => "expected a colon between the field's name and its value".to_owned(),
-        Error::ExpectedArray => "expected a list in square brackets".to_owned(),
         Error::ExpectedStructLike => "expected round brackets, as in the point (1.0, 2.0)".to_owned(),
         Error::ExpectedDifferentLength { .. } => "a point is two numbers, as in (1.0, 2.0)".to_owned(),
         Error::ExpectedStructLikeEnd => {

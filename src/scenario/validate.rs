@@ -111,16 +111,23 @@ fn polygon_fault(rings: &[Vec<DVec2>]) -> Option<String> {
     if rings.len() == 1 {
         return None;
     }
-    let outline = [Shape::Polygon { points: rings[0].iter().map(|&point| point.into()).collect(), holes: Vec::new() }];
-    let bounds = box_round(rings.iter().flatten().copied())?;
-    let inside = Workspace::new(bounds, &outline, 0.0);
-    // A hole may touch the outline, so one with any point inside, or between two of its own, is in.
-    let is_outside = |hole: &Vec<DVec2>| {
-        let middle = hole.iter().sum::<DVec2>() / hole.len() as f64;
-        hole.iter().all(|&point| inside.polygon_at(point.lerp(middle, 1e-3)).is_none())
+    let solid = |ring: &Vec<DVec2>| Shape::Polygon {
+        points: ring.iter().map(|&point| point.into()).collect(),
+        holes: Vec::new(),
     };
-    let index = rings[1..].iter().position(is_outside)?;
-    Some(format!("has a hole (number {index}) outside its outline; make that an obstacle of its own"))
+    let filled =
+        Workspace::new(box_round(rings.iter().flatten().copied())?, &rings.iter().map(solid).collect::<Vec<_>>(), 0.0);
+    // Rings may touch, so look just inside each edge of a hole: only the outline may be there too.
+    rings.iter().enumerate().skip(1).find_map(|(index, hole)| {
+        let beside =
+            ring_edges(hole).flat_map(|(a, b)| [1e-6, -1e-6].map(|side| a.midpoint(b) + (b - a).perp() * side));
+        let mut around = beside.map(|point| filled.polygons_at(point).collect::<Vec<_>>());
+        let wrong = around.find(|rings| rings.contains(&index) && *rings != [0, index])?;
+        Some(match wrong.into_iter().find(|other| ![0, index].contains(other)) {
+            Some(other) => format!("has holes {} and {} that overlap; draw them as one", index - 1, other - 1),
+            None => format!("has a hole (number {}) outside its outline; make that an obstacle of its own", index - 1),
+        })
+    })
 }
 
 /// The box round `points`, if it has an area.

@@ -52,12 +52,14 @@ impl DiscTeam {
     pub(crate) fn padded(&self, fraction: f64, states: &[&[f64]]) -> Self {
         let mut padded = self.clone();
         let slack = self.workspace.bounds().rounding_error();
+        let widest = fraction * self.pair_radii.iter().copied().fold(0.0, f64::max);
+        let gaps: Vec<Vec<f64>> = states.iter().map(|state| self.robot_gaps(state, 2.0 * widest + slack)).collect();
         for robot in 0..self.len() {
             let wanted = fraction * self.pair_radii[robot];
             let (mut from_walls, mut from_robots) = (wanted, wanted);
-            for state in states {
-                from_walls = from_walls.min(self.wall_gap(state, robot, 2.0 * wanted + slack) - slack);
-                from_robots = from_robots.min((self.robot_gap(state, robot) - slack) / 2.0);
+            for (state, gaps) in states.iter().zip(&gaps) {
+                from_walls = from_walls.min(self.wall_gap(state, robot, wanted + slack) - slack);
+                from_robots = from_robots.min((gaps[robot] - slack) / 2.0);
             }
             padded.wall_radii[robot] += from_walls.max(0.0);
             padded.pair_radii[robot] += from_robots.max(0.0);
@@ -67,6 +69,10 @@ impl DiscTeam {
 
     pub(crate) fn len(&self) -> usize {
         self.wall_radii.len()
+    }
+
+    pub(crate) fn smallest_radius(&self) -> f64 {
+        self.wall_radii.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
     pub(crate) fn workspace(&self) -> &Arc<Workspace> {
@@ -96,10 +102,20 @@ impl DiscTeam {
         self.workspace.wall_distance(position(state, robot), radius + 2.0 * at_most) - radius
     }
 
-    /// How much farther from the other robots `robot` is than it must be.
-    fn robot_gap(&self, state: &[f64], robot: usize) -> f64 {
-        let gap = |other| position(state, robot).distance(position(state, other)) - self.separation(robot, other);
-        (0..self.len()).filter(|&other| other != robot).map(gap).fold(f64::INFINITY, f64::min)
+    /// How much farther from the other robots each one is than it must be, up to `at_most`.
+    fn robot_gaps(&self, state: &[f64], at_most: f64) -> Vec<f64> {
+        let left = |robot: usize| state[2 * robot] - self.pair_radii[robot];
+        let mut order: Vec<usize> = (0..self.len()).collect();
+        order.sort_unstable_by(|&a, &b| left(a).total_cmp(&left(b)));
+        let mut gaps = vec![at_most; self.len()];
+        for (rank, &robot) in order.iter().enumerate() {
+            let limit = state[2 * robot] + self.pair_radii[robot] + at_most;
+            for &other in order[rank + 1..].iter().take_while(|&&other| left(other) < limit) {
+                let gap = position(state, robot).distance(position(state, other)) - self.separation(robot, other);
+                (gaps[robot], gaps[other]) = (gaps[robot].min(gap), gaps[other].min(gap));
+            }
+        }
+        gaps
     }
 
     fn robots_miss_each_other(&self, from: &[f64], to: &[f64]) -> bool {
@@ -159,10 +175,11 @@ impl Space for DiscTeam {
     }
 
     fn clearance(&self, state: &[f64], at_most: f64) -> f64 {
-        let clearance = (0..self.len()).fold(at_most, |least, robot| {
-            // Two discs can each move δ/√2 towards the other.
-            least.min(self.wall_gap(state, robot, least.max(0.0))).min(self.robot_gap(state, robot) / SQRT_2)
-        });
+        let from_walls =
+            (0..self.len()).fold(at_most, |least, robot| least.min(self.wall_gap(state, robot, least.max(0.0))));
+        // Two discs can each move δ/√2 towards the other.
+        let clearance =
+            self.robot_gaps(state, 2.0 * from_walls).into_iter().fold(from_walls, |least, gap| least.min(gap / SQRT_2));
         // What is left of an exact contact is the allowance for rounding.
         if clearance < at_most.min(4.0 * self.workspace.bounds().rounding_error()) { 0.0 } else { clearance }
     }

@@ -60,7 +60,7 @@ impl<'a> Atlas<'a> {
         (0..self.levels).find(|&level| self.spacing_at(level) <= 1.2 * typical).unwrap_or(self.levels - 1)
     }
 
-    fn spacing_at(&self, level: usize) -> f64 {
+    pub(super) fn spacing_at(&self, level: usize) -> f64 {
         self.spacing * REFINEMENT.powi(level.min(self.levels - 1) as i32)
     }
 

@@ -17,14 +17,10 @@ pub(super) fn schedule(
     monitor: &Monitor,
 ) -> Result<Option<Vec<Track>>, Stop> {
     let is_clear = |from: usize, to: usize, ticks: std::ops::Range<u32>| {
-        let mut is_clear = true;
-        for (slot, &robot) in members.iter().enumerate() {
-            traffic.visit_hits(robot, position(&path[from], slot), position(&path[to], slot), ticks.clone(), |_| {
-                is_clear = false
-            });
-        }
         monitor.spend(10 * members.len());
-        is_clear
+        (0..members.len()).all(|slot| {
+            traffic.is_clear(members[slot], position(&path[from], slot), position(&path[to], slot), ticks.clone())
+        })
     };
     // Depth first, moving on before pausing. Past the horizon all ticks are alike.
     let (horizon, last) = (traffic.horizon(), path.len() - 1);

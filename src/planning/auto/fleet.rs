@@ -52,7 +52,7 @@ struct Party {
 }
 
 /// The most robots that are joined into a group.
-const LARGEST_GROUP: usize = 5;
+const LARGEST_GROUP: usize = 6;
 
 pub(super) struct Fleet<'a> {
     task: &'a Task<'a>,
@@ -156,6 +156,9 @@ impl<'a> Fleet<'a> {
             }
             convoy::tracks(members.len(), path, &(0..path.len()).collect::<Vec<_>>())
         } else {
+            if let Some(track) = self.direct_track(party, attempt) {
+                return Ok(Some((vec![track], true)));
+            }
             // Robots parked in the way are the commonest trouble, and the easiest to plan again.
             let spares_movers = setbacks == 0 || self.rng.random_bool(0.5);
             let heeds: &[Heed] = if spares_movers {
@@ -179,6 +182,26 @@ impl<'a> Fleet<'a> {
             std::iter::repeat_n(track[0], delay + 1).chain(steps).collect()
         };
         Ok(Some((alone.into_iter().map(retime).collect(), false)))
+    }
+
+    /// The robot's own shortest way at full speed, if that hits no one. No roadmap has a better one.
+    fn direct_track(&self, robot: usize, attempt: Attempt) -> Option<Track> {
+        let (team, stride) = (self.geodesics.team(), 1.15 * self.atlas.spacing_at(attempt.level));
+        let way = self.geodesics.shortest_way(robot).filter(|_| !attempt.is_shuffled && self.setbacks[robot] == 0)?;
+        let mut track = vec![way[0]];
+        for (index, &bend) in way.iter().enumerate().skip(1) {
+            let from = track[track.len() - 1];
+            // The bends round a corner are close together, and each would take a tick.
+            if way.get(index + 1).is_some_and(|&next| from.distance(next) < stride && team.can_move(robot, from, next))
+            {
+                continue;
+            }
+            let ticks = (from.distance(bend) / stride).round() as u32;
+            track.extend((1..ticks).map(|tick| from + (bend - from) * (f64::from(tick) / f64::from(ticks))));
+            track.push(bend);
+        }
+        self.task.monitor.spend(20 * track.len());
+        self.traffic.is_clear_for(robot, &track).then_some(track)
     }
 
     /// A track for `robot` under the first of `heeds` that allows one.

@@ -5,12 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+use super::shunt::{MOST_ROBOTS, shunt};
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::ia_star::{Aim, can_name_every_point, search_team};
-use crate::planning::task::end_clearance;
 use crate::planning::{Stop, Task};
 use crate::sampling::{Lattice, LatticeKind};
-use crate::space::position;
 
 /// Any path will do, so the search is greedy.
 const AIM: Aim = Aim { weight: 4.0, to_beat: f64::INFINITY };
@@ -44,24 +46,20 @@ pub(super) struct Joint<'a> {
     geodesics: &'a Geodesics<'a>,
     kind: LatticeKind,
     groups: BTreeMap<Vec<usize>, Group>,
+    rng: Pcg64,
     pub(super) expanded: usize,
 }
 
 impl<'a> Joint<'a> {
     pub(super) fn new(task: &'a Task<'a>, geodesics: &'a Geodesics<'a>, kind: LatticeKind) -> Self {
-        Self { task, geodesics, kind, groups: BTreeMap::new(), expanded: 0 }
-    }
-
-    fn ends(&self, robots: &[usize]) -> [Vec<f64>; 2] {
-        [self.task.start, self.task.goal]
-            .map(|state| robots.iter().flat_map(|&robot| position(state, robot).to_array()).collect())
-    }
-
-    /// The clearance of the starts and goals of `robots` with the others gone, up to the task's δ.
-    pub(super) fn clearance(&self, robots: &[usize]) -> f64 {
-        let [start, goal] = self.ends(robots);
-        let clearance = end_clearance(&self.geodesics.team().subset(robots), &start, &goal, self.task.delta);
-        if clearance < self.task.delta { crate::text::round_down_to_digits(clearance, 3) } else { clearance }
+        Self {
+            task,
+            geodesics,
+            kind,
+            groups: BTreeMap::new(),
+            rng: Pcg64::seed_from_u64(task.settings.seed),
+            expanded: 0,
+        }
     }
 
     /// The smallest group that more effort may decide.
@@ -86,7 +84,10 @@ impl<'a> Joint<'a> {
         let mut group = self.groups.remove(robots).unwrap_or(new);
         if group.finding == Finding::Open && group.tried < effort {
             group.tried = effort;
-            group.finding = self.task.monitor.within(effort, || self.descend(robots, &mut group.delta));
+            group.finding = match self.shunt(robots, effort / 2) {
+                Some(path) => Finding::Path(path),
+                None => self.task.monitor.within(effort / 2, || self.descend(robots, &mut group.delta)),
+            };
         }
         let is_open = group.finding == Finding::Open;
         let finding = &self.groups.entry(robots.to_vec()).or_insert(group).finding;
@@ -96,9 +97,18 @@ impl<'a> Joint<'a> {
         Ok(finding)
     }
 
+    /// Tries the group as a sliding puzzle. For fewer than three robots the lattice is as quick.
+    fn shunt(&mut self, robots: &[usize], effort: u64) -> Option<Vec<Vec<f64>>> {
+        let (team, [start, goal], monitor) =
+            (self.geodesics.team().subset(robots), self.task.ends_of(robots), self.task.monitor);
+        let effort = Some(effort).filter(|_| (3..=MOST_ROBOTS).contains(&robots.len()))?;
+        monitor.within(effort, || shunt(&team, [&start, &goal], &mut self.rng, monitor)).ok()
+    }
+
     /// Searches ever finer lattices, from `delta` on, until one has a path or is fine enough for a proof.
     fn descend(&mut self, robots: &[usize], delta: &mut f64) -> Finding {
-        let ([start, goal], clearance) = (self.ends(robots), self.clearance(robots));
+        let ([start, goal], clearance) =
+            (self.task.ends_of(robots), self.task.clearance_of(self.geodesics.team(), robots));
         let finest = clearance.max(FINEST_SHARE * self.task.delta);
         let size = self.geodesics.team().workspace().bounds().size();
         let widths: Vec<f64> = robots.iter().flat_map(|_| size.to_array()).collect();

@@ -12,6 +12,8 @@ mod improve;
 mod joint;
 mod roadmap;
 mod route;
+mod shunt;
+mod sidings;
 mod traffic;
 
 use std::time::Duration;
@@ -69,6 +71,9 @@ impl Planner for Auto {
             return Ok(Outcome::certified_path(vec![task.start.to_vec(), task.goal.to_vec()]));
         }
         let Some(geodesics) = task.geodesics else { return IaStar.solve(task) };
+        if let Some(proof) = task.walled_in() {
+            return Ok(proof);
+        }
         let (fleet, joint) = (Fleet::new(task, geodesics), Joint::new(task, geodesics, lattice.kind()));
         let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
         let outcome = run.answer().unwrap_or_else(stopped);
@@ -99,11 +104,6 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn answer(&mut self) -> Result<Outcome, Stop> {
-        self.task.monitor.set_stage("finding each robot's way");
-        let robots = self.geodesics.team().len();
-        if let Some(robot) = (0..robots).find(|&robot| self.geodesics.least_length(robot).is_infinite()) {
-            return Ok(Outcome::infeasible(vec![robot]).for_delta(self.joint.clearance(&[robot])));
-        }
         loop {
             let effort = FIRST_EFFORT << self.rounds.min(40);
             self.rounds += 1;
@@ -152,7 +152,7 @@ impl Run<'_> {
                 return Ok(Attempted::Proof(group, delta));
             }
             let is_hopeless = self.joint.has_dead_end() && self.rounds >= ROUNDS_AT_A_DEAD_END;
-            match self.joint.search(&everyone, effort / 4)? {
+            match self.joint.search(&everyone, effort)? {
                 Finding::Path(path) => Ok(Attempted::Path(path.clone())),
                 &Finding::Proof(delta) => Ok(Attempted::Proof(everyone, delta)),
                 _ if is_hopeless => Err(Stop::Exhausted),
@@ -195,7 +195,7 @@ impl Run<'_> {
         let failed =
             |why: &str| format!("{why}, so the path is known to be good only for an epsilon of {needed} or more.");
         let everyone: Vec<usize> = (0..self.geodesics.team().len()).collect();
-        let delta = self.joint.clearance(&everyone);
+        let delta = task.clearance_of(self.geodesics.team(), &everyone);
         let lattice = Lattice::new(self.kind, task.start, delta, task.settings.epsilon)
             .map_err(|_| failed("A robot starts or ends in contact"))?;
         if too_large(task.space, &lattice, MOST_NEIGHBOURS).is_some() {

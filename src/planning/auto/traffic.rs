@@ -3,6 +3,8 @@
 //! Time passes in ticks, and in each a robot moves straight or waits. After its last position it
 //! stays there for ever. Collisions are checked exactly, so robots need not share a roadmap.
 
+use std::ops::Range;
+
 use glam::DVec2;
 
 use crate::geometry::Grid;
@@ -171,23 +173,15 @@ impl<'a> Traffic<'a> {
         2 + listings.len() / 2
     }
 
-    /// Visits the robots with tracks that `robot` would hit by moving from `from` to `to` in `ticks`,
+    /// Visits the robots that `robot` would hit by moving from `from` to `to` in `ticks`,
     /// which is one tick unless it stays in one place.
-    pub(super) fn visit_hits(
-        &self,
-        robot: usize,
-        from: DVec2,
-        to: DVec2,
-        ticks: std::ops::Range<u32>,
-        mut visit: impl FnMut(usize),
-    ) {
+    fn visit_hits(&self, robot: usize, from: DVec2, to: DVec2, ticks: Range<u32>, mut visit: impl FnMut(usize)) {
         self.grid.all_along(from, to, 0.0, |cell| {
             for listing in &self.cells[cell] {
                 let passage = &self.passages[listing.passage as usize];
                 let other = passage.robot as usize;
                 if passage.begins < ticks.end
                     && ticks.start < passage.ends
-                    && self.tracks[other].is_some()
                     && !passage.is_missed_by(from, to, self.team.separation(robot, other))
                 {
                     visit(other);
@@ -197,18 +191,27 @@ impl<'a> Traffic<'a> {
         });
     }
 
-    /// The robots that `robot` would hit on `track`, in the order that it first would.
+    /// The robots with tracks that `robot` would hit on `track`, in the order that it first would.
     pub(super) fn hit_by(&self, robot: usize, track: &[DVec2]) -> Vec<usize> {
         let mut hit = Vec::new();
-        for (tick, &from) in (0..).zip(track) {
-            let (to, ends) = track.get(tick as usize + 1).map_or((from, FOR_EVER), |&to| (to, tick + 1));
-            self.visit_hits(robot, from, to, tick..ends, |other| {
-                if !hit.contains(&other) {
+        for (from, to, ticks) in moves(track) {
+            self.visit_hits(robot, from, to, ticks, |other| {
+                if self.tracks[other].is_some() && !hit.contains(&other) {
                     hit.push(other);
                 }
             });
         }
         hit
+    }
+
+    pub(super) fn is_clear_for(&self, robot: usize, track: &[DVec2]) -> bool {
+        moves(track).all(|(from, to, ticks)| self.is_clear(robot, from, to, ticks))
+    }
+
+    pub(super) fn is_clear(&self, robot: usize, from: DVec2, to: DVec2, ticks: Range<u32>) -> bool {
+        let mut is_clear = true;
+        self.visit_hits(robot, from, to, ticks, |_| is_clear = false);
+        is_clear
     }
 
     /// The joint path of the robots that have tracks.
@@ -220,4 +223,12 @@ impl<'a> Traffic<'a> {
         path.dedup();
         path
     }
+}
+
+/// Each move of a track with its tick, and then the stay at its end.
+fn moves(track: &[DVec2]) -> impl Iterator<Item = (DVec2, DVec2, Range<u32>)> + '_ {
+    (0..).zip(track).map(|(tick, &from)| match track.get(tick as usize + 1) {
+        Some(&to) => (from, to, tick..tick + 1),
+        None => (from, from, tick..FOR_EVER),
+    })
 }

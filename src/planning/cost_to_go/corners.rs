@@ -26,10 +26,12 @@ struct Node {
     at: DVec2,
     incoming: DVec2,
     outgoing: DVec2,
+    outwards: DVec2,
 }
 
 pub(super) struct CornerMap {
     workspace: Arc<Workspace>,
+    radius: f64,
     sight_radius: f64,
     /// How far sideways rounding can put a node.
     slack: f64,
@@ -50,6 +52,7 @@ impl CornerMap {
         let sight_radius = radius * (STEP / 2.0).cos() - slack;
         let mut map = Self {
             workspace: workspace.clone(),
+            radius,
             sight_radius,
             slack,
             nodes: Vec::new(),
@@ -120,7 +123,7 @@ impl CornerMap {
             let incoming = if vertex == 0 && !is_circle { tangent } else { back.rotate(tangent) };
             let outgoing = if vertex == sides { tangent } else { half.rotate(tangent) };
             if self.workspace.is_disc_free(at, self.sight_radius) {
-                self.nodes.push(Node { at, incoming, outgoing });
+                self.nodes.push(Node { at, incoming, outgoing, outwards });
             }
         }
         self.nodes.len() <= MOST_NODES
@@ -186,8 +189,14 @@ impl CornerMap {
 
     pub(super) fn read(&self, field: &[f32], point: DVec2, goal: DVec2) -> f64 {
         if self.sees(point, goal) {
-            return point.distance(goal);
+            point.distance(goal)
+        } else {
+            self.first_bend(field, point).map_or(f64::INFINITY, |(length, _)| length)
         }
+    }
+
+    /// The length of the shortest way from `point` that bends at all, and the node where it first does.
+    fn first_bend(&self, field: &[f32], point: DVec2) -> Option<(f64, usize)> {
         let mut candidates = self.candidates.borrow_mut();
         candidates.clear();
         for (first, nodes) in (0..).step_by(64).zip(self.nodes.chunks(64)) {
@@ -199,10 +208,24 @@ impl CornerMap {
         }
         candidates.sort_unstable_by_key(|&(length, _)| length.to_bits());
         let mut possible = candidates.iter().take_while(|(length, _)| length.is_finite());
-        possible.find(|&&(_, via)| self.sees(point, self.nodes[via].at)).map_or(f64::INFINITY, |&(length, _)| length)
+        possible.find(|&&(_, via)| self.sees(point, self.nodes[via].at)).copied()
     }
 
-    pub(super) fn distance(&self, start: DVec2, goal: DVec2) -> f64 {
-        self.read(&self.field(goal, Some(start)), start, goal)
+    /// The length of the shortest way, and its bends moved out to where a disc of `radius` is likely to be free.
+    pub(super) fn way(&self, start: DVec2, goal: DVec2, radius: f64) -> (f64, Vec<DVec2>) {
+        let field = self.field(goal, Some(start));
+        let first = self.first_bend(&field, start).filter(|_| !self.sees(start, goal));
+        let onwards = |&node: &usize| {
+            let through = |&(next, length): &(u32, f32)| field[next as usize] + length;
+            let nearer = self.edges[node].iter().filter(|&&(next, _)| field[next as usize] < field[node]);
+            nearer
+                .min_by(|a, b| through(a).total_cmp(&through(b)))
+                .filter(|_| !self.sees(self.nodes[node].at, goal))
+                .map(|edge| edge.0 as usize)
+        };
+        let push = radius * (1.004 / (STEP / 2.0).cos()) - self.radius;
+        let bends = std::iter::successors(first.map(|(_, node)| node), onwards)
+            .map(|node| self.nodes[node].at + self.nodes[node].outwards * push);
+        (first.map_or_else(|| self.read(&field, start, goal), |(length, _)| length), bends.collect())
     }
 }

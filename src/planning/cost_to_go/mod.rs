@@ -39,7 +39,8 @@ pub(super) struct Geodesics<'a> {
     classes: Vec<(f64, OnceCell<Map>)>,
     /// For each robot, the distance to its goal from each node of its map.
     fields: Vec<OnceCell<Vec<f32>>>,
-    from_start: Vec<OnceCell<f64>>,
+    /// For each robot, the least length from its start, and the bends of a way about that long.
+    from_start: Vec<OnceCell<(f64, Vec<DVec2>)>>,
     bytes: Cell<usize>,
 }
 
@@ -75,27 +76,32 @@ impl<'a> Geodesics<'a> {
     /// How far `robot` must travel. Once a limit is reached, this falls back on the straight line.
     pub(super) fn least_length(&self, robot: usize) -> f64 {
         let (start, goal) = (position(self.start, robot), position(self.goal, robot));
-        if let Some(&known) = self.from_start[robot].get() {
+        if let Some(&(known, _)) = self.from_start[robot].get() {
             return known;
         }
         let measure = || {
             if self.team.can_move(robot, start, goal) {
-                return Ok(0.0);
+                return Ok((0.0, Vec::new()));
             }
             let map = self.map(robot)?;
-            if let Some(field) = self.fields[robot].get() {
-                return Ok(CostToGo { map, field, goal }.at(start));
-            }
             self.monitor.check(0, self.bytes())?;
             Ok::<_, Stop>(match map {
-                Map::Corners(corners) => corners.distance(start, goal),
-                Map::Cells(cells) => cells.distance(start, goal),
+                Map::Corners(corners) => corners.way(start, goal, self.team.wall_radius(robot)),
+                Map::Cells(cells) => (cells.distance(start, goal), Vec::new()),
             })
         };
         match measure() {
-            Ok(length) => *self.from_start[robot].get_or_init(|| length.max(start.distance(goal))),
+            Ok((length, bends)) => self.from_start[robot].get_or_init(|| (length.max(start.distance(goal)), bends)).0,
             Err(_) => start.distance(goal),
         }
+    }
+
+    /// A path for `robot` alone that is hardly longer than its least length, if one is at hand.
+    pub(super) fn shortest_way(&self, robot: usize) -> Option<Vec<DVec2>> {
+        self.least_length(robot);
+        let (start, goal) = (position(self.start, robot), position(self.goal, robot));
+        let way = [&[start], &self.from_start[robot].get()?.1[..], &[goal]].concat();
+        way.windows(2).all(|ends| self.team.can_move(robot, ends[0], ends[1])).then_some(way)
     }
 
     pub(super) fn cost_to_go(&self, robot: usize) -> Result<CostToGo<'_>, Stop> {

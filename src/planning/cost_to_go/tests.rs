@@ -16,7 +16,7 @@ fn bounds_between(workspace: &Arc<Workspace>, radius: f64, start: DVec2, goal: D
     let cells = CellMap::new(workspace, radius, |_| Ok(())).unwrap();
     [
         corners.read(&corners.field(goal, None), start, goal),
-        corners.distance(start, goal),
+        corners.way(start, goal, radius).0,
         cells.read(&cells.field(goal, None), start, goal),
         cells.distance(start, goal),
     ]

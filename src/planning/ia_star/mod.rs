@@ -76,6 +76,9 @@ impl Planner for IaStar {
                 "ia-star searches a lattice, and {sampler} is not one; try lattice-a"
             )));
         };
+        if let Some(proof) = task.walled_in() {
+            return Ok(proof);
+        }
         let (weight, most) = (task.settings.values.number(&WEIGHT), task.settings.values.number(&MAX_NEIGHBOURS));
         if let Some(advice) = too_large(task.space, &lattice, most) {
             return Ok(Outcome::not_found(Stop::TooLarge).with_advice(advice));
@@ -135,11 +138,9 @@ pub(super) fn can_name_every_point(lattice: &Lattice, widths: &[f64]) -> bool {
 
 /// What it means that a complete search found no path.
 fn ran_dry(task: &Task) -> Outcome {
+    let robots = 0..task.geodesics.map_or(0, |geodesics| geodesics.team().len());
     if task.ends_are_clear() {
-        let Some(geodesics) = task.geodesics else { return Outcome::infeasible(Vec::new()) };
-        let robots = 0..geodesics.team().len();
-        let walled_in = robots.clone().find(|&robot| geodesics.least_length(robot).is_infinite());
-        return Outcome::infeasible(walled_in.map_or_else(|| robots.collect(), |robot| vec![robot]));
+        return Outcome::infeasible(robots.collect());
     }
     let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
     Outcome::not_found(Stop::Exhausted).with_advice(if clearance > 0.0 {

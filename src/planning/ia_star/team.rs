@@ -45,7 +45,7 @@ pub(in crate::planning) fn search_team(
     let attempt = || {
         monitor.set_stage("listing neighbours");
         let diagram = Diagram::new(lattice, |bytes| {
-            monitor.spend(300);
+            monitor.spend(1000);
             monitor.check(0, bytes + geodesics.bytes())
         })?;
         monitor.set_stage("finding each robot's way");

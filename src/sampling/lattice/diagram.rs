@@ -11,6 +11,9 @@ use glam::DVec2;
 use super::Lattice;
 use super::layers::Layer;
 
+/// The moves that are tried between calls to ask whether to go on.
+const BATCH: usize = 2000;
+
 /// What one robot does in a joint offset.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Move {
@@ -64,7 +67,7 @@ struct Growing {
 impl Diagram {
     /// Builds the diagram of a lattice with two dimensions for each robot.
     ///
-    /// `proceed` is called often with the bytes in use, and its error ends the work.
+    /// `proceed` is called every few microseconds with the bytes in use, and its error ends the work.
     pub(crate) fn new<E>(lattice: &Lattice, mut proceed: impl FnMut(usize) -> Result<(), E>) -> Result<Self, E> {
         let robots = lattice.dimension() / 2;
         let mut diagram = Self {
@@ -74,7 +77,15 @@ impl Diagram {
             starts: vec![0, 0],
             branches: Vec::new(),
         };
-        let mut layers = Vec::new();
+        let (mut layers, mut work) = (Vec::new(), 0);
+        let mut count = |done: usize, bytes: usize| {
+            work += done;
+            if work < BATCH {
+                return Ok(());
+            }
+            work = 0;
+            proceed(bytes)
+        };
         for layer in lattice.layers() {
             let mut moves = Vec::new();
             for x in layer.values() {
@@ -88,9 +99,7 @@ impl Diagram {
                     let along = |axis: usize| lattice.displacement(whole[axis], whole[2]);
                     diagram.moves.push(Move { whole, displacement: DVec2::new(along(0), along(1)) });
                 }
-                if moves.len() > 256 {
-                    proceed(2 * diagram.bytes())?;
-                }
+                count(layer.width(), 2 * diagram.bytes())?;
             }
             layers.push(Growing { layer, moves, suffixes: vec![Suffix { sum: 0, norm: 0, node: 0 }] });
         }
@@ -106,15 +115,12 @@ impl Diagram {
                             found.push((sum, norm, step, suffix.node));
                         }
                     }
-                    if found.len() > 256 {
-                        let suffixes = (diagram.nodes() - previous) * size_of::<Suffix>();
-                        proceed(diagram.bytes() + suffixes + size_of_val(&found[..]) + diagram.moves.len() * 24)?;
-                    }
+                    let lists = (diagram.nodes() - previous + diagram.moves.len()) * size_of::<Suffix>();
+                    count(growing.moves.len(), diagram.bytes() + lists + size_of_val(&found[..]))?;
                 }
                 growing.suffixes = diagram.add_nodes(&mut found);
             }
             diagram.levels[robot] = first..diagram.nodes();
-            proceed(diagram.bytes())?;
         }
         for Growing { layer, suffixes, .. } in &layers {
             let roots = suffixes.iter().filter(|top| top.norm > 0);

@@ -57,6 +57,10 @@ impl Lattice {
 }
 
 impl Layer {
+    pub(super) fn width(&self) -> usize {
+        (self.range.end() - self.range.start() + 1) as usize
+    }
+
     /// The values that one coordinate might take.
     pub(super) fn values(&self) -> impl Iterator<Item = i64> + Clone + use<> {
         let parity = self.parity;

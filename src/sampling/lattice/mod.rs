@@ -17,6 +17,7 @@ pub(crate) use diagram::{Diagram, Move};
 use super::{SampleRequest, Sampler, Samples};
 use crate::Error;
 use crate::bounds::{connection_radius, covering_radius, ln_unit_ball_volume};
+use crate::text::short;
 
 /// A family of lattices, and the sampler for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,7 +100,9 @@ impl Lattice {
         let unit = covering_radius(delta, epsilon) / kind.covering_radius_and_ln_volume(origin.len()).0;
         if !(d > 0.0 && unit.is_normal() && delta > 0.0 && epsilon > 0.0) {
             return Err(Error::Settings(format!(
-                "no lattice has {d} dimensions, delta {delta} and epsilon {epsilon}; all three must be positive"
+                "no lattice has {d} dimensions, delta {} and epsilon {}; all three must be positive, and of ordinary size",
+                short(delta),
+                short(epsilon)
             )));
         }
         let shear = if kind == LatticeKind::AStar { (d + 1.0 - (d + 1.0).sqrt()).recip() } else { 0.0 };

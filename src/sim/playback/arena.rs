@@ -93,7 +93,7 @@ impl Arena {
     }
 
     fn add_piece(&mut self, a: [f64; 2], b: [f64; 2], radius: f64, body: Body) {
-        let (a, b, radius) = (self.inwards(a), self.inwards(b), radius * self.scale);
+        let (a, b, radius) = (self.inwards(a), self.inwards(b), radius * self.scale * (1.0 - 16.0 * f64::EPSILON));
         let collider =
             if a == b { ColliderBuilder::ball(radius).translation(a) } else { ColliderBuilder::segment(a, b) };
         self.physics.insert_collider(collider.user_data(self.pieces.len() as u128), None);
