@@ -144,7 +144,7 @@ impl Workspace {
             .map(|edges| self.owners[edges[0] as usize] as usize)
     }
 
-    /// Replaces `found` with the walls closer than `range` to `point`, and the shapes they bound.
+    /// Replaces `found` with the walls closer than `range` to `point`, each with its index.
     pub(crate) fn walls_near(&self, point: DVec2, range: f64, found: &mut Vec<(usize, Wall)>) {
         found.clear();
         self.visit_near(point, range, |index, wall| {
@@ -156,9 +156,11 @@ impl Workspace {
         });
         found.sort_unstable_by_key(|&(index, _)| index);
         found.dedup_by_key(|&mut (index, _)| index);
-        for (index, _) in found {
-            *index = self.owners[*index] as usize;
-        }
+    }
+
+    /// The index of the shape that a wall bounds.
+    pub(crate) fn owner(&self, wall: usize) -> usize {
+        self.owners[wall] as usize
     }
 
     /// The distance from `point` to the nearest wall or side of the bounds, up to `at_most`.

@@ -35,11 +35,12 @@ pub struct Outcome {
     /// The δ that the answer is about, if that is not the task's.
     pub(super) delta: Option<f64>,
     pub(super) is_shortened: bool,
+    pub(super) is_absolute: bool,
 }
 
 impl Outcome {
     fn new(answer: Answer) -> Self {
-        Self { answer, stats: BTreeMap::new(), advice: None, delta: None, is_shortened: false }
+        Self { answer, stats: BTreeMap::new(), advice: None, delta: None, is_shortened: false, is_absolute: false }
     }
 
     /// A collision-free path from the start to the goal. It is certified if it proves short enough.
@@ -65,6 +66,11 @@ impl Outcome {
     /// Says that the answer is about a δ less than the task's, which the start or the goal lacks.
     pub(super) fn for_delta(self, delta: f64) -> Self {
         Self { delta: Some(delta), ..self }
+    }
+
+    /// Says that a proof holds for every clearance: there is no free path at all.
+    pub(super) fn absolutely(self) -> Self {
+        Self { is_absolute: true, ..self }
     }
 
     pub(super) fn already_shortened(self) -> Self {

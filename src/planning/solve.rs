@@ -56,7 +56,7 @@ pub fn solve(
         refine(planner, &mut task, &mut outcome)?;
     }
 
-    let (mut length, mut lower_bound) = (None, task.lower_bound());
+    let (mut length, mut lower_bound) = (None, if outcome.is_absolute { f64::INFINITY } else { task.lower_bound() });
     if let Answer::Path { waypoints, certified } = &mut outcome.answer {
         check_shape(planner, &task, waypoints)?;
         waypoints.dedup();
@@ -97,16 +97,21 @@ fn first_delta(problem: &Problem) -> f64 {
 fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Result<(), Error> {
     let is_proof = |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. });
     let ran_dry = |outcome: &Outcome| is_proof(outcome) || outcome.answer == Answer::NotFound(Stop::Exhausted);
-    if !ran_dry(outcome) || task.lower_bound().is_infinite() || !task.space.supports_guarantee() {
+    if !ran_dry(outcome) || !task.space.supports_guarantee() {
         return Ok(());
     }
     if task.space.is_motion_free(task.start, task.goal) {
         *outcome = Outcome::path(vec![task.start.to_vec(), task.goal.to_vec()]);
         return Ok(());
     }
+    let finest = task.delta / 2f64.powi(MOST_HALVINGS as i32);
     let mut finer = *task;
     task.monitor.within(REFINING_EFFORT, || {
         for _ in 0..MOST_HALVINGS {
+            if outcome.is_absolute {
+                outcome.delta = outcome.delta.map(|delta| round_down_to_digits(delta.min(finest), 2));
+                break;
+            }
             finer.delta = outcome.delta.unwrap_or(finer.delta).min(finer.delta) / 2.0;
             let next = planner.solve(&finer)?;
             let (is_path, go_on) = (matches!(next.answer, Answer::Path { .. }), ran_dry(&next));

@@ -95,7 +95,7 @@ impl<'a> Task<'a> {
         let geodesics = self.geodesics?;
         self.monitor.set_stage("finding each robot's way");
         let robot = (0..geodesics.team().len()).find(|&robot| geodesics.least_length(robot).is_infinite())?;
-        Some(Outcome::infeasible(vec![robot]).for_delta(self.clearance_of(geodesics.team(), &[robot])))
+        Some(Outcome::infeasible(vec![robot]).for_delta(self.clearance_of(geodesics.team(), &[robot])).absolutely())
     }
 
     /// The starts and the goals of some of a team's robots.

@@ -12,6 +12,7 @@ pub(super) const WORLDS: &[(&str, &str)] = worlds![
     "blocked_corridor_2",
     "blocked_door_3",
     "blocked_pair_8",
+    "blocked_ring_5",
     "bug_trap_2",
     "carousel_3",
     "circle_4",

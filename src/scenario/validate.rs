@@ -235,7 +235,8 @@ impl<'a> Placement<'a> {
         let mut walls = Vec::new();
         self.workspace.walls_near(center, radius + self.margin, &mut walls);
         let near = walls.iter().find(|(_, wall)| self.is_short(wall.distance_to(center) - radius));
-        let index = self.obstacles[self.workspace.polygon_at(center).or(near.map(|&(shape, _)| shape))?];
+        let index =
+            self.obstacles[self.workspace.polygon_at(center).or(near.map(|&(wall, _)| self.workspace.owner(wall)))?];
         Some((format!("obstacle {index}"), self.world.obstacles[index].signed_distance(center) - radius))
     }
 }

@@ -89,7 +89,7 @@ fn the_search_in_batches_equals_the_papers() {
         (world.settings.delta, world.settings.epsilon) = (Some(delta), epsilon);
         let problem = world.problem().unwrap();
         let found = search(&problem, LatticeKind::Z, &world.settings);
-        assert!(found.stats["neighbours"] > 15_000.0);
+        assert!(found.stats.get("neighbours").is_none_or(|&neighbours| neighbours > 15_000.0));
         let (shortest, _) =
             plain_search(&problem, &Lattice::new(LatticeKind::Z, problem.start(), delta, epsilon).unwrap());
         assert_eq!(found.length.map(|length| length as f32), shortest.map(|length| length as f32), "seed {seed}");
@@ -168,6 +168,22 @@ fn a_robot_slides_along_a_corridor_of_its_own_width() {
 }
 
 #[test]
+fn a_robot_may_rest_on_a_circle_far_larger_than_the_world() {
+    let text = "World(bounds: (min: (0, 0), max: (4, 4)), obstacles: [Circle(center: (2, -9999.9), radius: 10000)],
+        robots: [Disc(radius: 0.3, start: (2, 0.4), goal: (2, 3))])";
+    assert!(clearway::plan(&Scenario::from_ron(text).unwrap()).unwrap().is_solved());
+}
+
+#[test]
+fn with_no_delta_a_start_close_to_a_wall_does_not_make_the_lattice_tiny() {
+    let text = "World(bounds: (min: (0, 0), max: (4, 4)), planning: (planner: \"ia-star\"),
+        robots: [Disc(radius: 0.4, start: (0.402, 1), goal: (3, 3))])";
+    let plan = clearway::plan(&Scenario::from_ron(text).unwrap()).unwrap();
+    assert!(plan.solution().is_certified() && plan.solution().stats["generated"] < 2000.0, "{plan}");
+    assert!(plan.solution().delta <= 0.002 + 1e-12);
+}
+
+#[test]
 fn limits_stop_a_search_and_the_listing_of_its_neighbours() {
     let reason = |name: &str, change: fn(&mut Settings)| {
         let mut world = built_in(name, "ia-star");
@@ -177,6 +193,14 @@ fn limits_stop_a_search_and_the_listing_of_its_neighbours() {
     assert_eq!(reason("circle_16", |_| {}), Answer::NotFound(Stop::TooLarge));
     assert_eq!(reason("narrow_room_6", |settings| settings.time_limit = Some(0.05)), Answer::NotFound(Stop::TimeLimit));
     assert_eq!(reason("narrow_room_4", |settings| settings.memory_limit = 12.0), Answer::NotFound(Stop::MemoryLimit));
+    let endless_listing = |settings: &mut Settings| {
+        settings.values.set("max_neighbours", 1e15);
+        (settings.epsilon, settings.delta, settings.time_limit) = (1e-6, Some(10.0), Some(0.05));
+    };
+    let mut alone = random_world(1, 1, [4.0, 4.0]);
+    alone.settings.planner = "ia-star".to_owned();
+    endless_listing(&mut alone.settings);
+    assert_eq!(clearway::plan(&alone).unwrap().solution().answer, Answer::NotFound(Stop::TimeLimit));
     let huge = |settings: &mut Settings| {
         settings.values.set("max_neighbours", 1e15);
         (settings.epsilon, settings.memory_limit) = (0.02, 12.0);

@@ -1,12 +1,14 @@
 //! Tests of the public API and the command line, in one program so that it is linked once.
 
 mod app;
+mod auto;
 mod bad_input;
 mod command;
 mod lattice_search;
 mod oracle;
 mod outputs;
 mod playback;
+mod warehouse;
 mod worlds;
 
 use clearway::Scenario;

@@ -13,7 +13,7 @@ use rand_pcg::Pcg64;
 
 use super::atlas::Atlas;
 use super::convoy;
-use super::joint::{Finding, Joint};
+use super::joint::{Finding, Joint, Proof};
 use super::route::{Heed, Router, Trip};
 use super::traffic::{Track, Traffic};
 use crate::planning::cost_to_go::Geodesics;
@@ -39,8 +39,7 @@ pub(super) struct Attempt {
 
 pub(super) enum Attempted {
     Path(Vec<Vec<f64>>),
-    /// These robots have no path of this clearance.
-    Proof(Vec<usize>, f64),
+    Proof(Proof),
     GaveUp,
 }
 
@@ -105,8 +104,8 @@ impl<'a> Fleet<'a> {
                 // No roadmap is fine enough for this robot, so only the lattice can tell.
                 match joint.search(&members, attempt.joint_effort)? {
                     Finding::Path(path) => self.parties[party].path = Some(path.clone()),
-                    &Finding::Proof(delta) => return Ok(Attempted::Proof(members, delta)),
-                    Finding::Open | Finding::Beyond(_) => return Ok(Attempted::GaveUp),
+                    Finding::Proof(proof) => return Ok(Attempted::Proof(proof.clone())),
+                    Finding::Open => return Ok(Attempted::GaveUp),
                 }
                 self.waiting.push_front(party);
                 continue;
@@ -275,11 +274,9 @@ impl<'a> Fleet<'a> {
         };
         attempt.joint_effort = attempt.joint_effort.saturating_sub(self.task.monitor.effort() - began);
         let new_parties = match finding {
-            &Finding::Proof(delta) => return Ok(Some(Attempted::Proof(members, delta))),
+            Finding::Proof(proof) => return Ok(Some(Attempted::Proof(proof.clone()))),
             Finding::Path(path) => vec![Party { members, path: Some(path.clone()) }],
-            Finding::Open | Finding::Beyond(_) => {
-                members.iter().map(|&robot| Party { members: vec![robot], path: None }).collect()
-            }
+            Finding::Open => members.iter().map(|&robot| Party { members: vec![robot], path: None }).collect(),
         };
         self.waiting.retain(|party| !parties.contains(party));
         for party in new_parties {

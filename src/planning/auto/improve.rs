@@ -11,9 +11,14 @@ use crate::planning::shorten::{Care, shorten};
 use crate::planning::{Stop, Task};
 
 /// Teams up to this size gain more from a fresh start than from planning a few of them again.
-const SMALL_TEAM: usize = 10;
+pub(super) const SMALL_TEAM: usize = 10;
 /// The most robots that are planned again together.
 const NEIGHBOURHOOD: usize = 6;
+
+/// Tracks are checked as they are made, but splitting a move in exact contact can round it to the wrong side.
+pub(super) fn is_free(task: &Task, path: &[Vec<f64>]) -> bool {
+    path.windows(2).all(|ends| task.space.is_motion_free(&ends[0], &ends[1]))
+}
 
 /// The shortest path so far.
 pub(super) struct Best {
@@ -38,7 +43,7 @@ impl Best {
         if rival.length < self.length * 1.01 {
             rival.polish(task);
         }
-        if rival.length < self.length {
+        if rival.length < self.length && is_free(task, &rival.path) {
             *self = rival;
         }
     }

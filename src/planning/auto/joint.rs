@@ -1,44 +1,70 @@
-//! Joint lattice searches for groups of robots, each alone in the world.
+//! Searches for groups of robots, each alone in the world.
 //!
 //! If a group has no path of clearance δ, the team has none. So each search either gives the group
-//! a path to follow, or is the proof.
+//! a path to follow, or is the proof. `cover` and `shunt` are quick but may never tell; the lattice
+//! always does in the end.
 
 use std::collections::BTreeMap;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
+use super::cover::is_disproved;
 use super::shunt::{MOST_ROBOTS, shunt};
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::ia_star::{Aim, can_name_every_point, search_team};
 use crate::planning::{Stop, Task};
 use crate::sampling::{Lattice, LatticeKind};
+use crate::space::DiscTeam;
 
-/// Any path will do, so the search is greedy.
+/// Any path will do, so the lattice search is greedy.
 const AIM: Aim = Aim { weight: 4.0, to_beat: f64::INFINITY };
-/// A group with more neighbours than 10 to this power is not searched.
+/// A lattice with more neighbours than 10 to this power is not searched.
 const MOST_DIGITS: f64 = 13.0;
-/// Ends with less than this share of δ as clearance would need too fine a lattice for a proof.
-const FINEST_SHARE: f64 = 0.25;
+/// A tight path is more use than a proof that there is no roomy one. So the quick proof for a
+/// clearance is tried only in searches that have grown to this effort, about 0.1 s, without a path.
+const EFFORT_BEFORE_ROOMY_PROOF: u64 = 8_000_000;
+/// Cells for proofs begin as wide as the smallest robot's radius, and shrink by this each time.
+const CELL_REFINEMENT: f64 = 0.6;
+
+/// That a group has no path of some clearance.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Proof {
+    pub(super) robots: Vec<usize>,
+    /// The task's δ, or less if the group's start or goal has less.
+    pub(super) delta: f64,
+    /// Whether there is no free path at all.
+    pub(super) is_absolute: bool,
+}
 
 /// What is known about a group.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Finding {
     Path(Vec<Vec<f64>>),
-    /// It has no path of this clearance, which its start and goal have.
-    Proof(f64),
+    Proof(Proof),
     /// More effort may tell.
     Open,
-    /// No effort will tell.
-    Beyond(Stop),
 }
 
+/// A group's problem, and how far each way of deciding it has got.
 struct Group {
+    robots: Vec<usize>,
+    team: DiscTeam,
+    ends: [Vec<f64>; 2],
+    clearance: f64,
     finding: Finding,
-    /// The δ of the next search. Coarse lattices come first, since they find most paths sooner.
-    delta: f64,
-    /// The most effort that a search at that δ has been given.
+    /// The most effort that it has been given.
     tried: u64,
+    /// How many sizes of cell have proved nothing, for no clearance and for the group's own.
+    coverings: [i32; 2],
+    /// The δ of the next lattice, or why there is none. Coarse ones come first, since they find most paths sooner.
+    lattice: Result<f64, Stop>,
+}
+
+impl Group {
+    fn proof(&self, is_absolute: bool) -> Finding {
+        Finding::Proof(Proof { robots: self.robots.clone(), delta: self.clearance, is_absolute })
+    }
 }
 
 pub(super) struct Joint<'a> {
@@ -62,32 +88,45 @@ impl<'a> Joint<'a> {
         }
     }
 
-    /// The smallest group that more effort may decide.
+    /// The smallest group that has been searched for but not decided.
     pub(super) fn smallest_open(&self) -> Option<Vec<usize>> {
-        let open = self.groups.iter().filter(|(_, group)| group.finding == Finding::Open);
-        open.min_by_key(|(robots, group)| (robots.len(), group.tried)).map(|(robots, _)| robots.clone())
+        let open = self.groups.values().filter(|group| group.finding == Finding::Open);
+        open.min_by_key(|group| (group.robots.len(), group.tried)).map(|group| group.robots.clone())
     }
 
-    /// Whether some group has run dry on the finest lattice without that proving anything.
-    pub(super) fn has_dead_end(&self) -> bool {
-        self.groups.values().any(|group| group.finding == Finding::Beyond(Stop::Exhausted))
+    /// Why no lattice can decide the whole team, if none can.
+    pub(super) fn impasse(&self) -> Option<Stop> {
+        let ran_dry = |group: &&Group| group.finding == Finding::Open && group.lattice == Err(Stop::Exhausted);
+        let is_everyone = |group: &&Group| group.robots.len() == self.geodesics.team().len();
+        self.groups.values().find(ran_dry).or(self.groups.values().find(is_everyone))?.lattice.err()
     }
 
-    /// Searches for `robots`, which are in ascending order, with up to `effort`.
+    /// Searches for `robots`, which are in ascending order, with about `effort`.
     ///
     /// # Errors
     /// If the whole run must stop.
     pub(super) fn search(&mut self, robots: &[usize], effort: u64) -> Result<&Finding, Stop> {
-        let team = self.geodesics.team();
-        let smallest = robots.iter().map(|&robot| team.wall_radius(robot)).fold(f64::INFINITY, f64::min);
-        let new = Group { finding: Finding::Open, delta: self.task.delta.max(0.7 * smallest), tried: 0 };
-        let mut group = self.groups.remove(robots).unwrap_or(new);
+        let mut group = self.groups.remove(robots).unwrap_or_else(|| {
+            let team = self.geodesics.team().subset(robots);
+            Group {
+                robots: robots.to_vec(),
+                ends: self.task.ends_of(robots),
+                clearance: self.task.clearance_of(self.geodesics.team(), robots),
+                finding: Finding::Open,
+                tried: 0,
+                coverings: [0; 2],
+                lattice: Ok(self.task.delta.max(0.7 * team.smallest_radius())),
+                team,
+            }
+        });
         if group.finding == Finding::Open && group.tried < effort {
             group.tried = effort;
-            group.finding = match self.shunt(robots, effort / 2) {
-                Some(path) => Finding::Path(path),
-                None => self.task.monitor.within(effort / 2, || self.descend(robots, &mut group.delta)),
-            };
+            let wants_roomy_proof = effort >= EFFORT_BEFORE_ROOMY_PROOF && group.clearance > 0.0;
+            group.finding = (self.cover(&mut group, true, effort / 2))
+                .or_else(|| self.shunt(&group, effort / 2))
+                .or_else(|| self.task.monitor.within(effort / 2, || self.descend(&mut group)))
+                .or_else(|| wants_roomy_proof.then(|| self.cover(&mut group, false, effort / 2))?)
+                .unwrap_or(Finding::Open);
         }
         let is_open = group.finding == Finding::Open;
         let finding = &self.groups.entry(robots.to_vec()).or_insert(group).finding;
@@ -97,53 +136,72 @@ impl<'a> Joint<'a> {
         Ok(finding)
     }
 
+    /// Tries up to two more sizes of cell for a proof, that there is no path at all or none that is clear.
+    fn cover(&self, group: &mut Group, is_absolute: bool, effort: u64) -> Option<Finding> {
+        let (monitor, kind) = (self.task.monitor, usize::from(!is_absolute));
+        let clearance = if is_absolute { 0.0 } else { group.clearance };
+        monitor.within(effort, || {
+            for _ in 0..2 {
+                let side = group.team.smallest_radius() * CELL_REFINEMENT.powi(group.coverings[kind]);
+                if is_disproved(&group.team, [&group.ends[0], &group.ends[1]], clearance, side, monitor).ok()? {
+                    return Some(group.proof(is_absolute));
+                }
+                group.coverings[kind] += 1;
+            }
+            None
+        })
+    }
+
     /// Tries the group as a sliding puzzle. For fewer than three robots the lattice is as quick.
-    fn shunt(&mut self, robots: &[usize], effort: u64) -> Option<Vec<Vec<f64>>> {
-        let (team, [start, goal], monitor) =
-            (self.geodesics.team().subset(robots), self.task.ends_of(robots), self.task.monitor);
-        let effort = Some(effort).filter(|_| (3..=MOST_ROBOTS).contains(&robots.len()))?;
-        monitor.within(effort, || shunt(&team, [&start, &goal], &mut self.rng, monitor)).ok()
+    fn shunt(&mut self, group: &Group, effort: u64) -> Option<Finding> {
+        let effort = Some(effort).filter(|_| (3..=MOST_ROBOTS).contains(&group.robots.len()))?;
+        let monitor = self.task.monitor;
+        monitor
+            .within(effort, || shunt(&group.team, [&group.ends[0], &group.ends[1]], &mut self.rng, monitor))
+            .ok()
+            .map(Finding::Path)
     }
 
-    /// Searches ever finer lattices, from `delta` on, until one has a path or is fine enough for a proof.
-    fn descend(&mut self, robots: &[usize], delta: &mut f64) -> Finding {
-        let ([start, goal], clearance) =
-            (self.task.ends_of(robots), self.task.clearance_of(self.geodesics.team(), robots));
-        let finest = clearance.max(FINEST_SHARE * self.task.delta);
-        let size = self.geodesics.team().workspace().bounds().size();
-        let widths: Vec<f64> = robots.iter().flat_map(|_| size.to_array()).collect();
-        loop {
+    /// Searches ever finer lattices, until one has a path or is fine enough for a proof.
+    fn descend(&mut self, group: &mut Group) -> Option<Finding> {
+        // Ends in contact would need an infinitely fine lattice, and ends near it one that is too fine.
+        let finest = group.clearance.max(self.task.delta.min(group.team.smallest_radius() / 2.0) / 4.0);
+        let size = group.team.workspace().bounds().size();
+        let widths: Vec<f64> = group.robots.iter().flat_map(|_| size.to_array()).collect();
+        let is_usable = |lattice: &Lattice| {
+            lattice.log10_estimated_neighbours() <= MOST_DIGITS && can_name_every_point(lattice, &widths)
+        };
+        while let Ok(delta) = group.lattice {
             // An infinite ε gives the sparsest lattice that still misses no path of clearance δ.
-            let lattice = Lattice::new(self.kind, &start, *delta, f64::INFINITY).ok();
-            let is_usable = |lattice: &Lattice| {
-                lattice.log10_estimated_neighbours() <= MOST_DIGITS && can_name_every_point(lattice, &widths)
+            let lattice = Lattice::new(self.kind, &group.ends[0], delta, f64::INFINITY).ok().filter(is_usable);
+            let searched = lattice.map(|lattice| {
+                search_team(self.geodesics, &group.robots, &lattice, &group.ends[1], AIM, self.task.monitor)
+            });
+            self.expanded += searched.as_ref().map_or(0, |searched| searched.expanded);
+            group.lattice = match searched.map(|searched| searched.result) {
+                None => Err(Stop::TooLarge),
+                Some(Ok(Some(path))) => return Some(Finding::Path(path)),
+                Some(Ok(None)) if delta <= group.clearance => return Some(group.proof(false)),
+                Some(Ok(None)) if delta <= finest => Err(Stop::Exhausted),
+                Some(Ok(None)) => Ok(if delta > 2.5 * finest { delta / 2.0 } else { finest }),
+                Some(Err(Stop::MemoryLimit)) => Err(Stop::MemoryLimit),
+                Some(Err(_)) => break,
             };
-            let Some(lattice) = lattice.filter(is_usable) else { return Finding::Beyond(Stop::TooLarge) };
-            let searched = search_team(self.geodesics, robots, &lattice, &goal, AIM, self.task.monitor);
-            self.expanded += searched.expanded;
-            match searched.result {
-                Ok(Some(path)) => return Finding::Path(path),
-                Ok(None) if *delta <= clearance => return Finding::Proof(clearance),
-                Ok(None) if *delta <= finest => return Finding::Beyond(Stop::Exhausted),
-                Ok(None) => *delta = if *delta > 2.5 * finest { *delta / 2.0 } else { finest },
-                Err(Stop::MemoryLimit) => return Finding::Beyond(Stop::MemoryLimit),
-                Err(_) => return Finding::Open,
-            }
         }
+        None
     }
 
-    /// Drops from a group that has a proof each robot without which there is still one. Returns what
-    /// is left, and its proof's δ. A limit ends this early, with a proof that names more robots.
-    pub(super) fn narrow(&mut self, mut robots: Vec<usize>, mut delta: f64, effort: u64) -> (Vec<usize>, f64) {
-        self.task.monitor.set_stage("finding the robots to blame");
-        for robot in robots.clone().into_iter().rev() {
-            let others: Vec<usize> = robots.iter().copied().filter(|&other| other != robot).collect();
+    /// Drops from a proof each robot without which there is still one. A limit ends this early,
+    /// with a proof that names more robots.
+    pub(super) fn narrow(&mut self, mut proof: Proof, effort: u64) -> Proof {
+        for robot in proof.robots.clone().into_iter().rev() {
+            let others: Vec<usize> = proof.robots.iter().copied().filter(|&other| other != robot).collect();
             if !others.is_empty()
-                && let Ok(&Finding::Proof(proved)) = self.search(&others, effort)
+                && let Ok(Finding::Proof(narrower)) = self.search(&others, effort.max(EFFORT_BEFORE_ROOMY_PROOF))
             {
-                (robots, delta) = (others, proved);
+                proof = narrower.clone();
             }
         }
-        (robots, delta)
+        proof
     }
 }

@@ -6,6 +6,7 @@
 
 mod atlas;
 mod convoy;
+mod cover;
 mod fleet;
 mod guide;
 mod improve;
@@ -19,8 +20,8 @@ mod traffic;
 use std::time::Duration;
 
 use fleet::{Attempt, Attempted, Fleet};
-use improve::Best;
-use joint::{Finding, Joint};
+use improve::{Best, SMALL_TEAM, is_free};
+use joint::{Finding, Joint, Proof};
 
 use super::cost_to_go::Geodesics;
 use super::ia_star::{Aim, search_team, too_large};
@@ -34,10 +35,12 @@ const IMPROVE: Parameter =
 
 /// The effort, about 10 ms, for joint searches in the first round. It doubles in each round.
 const FIRST_EFFORT: u64 = 1_000_000;
+/// The effort, about 3 ms, for other attempts when a small team's first path looks long.
+const SECOND_OPINION_EFFORT: u64 = 300_000;
 /// After this many rounds a team that the lattice cannot decide is given up,
-const MOST_ROUNDS: u32 = 14;
+const MOST_ROUNDS: u32 = 12;
 /// and after this many, one with a group that ran dry but has no proof.
-const ROUNDS_AT_A_DEAD_END: u32 = 6;
+const ROUNDS_AT_A_DEAD_END: u32 = 8;
 /// The effort, a few seconds, spent on shortening a path enough to certify it, before the lattice is searched.
 const CERTIFYING_EFFORT: u64 = 300_000_000;
 /// A lattice with more neighbours than this is not searched for a certificate.
@@ -108,14 +111,14 @@ impl Run<'_> {
             let effort = FIRST_EFFORT << self.rounds.min(40);
             self.rounds += 1;
             match self.round(effort)? {
-                Attempted::Path(path)
-                    if path.windows(2).all(|ends| self.task.space.is_motion_free(&ends[0], &ends[1])) =>
-                {
+                Attempted::Path(path) if is_free(self.task, &path) => {
+                    let path = self.second_opinions(path);
                     return Ok(self.finish(Best::new(self.task, path)));
                 }
-                Attempted::Proof(robots, delta) => {
-                    let (robots, delta) = self.joint.narrow(robots, delta, 4 * effort);
-                    return Ok(Outcome::infeasible(robots).for_delta(delta));
+                Attempted::Proof(proof) => {
+                    let Proof { robots, delta, is_absolute } = self.joint.narrow(proof, 4 * effort);
+                    let outcome = Outcome::infeasible(robots).for_delta(delta);
+                    return Ok(if is_absolute { outcome.absolutely() } else { outcome });
                 }
                 Attempted::Path(_) | Attempted::GaveUp => {}
             }
@@ -146,20 +149,53 @@ impl Run<'_> {
         let everyone: Vec<usize> = (0..robots).collect();
         let monitor = self.task.monitor;
         monitor.holding(self.fleet.bytes(), || {
-            if let Some(group) = self.joint.smallest_open()
-                && let &Finding::Proof(delta) = self.joint.search(&group, effort)?
+            if let Some(group) = self.joint.smallest_open().filter(|group| *group != everyone)
+                && let Finding::Proof(proof) = self.joint.search(&group, effort)?
             {
-                return Ok(Attempted::Proof(group, delta));
+                return Ok(Attempted::Proof(proof.clone()));
             }
-            let is_hopeless = self.joint.has_dead_end() && self.rounds >= ROUNDS_AT_A_DEAD_END;
             match self.joint.search(&everyone, effort)? {
                 Finding::Path(path) => Ok(Attempted::Path(path.clone())),
-                &Finding::Proof(delta) => Ok(Attempted::Proof(everyone, delta)),
-                _ if is_hopeless => Err(Stop::Exhausted),
-                &Finding::Beyond(stop) if self.rounds >= MOST_ROUNDS || stop == Stop::MemoryLimit => Err(stop),
-                Finding::Open | Finding::Beyond(_) => Ok(Attempted::GaveUp),
+                Finding::Proof(proof) => Ok(Attempted::Proof(proof.clone())),
+                Finding::Open => match self.joint.impasse() {
+                    Some(stop)
+                        if self.rounds >= if stop == Stop::Exhausted { ROUNDS_AT_A_DEAD_END } else { MOST_ROUNDS } =>
+                    {
+                        Err(stop)
+                    }
+                    _ => Ok(Attempted::GaveUp),
+                },
             }
         })
+    }
+
+    /// The shortest of `path` and a few quick attempts in other orders, if `path` is far from the bound.
+    fn second_opinions(&mut self, mut path: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+        let (task, robots) = (self.task, self.geodesics.team().len());
+        let attempt = Attempt {
+            level: 0,
+            is_shuffled: true,
+            setbacks: 2 * robots,
+            clashes: u32::MAX,
+            patience: 10,
+            joint_effort: 0,
+        };
+        task.monitor.within(SECOND_OPINION_EFFORT, || {
+            for _ in 0..if robots <= SMALL_TEAM { 2 } else { 0 } {
+                let length = task.space.path_length(&path);
+                if length <= 1.5 * task.lower_bound() {
+                    break;
+                }
+                match self.fleet.attempt(&mut self.joint, attempt) {
+                    Ok(Attempted::Path(other)) if task.space.path_length(&other) < length && is_free(task, &other) => {
+                        path = other
+                    }
+                    Ok(_) => {}
+                    Err(_) => break,
+                }
+            }
+        });
+        path
     }
 
     /// Improves the path if that is asked for or needed, and certifies it if the limits allow.

@@ -1,6 +1,11 @@
 //! Path shortening. Every motion that it adds is checked, so it cannot add a collision.
 
+mod contacts;
+mod relax;
 mod tracks;
+
+use relax::relax;
+use tracks::straighten;
 
 use super::Monitor;
 use crate::space::Space;
@@ -35,7 +40,16 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
         path.drain(1..path.len() - 1);
         return;
     }
-    let mut shortened = tracks::straighten(&padded, path, care, monitor);
+    let mut shortened = straighten(&padded, path, 1, monitor);
+    let rounds = if care == Care::Quick { 35 } else { 300 };
+    shortened = match relax(&padded, &shortened, rounds, monitor) {
+        Ok(Some(taut)) if space.path_length(&taut) < space.path_length(&shortened) => {
+            straighten(&padded, &taut, 1, monitor)
+        }
+        // In a very tight spot the strings may not come free, and shortcuts must do it all.
+        Ok(_) => straighten(&padded, &shortened, 24, monitor),
+        Err(_) => shortened,
+    };
     skip_waypoints(&padded, &mut shortened, monitor);
     // Splitting a motion that is in exact contact rounds it, perhaps to the wrong side.
     if shortened.windows(2).all(|ends| space.is_motion_free(&ends[0], &ends[1]))

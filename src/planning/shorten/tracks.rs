@@ -17,13 +17,12 @@ use crate::space::{DiscTeam, Space, position};
 const BLOCK: usize = 16;
 /// Rounds end when one gains less than this share of the length.
 const WORTHWHILE: f64 = 1e-3;
-const MOST_ROUNDS: usize = 24;
 
-/// Returns a path that is no longer, through more waypoints.
-pub(super) fn straighten(team: &DiscTeam, path: &[Vec<f64>], _care: super::Care, monitor: &Monitor) -> Vec<Vec<f64>> {
+/// Returns a path that is no longer, through more waypoints, after at most `rounds`.
+pub(super) fn straighten(team: &DiscTeam, path: &[Vec<f64>], rounds: usize, monitor: &Monitor) -> Vec<Vec<f64>> {
     let mut tracks = Tracks::new(team, &subdivide(team, path));
     let mut length = tracks.measure();
-    'rounds: for round in 0..MOST_ROUNDS {
+    'rounds: for round in 0..rounds {
         let steps = tracks.len - 1;
         let mut width = steps;
         while width >= 2 {
@@ -31,7 +30,8 @@ pub(super) fn straighten(team: &DiscTeam, path: &[Vec<f64>], _care: super::Care,
             // The windows begin elsewhere in each round, so that no waypoint is always an end.
             let shift = (stride as f64 * (round as f64 * 0.618).fract()) as usize;
             for robot in 0..team.len() {
-                if robot % 8 == 0 && monitor.check(tracks.len, 0).is_err() {
+                monitor.spend(steps * (4 + team.len() / 32));
+                if robot % 8 == 0 && monitor.check(tracks.len, 6 * size_of_val(&tracks.x[..])).is_err() {
                     break 'rounds;
                 }
                 for middle in (shift..steps).step_by(stride) {

@@ -1,0 +1,144 @@
+//! The places where a path comes near to touching something, and how hard each is pushing.
+
+use glam::DVec2;
+
+use crate::geometry::Wall;
+use crate::geometry::distance::{nearest_on_segment, origin_to_segment_sq};
+use crate::space::DiscTeam;
+
+/// What a robot is near. Points are numbered robot by robot, along each track.
+#[derive(Clone, Copy)]
+enum Other {
+    /// The step of another robot that begins at this point.
+    Step(u32),
+    /// A corner or a circle, near the robot's step.
+    Corner(DVec2),
+    /// The side of an obstacle or of the bounds, near the robot's point.
+    Side(DVec2, DVec2),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    /// The same contact has the same key in every list, and lists are in order of it.
+    key: u64,
+    pub(super) point: u32,
+    other: Other,
+    apart: f64,
+    /// The contact's Lagrange multiplier.
+    pub(super) force: f64,
+}
+
+/// A contact as it is now.
+pub(super) struct Touch {
+    /// Where along the step it is.
+    pub(super) share: f64,
+    /// The direction in which it pushes the robot.
+    pub(super) normal: DVec2,
+    /// Negative if there is a gap.
+    pub(super) depth: f64,
+    /// The first point of the other robot's step, which is pushed the opposite way.
+    pub(super) other: Option<usize>,
+}
+
+impl Contact {
+    /// `None` if there is a gap and the contact is not pushing.
+    #[inline]
+    pub(super) fn measure(&self, points: &[DVec2]) -> Option<Touch> {
+        let (from, to) = (points[self.point as usize], points[self.point as usize + 1]);
+        let (before, after, other) = match self.other {
+            Other::Step(other) => {
+                (from - points[other as usize], to - points[other as usize + 1], Some(other as usize))
+            }
+            Other::Corner(corner) => (from - corner, to - corner, None),
+            Other::Side(a, b) => {
+                let away = from - nearest_on_segment(from, a, b);
+                (away, away, None)
+            }
+        };
+        let along = after - before;
+        let share = (-before.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let away = before + along * share;
+        (self.force > 0.0 || away.length_squared() < self.apart * self.apart).then(|| {
+            let distance = away.length().max(f64::MIN_POSITIVE);
+            Touch { share, normal: away / distance, depth: self.apart - distance, other }
+        })
+    }
+}
+
+/// The contacts that could touch before any point has moved `drift`, with the forces that they have in `old`.
+/// `proceed` is called now and then with the bytes in use, and its error ends the work.
+pub(super) fn list<E>(
+    team: &DiscTeam,
+    points: &[DVec2],
+    drift: f64,
+    old: &[Contact],
+    proceed: impl Fn(usize) -> Result<(), E>,
+) -> Result<Vec<Contact>, E> {
+    let (robots, len, bounds) = (team.len(), points.len() / team.len(), team.workspace().bounds());
+    let corners = [
+        bounds.low(),
+        DVec2::new(bounds.max[0], bounds.min[1]),
+        bounds.high(),
+        DVec2::new(bounds.min[0], bounds.max[1]),
+    ];
+    let (mut contacts, mut walls) = (Vec::with_capacity(old.len()), Vec::<(usize, Wall)>::new());
+    let mut boxes: Vec<(DVec2, DVec2, usize)> = (0..robots).map(|robot| (DVec2::ZERO, DVec2::ZERO, robot)).collect();
+    for step in 0..len - 1 {
+        if step % 16 == 15 {
+            proceed(size_of_val(&contacts[..]))?;
+        }
+        let first = contacts.len();
+        let mut add = |robot: usize, kind: u64, index: usize, other, apart| {
+            let key = (step as u64) << 48 | (robot as u64) << 32 | kind << 30 | index as u64;
+            contacts.push(Contact { key, point: (robot * len + step) as u32, other, apart, force: 0.0 });
+        };
+        for (low, high, robot) in &mut boxes {
+            let (from, to, radius) =
+                (points[*robot * len + step], points[*robot * len + step + 1], team.wall_radius(*robot));
+            let pad = team.separation(*robot, *robot) / 2.0 + drift;
+            (*low, *high) = (from.min(to) - pad, from.max(to) + pad);
+            if team.workspace().is_sweep_free(from, to, radius + drift) {
+                continue;
+            }
+            team.workspace().walls_near(from.midpoint(to), radius + drift + from.distance(to) / 2.0, &mut walls);
+            for &(index, wall) in &walls {
+                if origin_to_segment_sq(from - wall.a, to - from) < (radius + wall.radius + drift).powi(2) {
+                    add(*robot, 0, index, Other::Corner(wall.a), radius + wall.radius);
+                }
+                if wall.a != wall.b && wall.distance_to(from) < radius + drift {
+                    add(*robot, 1, index, Other::Side(wall.a, wall.b), radius);
+                }
+            }
+            for (index, gap) in
+                [from.y - corners[0].y, corners[2].x - from.x, corners[2].y - from.y, from.x - corners[0].x]
+                    .into_iter()
+                    .enumerate()
+            {
+                if gap < radius + drift {
+                    add(*robot, 2, index, Other::Side(corners[index], corners[(index + 1) % 4]), radius);
+                }
+            }
+        }
+        // The order changes little from step to step, which this sort is quick at.
+        boxes.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
+        for (rank, &(low, high, one)) in boxes.iter().enumerate() {
+            let later = boxes[rank + 1..].iter().take_while(|other| other.0.x < high.x);
+            for &(.., other) in later.filter(|other| (other.0.y < high.y) & (low.y < other.1.y)) {
+                let (robot, other) = (one.min(other), one.max(other));
+                let offset = |step| points[robot * len + step] - points[other * len + step];
+                let apart = team.separation(robot, other);
+                if origin_to_segment_sq(offset(step), offset(step + 1) - offset(step)) < (apart + 2.0 * drift).powi(2) {
+                    add(robot, 3, other, Other::Step((other * len + step) as u32), apart);
+                }
+            }
+        }
+        contacts[first..].sort_unstable_by_key(|contact| contact.key);
+    }
+    let mut old = old.iter().filter(|contact| contact.force > 0.0).peekable();
+    for contact in &mut contacts {
+        while let Some(known) = old.next_if(|known| known.key <= contact.key) {
+            contact.force = if known.key == contact.key { known.force } else { 0.0 };
+        }
+    }
+    Ok(contacts)
+}

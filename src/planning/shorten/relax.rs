@@ -1,0 +1,185 @@
+//! Pulls a whole team's path taut, so that robots slide along walls and make room for each other.
+//!
+//! Shortcuts stall where robots touch, since each can move only if another does. Here every track
+//! is a string of equal springs, whose energy is least for the shortest joint path at a steady
+//! speed, and contacts push back through an augmented Lagrangian. The strings may overlap things
+//! slightly on the way, so the robots are padded, and a result counts only if it checks as free.
+
+use glam::{DMat2, DVec2};
+
+use super::contacts::{self, Contact};
+use crate::planning::{Monitor, Stop};
+use crate::space::{DiscTeam, Space, position};
+
+/// The share of its radius that each robot is padded by.
+const PADDING: f64 = 0.015;
+/// Points on a string for each radius that the fastest robot moves.
+const DENSITY: f64 = 0.7;
+const MOST_POINTS: usize = 2000;
+/// The most that a point moves in a round, in radii.
+const STRIDE: f64 = 0.4;
+/// A contact's stiffness, in springs, and the share of its push that it keeps for the next round.
+const FIRMNESS: f64 = 3.0;
+const LEARNING: f64 = 0.8;
+/// A point's drag, in springs, in the first round and in the last.
+const DRAG: [f64; 2] = [0.002, 0.03];
+/// After those rounds, up to this many more push the last overlaps out, each firmer by `HARDENING`.
+const SETTLING_ROUNDS: i32 = 36;
+const HARDENING: f64 = 1.4;
+
+/// A path for `team` near `path`, pulled for `rounds`, if that comes out free.
+pub(super) fn relax(
+    team: &DiscTeam,
+    path: &[Vec<f64>],
+    rounds: usize,
+    monitor: &Monitor,
+) -> Result<Option<Vec<Vec<f64>>>, Stop> {
+    let padded = team.padded(PADDING, &[&path[0], &path[path.len() - 1]]);
+    let radii = |ends: &[Vec<f64>]| {
+        let moved = |robot| position(&ends[0], robot).distance(position(&ends[1], robot)) / team.wall_radius(robot);
+        (0..team.len()).map(moved).fold(0.0, f64::max)
+    };
+    let len = ((DENSITY * path.windows(2).map(radii).sum::<f64>()) as usize).clamp(16, MOST_POINTS);
+    monitor.check(len, len * team.len() * BYTES_PER_POINT)?;
+    let (mut strings, radius) = (Strings::new(&padded, path, len), team.smallest_radius());
+    for round in 0..rounds {
+        let drag = DRAG[0] * (DRAG[1] / DRAG[0]).powf(round as f64 / rounds as f64);
+        strings.step(FIRMNESS, drag, STRIDE * radius, monitor)?;
+    }
+    for round in 1..=SETTLING_ROUNDS {
+        let factor = HARDENING.powi(round);
+        strings.step(FIRMNESS * factor, DRAG[1] * factor, STRIDE * radius, monitor)?;
+        if strings.deepest < PADDING * radius {
+            let waypoints = strings.waypoints();
+            if waypoints.windows(2).all(|ends| team.is_motion_free(&ends[0], &ends[1])) {
+                return Ok(Some(waypoints));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The strings' own arrays, and the waypoints that they are made from and into.
+const BYTES_PER_POINT: usize = 8 * size_of::<DVec2>();
+
+struct Strings<'a> {
+    team: &'a DiscTeam,
+    /// Points in each string.
+    len: usize,
+    points: Vec<DVec2>,
+    contacts: Vec<Contact>,
+    /// The points when the contacts were listed, and the farthest that any has moved since.
+    listed: Vec<DVec2>,
+    drifted: f64,
+    /// The deepest overlap before the last step.
+    deepest: f64,
+    forces: Vec<DVec2>,
+    stiffness: Vec<DMat2>,
+}
+
+impl<'a> Strings<'a> {
+    /// Spreads `len` points evenly along `path`.
+    fn new(team: &'a DiscTeam, path: &[Vec<f64>], len: usize) -> Self {
+        let lengths: Vec<f64> = path.windows(2).map(|ends| team.distance(&ends[0], &ends[1])).collect();
+        let piece = lengths.iter().sum::<f64>() / (len - 1) as f64;
+        let mut points = vec![DVec2::ZERO; len * team.len()];
+        let (mut motion, mut passed) = (0, 0.0);
+        for index in 0..len {
+            while motion + 1 < lengths.len() && passed + lengths[motion] < index as f64 * piece {
+                (motion, passed) = (motion + 1, passed + lengths[motion]);
+            }
+            let share = (index as f64 * piece - passed) / lengths[motion].max(f64::MIN_POSITIVE);
+            for robot in 0..team.len() {
+                let (from, to) = (position(&path[motion], robot), position(&path[motion + 1], robot));
+                points[robot * len + index] =
+                    if index + 1 == len { position(&path[path.len() - 1], robot) } else { from + (to - from) * share };
+            }
+        }
+        let (forces, stiffness) = (vec![DVec2::ZERO; points.len()], vec![DMat2::ZERO; points.len()]);
+        Self {
+            team,
+            len,
+            points,
+            contacts: Vec::new(),
+            listed: Vec::new(),
+            drifted: f64::INFINITY,
+            deepest: 0.0,
+            forces,
+            stiffness,
+        }
+    }
+
+    fn waypoints(&self) -> Vec<Vec<f64>> {
+        let state =
+            |index| self.points.iter().skip(index).step_by(self.len).flat_map(|point| point.to_array()).collect();
+        (0..self.len).map(state).collect()
+    }
+
+    /// Moves every point by up to `farthest`.
+    fn step(&mut self, firmness: f64, drag: f64, farthest: f64, monitor: &Monitor) -> Result<(), Stop> {
+        let bytes = self.points.len() * BYTES_PER_POINT + size_of_val(&self.contacts[..]);
+        monitor.spend(3 * self.points.len() + self.contacts.len());
+        monitor.check(self.len, bytes)?;
+        if self.drifted > 2.0 * farthest {
+            monitor.spend(12 * self.points.len());
+            let proceed = |more| monitor.check(self.len, bytes + more);
+            self.contacts = contacts::list(self.team, &self.points, 2.0 * farthest, &self.contacts, proceed)?;
+            self.listed.clone_from(&self.points);
+        }
+        self.push(firmness);
+        self.drifted = 0.0;
+        for first in (0..self.points.len()).step_by(self.len) {
+            self.move_string(first, drag, farthest);
+        }
+        Ok(())
+    }
+
+    /// Gathers each point's force and stiffness from the contacts, and updates their multipliers.
+    fn push(&mut self, firmness: f64) {
+        self.forces.fill(DVec2::ZERO);
+        self.stiffness.fill(DMat2::ZERO);
+        self.deepest = 0.0;
+        for contact in &mut self.contacts {
+            let Some(touch) = contact.measure(&self.points) else { continue };
+            let force = touch.normal * (contact.force + firmness * touch.depth).max(0.0);
+            contact.force = (contact.force + LEARNING * firmness * touch.depth).max(0.0);
+            self.deepest = self.deepest.max(touch.depth);
+            // Both robots give way at once, so each must take the contact to be twice as stiff.
+            let scaled = touch.normal * firmness * if touch.other.is_some() { 2.0 } else { 1.0 };
+            let stiffness = DMat2::from_cols(scaled * touch.normal.x, scaled * touch.normal.y);
+            let mut apply = |point: usize, force: DVec2| {
+                for (point, share) in [(point, 1.0 - touch.share), (point + 1, touch.share)] {
+                    self.forces[point] += force * share;
+                    self.stiffness[point] += stiffness * share;
+                }
+            };
+            apply(contact.point as usize, force);
+            touch.other.into_iter().for_each(|other| apply(other, -force));
+        }
+    }
+
+    /// One Newton step for the string that begins at `first`: a tridiagonal system of 2 × 2 blocks.
+    fn move_string(&mut self, first: usize, drag: f64, farthest: f64) {
+        let string = first..first + self.len;
+        let (points, moves, inverses) =
+            (&mut self.points[string.clone()], &mut self.forces[string.clone()], &mut self.stiffness[string.clone()]);
+        let last = points.len() - 1;
+        (moves[0], moves[last], inverses[0]) = (DVec2::ZERO, DVec2::ZERO, DMat2::ZERO);
+        for index in 1..last {
+            let springs = (points[index - 1] - points[index]) + (points[index + 1] - points[index]);
+            inverses[index] = (inverses[index] + DMat2::IDENTITY * (2.0 + drag) - inverses[index - 1]).inverse();
+            moves[index] = inverses[index] * (moves[index] + springs + moves[index - 1]);
+        }
+        let mut longest_sq = 0f64;
+        for index in (1..last).rev() {
+            moves[index] += inverses[index] * moves[index + 1];
+            longest_sq = longest_sq.max(moves[index].length_squared());
+        }
+        let (scale, mut drifted_sq) = ((farthest / longest_sq.sqrt()).min(1.0), 0f64);
+        for ((point, step), listed) in points.iter_mut().zip(moves).zip(&self.listed[string]) {
+            *point += *step * scale;
+            drifted_sq = drifted_sq.max(point.distance_squared(*listed));
+        }
+        self.drifted = self.drifted.max(drifted_sq.sqrt());
+    }
+}
