@@ -11,7 +11,7 @@ use crate::text::{round_down_to_digits, short};
 /// With no δ given, it is halved at most this many times,
 const MOST_HALVINGS: u32 = 10;
 /// and the searches after the first proof share this much effort: a few seconds' worth.
-const REFINING_EFFORT: u64 = 300_000_000;
+const REFINING_EFFORT: u64 = 150_000_000;
 
 /// Runs `planner` on `problem`, on this thread, then shortens and certifies what it finds.
 ///
@@ -73,9 +73,14 @@ pub fn solve(
     }
     let Outcome { answer, stats, advice, delta, .. } = outcome;
     let mut delta = delta.unwrap_or(task.delta);
-    if settings.delta.is_none() && length.is_some() {
-        // A path found with a coarser δ than its ends have is certified, if at all, by its length alone.
-        let clearance = end_clearance(space, start, goal, delta);
+    if settings.delta.is_none() && length.is_some_and(|length| length <= (1.0 + settings.epsilon) * lower_bound) {
+        // This certificate holds for every δ, so name one that the ends have and that suits the robots.
+        let clearance = end_clearance(
+            space,
+            start,
+            goal,
+            space.as_disc_team().map_or(delta, |team| delta.min(team.smallest_radius())),
+        );
         delta = if 0.0 < clearance && clearance < delta { round_down_to_digits(clearance, 2) } else { delta };
     }
     let seconds = monitor.elapsed().as_secs_f64();
@@ -112,7 +117,7 @@ fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Resu
                 outcome.delta = outcome.delta.map(|delta| round_down_to_digits(delta.min(finest), 2));
                 break;
             }
-            finer.delta = outcome.delta.unwrap_or(finer.delta).min(finer.delta) / 2.0;
+            finer.delta = round_down_to_digits(outcome.delta.unwrap_or(finer.delta).min(finer.delta) / 2.0, 2);
             let next = planner.solve(&finer)?;
             let (is_path, go_on) = (matches!(next.answer, Answer::Path { .. }), ran_dry(&next));
             if matches!(next.answer, Answer::NotFound(Stop::TimeLimit | Stop::MemoryLimit | Stop::Cancelled)) {

@@ -15,7 +15,7 @@ use super::atlas::Atlas;
 use super::convoy;
 use super::joint::{Finding, Joint, Proof};
 use super::route::{Heed, Router, Trip};
-use super::traffic::{Track, Traffic};
+use super::traffic::{TOO_LATE, Track, Traffic};
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::{Stop, Task};
 use crate::space::position;
@@ -33,8 +33,11 @@ pub(super) struct Attempt {
     pub(super) clashes: u32,
     /// The states that a route may expand for each tick of its length.
     pub(super) patience: usize,
-    /// The effort that joint searches may take in all.
+    /// The effort that joint searches may take in all, besides half of what routing takes.
     pub(super) joint_effort: u64,
+    /// Whether robots keep off the starts of those not yet planned, for as long as any can. This
+    /// empties a packed depot from the outside in.
+    pub(super) keeps_off_starts: bool,
 }
 
 pub(super) enum Attempted {
@@ -95,12 +98,29 @@ impl<'a> Fleet<'a> {
     pub(super) fn attempt(&mut self, joint: &mut Joint, mut attempt: Attempt) -> Result<Attempted, Stop> {
         let robots = self.geodesics.team().len();
         self.begin(attempt);
+        let mut postponed = 0;
         while let Some(party) = self.waiting.pop_front() {
+            let began = self.task.monitor.effort();
             self.task.monitor.set_stage("routing the robots");
             self.task.monitor.check(self.routes, self.bytes())?;
             let members = self.parties[party].members.clone();
             members.iter().for_each(|&robot| drop(self.traffic.remove(robot)));
-            let Some((tracks, is_clear)) = self.tracks_for(party, attempt)? else {
+            let found = self.tracks_for(party, attempt)?;
+            attempt.joint_effort += (self.task.monitor.effort() - began) / 2;
+            if found.is_none() && attempt.keeps_off_starts {
+                self.waiting.push_back(party);
+                postponed += 1;
+                attempt.keeps_off_starts = postponed < self.waiting.len();
+                let held = if attempt.keeps_off_starts {
+                    members
+                } else {
+                    (0..robots).filter(|&robot| self.traffic.track(robot).is_none()).collect()
+                };
+                held.into_iter().for_each(|robot| self.hold(robot, attempt));
+                continue;
+            }
+            postponed = 0;
+            let Some((tracks, is_clear)) = found else {
                 // No roadmap is fine enough for this robot, so only the lattice can tell.
                 match joint.search(&members, attempt.joint_effort)? {
                     Finding::Path(path) => self.parties[party].path = Some(path.clone()),
@@ -143,7 +163,8 @@ impl<'a> Fleet<'a> {
     }
 
     pub(super) fn hold(&mut self, robot: usize, attempt: Attempt) {
-        self.traffic.hold(robot, position(self.task.start, robot), self.atlas.ticks_to_clear(robot, attempt.level));
+        let ticks = if attempt.keeps_off_starts { TOO_LATE } else { self.atlas.ticks_to_clear(robot, attempt.level) };
+        self.traffic.hold(robot, position(self.task.start, robot), ticks);
     }
 
     /// Tracks for a party, and whether they are clear of the traffic. `None` if it has no way at all.
@@ -159,8 +180,9 @@ impl<'a> Fleet<'a> {
                 return Ok(Some((vec![track], true)));
             }
             // Robots parked in the way are the commonest trouble, and the easiest to plan again.
-            let spares_movers = setbacks == 0 || self.rng.random_bool(0.5);
-            let heeds: &[Heed] = if spares_movers {
+            let heeds: &[Heed] = if attempt.keeps_off_starts {
+                &[Heed::Everyone, Heed::Movers]
+            } else if setbacks == 0 || self.rng.random_bool(0.5) {
                 &[Heed::Everyone, Heed::Movers, Heed::NoOne]
             } else {
                 &[Heed::Everyone, Heed::NoOne]

@@ -76,6 +76,7 @@ impl Best {
                 clashes: u32::MAX,
                 patience: 40,
                 joint_effort: 0,
+                keeps_off_starts: false,
             };
             if robots > SMALL_TEAM && (0..robots).all(|robot| fleet.traffic.track(robot).is_some()) {
                 (0..robots).try_for_each(|robot| replan_near(fleet, robot, robots, attempt))?;

@@ -119,7 +119,7 @@ impl<'a> Joint<'a> {
                 team,
             }
         });
-        if group.finding == Finding::Open && group.tried < effort {
+        if group.finding == Finding::Open && group.tried * 3 / 2 < effort {
             group.tried = effort;
             let wants_roomy_proof = effort >= EFFORT_BEFORE_ROOMY_PROOF && group.clearance > 0.0;
             group.finding = (self.cover(&mut group, true, effort / 2))

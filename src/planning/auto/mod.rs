@@ -16,12 +16,14 @@ mod route;
 mod shunt;
 mod sidings;
 mod traffic;
+mod unison;
 
 use std::time::Duration;
 
 use fleet::{Attempt, Attempted, Fleet};
 use improve::{Best, SMALL_TEAM, is_free};
 use joint::{Finding, Joint, Proof};
+use unison::in_unison;
 
 use super::cost_to_go::Geodesics;
 use super::ia_star::{Aim, search_team, too_large};
@@ -81,6 +83,7 @@ impl Planner for Auto {
         let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
         let outcome = run.answer().unwrap_or_else(stopped);
         Ok(outcome
+            .with_stat("effort", task.monitor.effort() as f64 / 1e5)
             .with_stat("rounds", run.rounds.into())
             .with_stat("routes", run.fleet.routes as f64)
             .with_stat("expanded", run.joint.expanded as f64))
@@ -141,13 +144,22 @@ impl Run<'_> {
             clashes: if round % 2 == 0 { 4 + round as u32 } else { u32::MAX },
             patience: (40.0 * growth.sqrt()) as usize,
             joint_effort: effort,
+            keeps_off_starts: round % 4 == 1,
         };
+        let began = self.task.monitor.effort();
         let attempted = self.fleet.attempt(&mut self.joint, attempt)?;
         if !matches!(attempted, Attempted::GaveUp) {
             return Ok(attempted);
         }
-        let everyone: Vec<usize> = (0..robots).collect();
-        let monitor = self.task.monitor;
+        let (everyone, monitor) = ((0..robots).collect::<Vec<_>>(), self.task.monitor);
+        let effort = effort.max((monitor.effort() - began) / 2);
+        // There is nothing random in this, so it is worth trying only once on each roadmap.
+        if round < 3 {
+            match in_unison(self.geodesics.team(), &mut self.fleet, Attempt { level: round, ..attempt }, monitor) {
+                Ok(Some(path)) => return Ok(Attempted::Path(path)),
+                Ok(None) | Err(_) => monitor.check(0, 0)?,
+            }
+        }
         monitor.holding(self.fleet.bytes(), || {
             if let Some(group) = self.joint.smallest_open().filter(|group| *group != everyone)
                 && let Finding::Proof(proof) = self.joint.search(&group, effort)?
@@ -179,6 +191,7 @@ impl Run<'_> {
             clashes: u32::MAX,
             patience: 10,
             joint_effort: 0,
+            keeps_off_starts: false,
         };
         task.monitor.within(SECOND_OPINION_EFFORT, || {
             for _ in 0..if robots <= SMALL_TEAM { 2 } else { 0 } {

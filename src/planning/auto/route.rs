@@ -10,7 +10,7 @@ use glam::DVec2;
 
 use super::guide::Guide;
 use super::roadmap::{LONGEST_EDGE, Roadmap};
-use super::traffic::{FOR_EVER, Passage, Track, Traffic};
+use super::traffic::{FOR_EVER, Passage, TOO_LATE, Track, Traffic};
 use crate::planning::queue::Queue;
 use crate::planning::{Monitor, Stop};
 use crate::space::DiscTeam;
@@ -131,7 +131,7 @@ impl Router {
     pub(super) fn route(&mut self, roadmap: &mut Roadmap, trip: Trip) -> Result<Option<Track>, Stop> {
         self.begin(roadmap, trip);
         let goal_opens = self.intervals[self.places[GOAL as usize].intervals.end as usize - 1];
-        if goal_opens.last != FOR_EVER {
+        if goal_opens.last != FOR_EVER || goal_opens.first >= TOO_LATE {
             return Ok(None);
         }
         self.arrivals.push(Arrival { place: START, interval: 0, tick: 0, cost: 0.0, parent: 0 });
@@ -243,7 +243,8 @@ impl Router {
     fn offer(&mut self, trip: Trip, parent: u32, place: u32, goal_opens: u32) {
         let before = self.arrivals[parent as usize];
         let (from, to) = (&self.places[before.place as usize], &self.places[place as usize]);
-        let (leave_by, step) = (self.intervals[before.interval as usize].last, self.guide.move_cost(from.at, to.at));
+        let (leave_by, step) =
+            (self.intervals[before.interval as usize].last.min(TOO_LATE / 2), self.guide.move_cost(from.at, to.at));
         let first = if place == GOAL { to.intervals.end - 1 } else { to.intervals.start };
         for index in first..to.intervals.end {
             let interval = self.intervals[index as usize];

@@ -15,6 +15,8 @@ use crate::space::DiscTeam;
 pub(super) type Track = Vec<DVec2>;
 
 pub(super) const FOR_EVER: u32 = u32::MAX;
+/// No route waits until this tick.
+pub(super) const TOO_LATE: u32 = 1 << 24;
 
 /// One move of a robot, or a stay in one place, during the ticks `begins..ends`.
 #[derive(Clone, Copy)]

@@ -4,7 +4,7 @@ mod contacts;
 mod relax;
 mod tracks;
 
-use relax::relax;
+pub(super) use relax::relax;
 use tracks::straighten;
 
 use super::Monitor;
@@ -42,7 +42,7 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
     }
     let mut shortened = straighten(&padded, path, 1, monitor);
     let rounds = if care == Care::Quick { 35 } else { 300 };
-    shortened = match relax(&padded, &shortened, rounds, monitor) {
+    shortened = match relax(&padded, &shortened, rounds, 1.0, monitor) {
         Ok(Some(taut)) if space.path_length(&taut) < space.path_length(&shortened) => {
             straighten(&padded, &taut, 1, monitor)
         }

@@ -27,11 +27,12 @@ const DRAG: [f64; 2] = [0.002, 0.03];
 const SETTLING_ROUNDS: i32 = 36;
 const HARDENING: f64 = 1.4;
 
-/// A path for `team` near `path`, pulled for `rounds`, if that comes out free.
-pub(super) fn relax(
+/// A path for `team` near `path`, pulled for `rounds`, if that comes out free. `path` need not be free.
+pub(in crate::planning) fn relax(
     team: &DiscTeam,
     path: &[Vec<f64>],
     rounds: usize,
+    density: f64,
     monitor: &Monitor,
 ) -> Result<Option<Vec<Vec<f64>>>, Stop> {
     let padded = team.padded(PADDING, &[&path[0], &path[path.len() - 1]]);
@@ -39,7 +40,7 @@ pub(super) fn relax(
         let moved = |robot| position(&ends[0], robot).distance(position(&ends[1], robot)) / team.wall_radius(robot);
         (0..team.len()).map(moved).fold(0.0, f64::max)
     };
-    let len = ((DENSITY * path.windows(2).map(radii).sum::<f64>()) as usize).clamp(16, MOST_POINTS);
+    let len = ((density * DENSITY * path.windows(2).map(radii).sum::<f64>()) as usize).clamp(16, MOST_POINTS);
     monitor.check(len, len * team.len() * BYTES_PER_POINT)?;
     let (mut strings, radius) = (Strings::new(&padded, path, len), team.smallest_radius());
     for round in 0..rounds {
