@@ -83,7 +83,6 @@ impl Planner for Auto {
         let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
         let outcome = run.answer().unwrap_or_else(stopped);
         Ok(outcome
-            .with_stat("effort", task.monitor.effort() as f64 / 1e5)
             .with_stat("rounds", run.rounds.into())
             .with_stat("routes", run.fleet.routes as f64)
             .with_stat("expanded", run.joint.expanded as f64))

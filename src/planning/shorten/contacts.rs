@@ -24,6 +24,8 @@ pub(super) struct Contact {
     pub(super) point: u32,
     other: Other,
     apart: f64,
+    /// 0 or 1 if that end of the step is an end of the path, and within the padding.
+    anchor: Option<u8>,
     /// The contact's Lagrange multiplier.
     pub(super) force: f64,
 }
@@ -41,20 +43,34 @@ pub(super) struct Touch {
 }
 
 impl Contact {
+    /// From the other thing to the robot, at each end of the step.
+    #[inline(always)]
+    fn offsets(&self, points: &[DVec2]) -> [DVec2; 2] {
+        let (from, to) = (points[self.point as usize], points[self.point as usize + 1]);
+        match self.other {
+            Other::Step(other) => [from - points[other as usize], to - points[other as usize + 1]],
+            Other::Corner(corner) => [from - corner, to - corner],
+            Other::Side(a, b) => [from - nearest_on_segment(from, a, b); 2],
+        }
+    }
+
     /// `None` if there is a gap and the contact is not pushing.
     #[inline]
     pub(super) fn measure(&self, points: &[DVec2]) -> Option<Touch> {
-        let (from, to) = (points[self.point as usize], points[self.point as usize + 1]);
-        let (before, after, other) = match self.other {
-            Other::Step(other) => {
-                (from - points[other as usize], to - points[other as usize + 1], Some(other as usize))
-            }
-            Other::Corner(corner) => (from - corner, to - corner, None),
-            Other::Side(a, b) => {
-                let away = from - nearest_on_segment(from, a, b);
-                (away, away, None)
-            }
-        };
+        let [before, after] = self.offsets(points);
+        let other = if let Other::Step(other) = self.other { Some(other as usize) } else { None };
+        if let Some(anchor) = self.anchor {
+            // The fixed end cannot be pushed clear. The step is free if it leaves that end outwards.
+            let (fixed, loose) = if anchor == 0 { (before, after) } else { (after, before) };
+            let normal = fixed.normalize_or_zero();
+            let depth = self.apart - normal.dot(loose);
+            return (self.force > 0.0 || depth > 0.0).then_some(Touch {
+                share: f64::from(1 - anchor),
+                normal,
+                depth,
+                other,
+            });
+        }
         let along = after - before;
         let share = (-before.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
         let away = before + along * share;
@@ -90,7 +106,14 @@ pub(super) fn list<E>(
         let first = contacts.len();
         let mut add = |robot: usize, kind: u64, index: usize, other, apart| {
             let key = (step as u64) << 48 | (robot as u64) << 32 | kind << 30 | index as u64;
-            contacts.push(Contact { key, point: (robot * len + step) as u32, other, apart, force: 0.0 });
+            let mut contact =
+                Contact { key, point: (robot * len + step) as u32, other, apart, anchor: None, force: 0.0 };
+            let is_side = matches!(other, Other::Side(..));
+            let end = [0, len - 2].iter().position(|&end| end == step && !is_side);
+            contact.anchor = end.filter(|&end| contact.offsets(points)[end].length() < apart).map(|end| end as u8);
+            if step > 0 || !is_side {
+                contacts.push(contact);
+            }
         };
         for (low, high, robot) in &mut boxes {
             let (from, to, radius) =

@@ -1,8 +1,7 @@
 //! Pulls a whole team's path taut, so that robots slide along walls and make room for each other.
 //!
 //! Shortcuts stall where robots touch, since each can move only if another does. Here every track
-//! is a string of equal springs, whose energy is least for the shortest joint path at a steady
-//! speed, and contacts push back through an augmented Lagrangian. The strings may overlap things
+//! is a string of springs, whose energy is least for the shortest joint path, and contacts push back through an augmented Lagrangian. The strings may overlap things
 //! slightly on the way, so the robots are padded, and a result counts only if it checks as free.
 
 use glam::{DMat2, DVec2};
@@ -24,10 +23,11 @@ const LEARNING: f64 = 0.8;
 /// A point's drag, in springs, in the first round and in the last.
 const DRAG: [f64; 2] = [0.002, 0.03];
 /// After those rounds, up to this many more push the last overlaps out, each firmer by `HARDENING`.
-const SETTLING_ROUNDS: i32 = 36;
-const HARDENING: f64 = 1.4;
+const SETTLING_ROUNDS: i32 = 32;
+const HARDENING: f64 = 1.5;
 
-/// A path for `team` near `path`, pulled for `rounds`, if that comes out free. `path` need not be free.
+/// A path for `team` near `path`, pulled for `rounds`, if that comes out free. `path` need not be free,
+/// but then needs a `density` of points above 1.
 pub(in crate::planning) fn relax(
     team: &DiscTeam,
     path: &[Vec<f64>],
@@ -35,14 +35,16 @@ pub(in crate::planning) fn relax(
     density: f64,
     monitor: &Monitor,
 ) -> Result<Option<Vec<Vec<f64>>>, Stop> {
-    let padded = team.padded(PADDING, &[&path[0], &path[path.len() - 1]]);
+    let padded = team.padded(PADDING, &[]);
     let radii = |ends: &[Vec<f64>]| {
         let moved = |robot| position(&ends[0], robot).distance(position(&ends[1], robot)) / team.wall_radius(robot);
         (0..team.len()).map(moved).fold(0.0, f64::max)
     };
-    let len = ((density * DENSITY * path.windows(2).map(radii).sum::<f64>()) as usize).clamp(16, MOST_POINTS);
+    let lengths: Vec<f64> = path.windows(2).map(radii).collect();
+    let len = ((density * DENSITY * lengths.iter().sum::<f64>()) as usize).clamp(16, MOST_POINTS);
     monitor.check(len, len * team.len() * BYTES_PER_POINT)?;
-    let (mut strings, radius) = (Strings::new(&padded, path, len), team.smallest_radius());
+    let widest = (0..team.len()).map(|robot| team.wall_radius(robot)).fold(0.0, f64::max);
+    let (mut strings, radius) = (Strings::new(&padded, path, &lengths, len), team.smallest_radius());
     for round in 0..rounds {
         let drag = DRAG[0] * (DRAG[1] / DRAG[0]).powf(round as f64 / rounds as f64);
         strings.step(FIRMNESS, drag, STRIDE * radius, monitor)?;
@@ -50,7 +52,7 @@ pub(in crate::planning) fn relax(
     for round in 1..=SETTLING_ROUNDS {
         let factor = HARDENING.powi(round);
         strings.step(FIRMNESS * factor, DRAG[1] * factor, STRIDE * radius, monitor)?;
-        if strings.deepest < PADDING * radius {
+        if strings.deepest < 2.0 * PADDING * widest {
             let waypoints = strings.waypoints();
             if waypoints.windows(2).all(|ends| team.is_motion_free(&ends[0], &ends[1])) {
                 return Ok(Some(waypoints));
@@ -68,6 +70,8 @@ struct Strings<'a> {
     /// Points in each string.
     len: usize,
     points: Vec<DVec2>,
+    /// The stiffness of each step's springs: the mean joint length of a step over its own.
+    springs: Vec<f64>,
     contacts: Vec<Contact>,
     /// The points when the contacts were listed, and the farthest that any has moved since.
     listed: Vec<DVec2>,
@@ -79,9 +83,8 @@ struct Strings<'a> {
 }
 
 impl<'a> Strings<'a> {
-    /// Spreads `len` points evenly along `path`.
-    fn new(team: &'a DiscTeam, path: &[Vec<f64>], len: usize) -> Self {
-        let lengths: Vec<f64> = path.windows(2).map(|ends| team.distance(&ends[0], &ends[1])).collect();
+    /// Spreads `len` points evenly along `path`, whose motions count for these `lengths`.
+    fn new(team: &'a DiscTeam, path: &[Vec<f64>], lengths: &[f64], len: usize) -> Self {
         let piece = lengths.iter().sum::<f64>() / (len - 1) as f64;
         let mut points = vec![DVec2::ZERO; len * team.len()];
         let (mut motion, mut passed) = (0, 0.0);
@@ -96,11 +99,18 @@ impl<'a> Strings<'a> {
                     if index + 1 == len { position(&path[path.len() - 1], robot) } else { from + (to - from) * share };
             }
         }
+        let joint_step = |index: usize| {
+            (index..points.len()).step_by(len).map(|at| points[at].distance_squared(points[at + 1])).sum::<f64>().sqrt()
+        };
+        let steps: Vec<f64> = (0..len - 1).map(joint_step).collect();
+        let mean = steps.iter().sum::<f64>() / steps.len() as f64;
+        let springs = steps.iter().map(|step| (mean / step).min(30.0)).collect();
         let (forces, stiffness) = (vec![DVec2::ZERO; points.len()], vec![DMat2::ZERO; points.len()]);
         Self {
             team,
             len,
             points,
+            springs,
             contacts: Vec::new(),
             listed: Vec::new(),
             drifted: f64::INFINITY,
@@ -121,10 +131,11 @@ impl<'a> Strings<'a> {
         let bytes = self.points.len() * BYTES_PER_POINT + size_of_val(&self.contacts[..]);
         monitor.spend(3 * self.points.len() + self.contacts.len());
         monitor.check(self.len, bytes)?;
-        if self.drifted > 2.0 * farthest {
+        // While the contacts are soft, one that is noticed a round late does no harm.
+        if self.drifted > farthest * if firmness > FIRMNESS { 1.5 } else { 3.5 } {
             monitor.spend(12 * self.points.len());
             let proceed = |more| monitor.check(self.len, bytes + more);
-            self.contacts = contacts::list(self.team, &self.points, 2.0 * farthest, &self.contacts, proceed)?;
+            self.contacts = contacts::list(self.team, &self.points, 1.5 * farthest, &self.contacts, proceed)?;
             self.listed.clone_from(&self.points);
         }
         self.push(firmness);
@@ -167,13 +178,16 @@ impl<'a> Strings<'a> {
         let last = points.len() - 1;
         (moves[0], moves[last], inverses[0]) = (DVec2::ZERO, DVec2::ZERO, DMat2::ZERO);
         for index in 1..last {
-            let springs = (points[index - 1] - points[index]) + (points[index + 1] - points[index]);
-            inverses[index] = (inverses[index] + DMat2::IDENTITY * (2.0 + drag) - inverses[index - 1]).inverse();
-            moves[index] = inverses[index] * (moves[index] + springs + moves[index - 1]);
+            let (behind, ahead) = (self.springs[index - 1], self.springs[index]);
+            let pull = (points[index - 1] - points[index]) * behind + (points[index + 1] - points[index]) * ahead;
+            inverses[index] = (inverses[index] + DMat2::IDENTITY * (behind + ahead + drag)
+                - inverses[index - 1] * (behind * behind))
+                .inverse();
+            moves[index] = inverses[index] * (moves[index] + pull + moves[index - 1] * behind);
         }
         let mut longest_sq = 0f64;
         for index in (1..last).rev() {
-            moves[index] += inverses[index] * moves[index + 1];
+            moves[index] += inverses[index] * moves[index + 1] * self.springs[index];
             longest_sq = longest_sq.max(moves[index].length_squared());
         }
         let (scale, mut drifted_sq) = ((farthest / longest_sq.sqrt()).min(1.0), 0f64);
