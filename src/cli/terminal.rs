@@ -23,8 +23,7 @@ pub(super) fn attend() -> impl FnMut(&mut App) {
         }
     });
     // indicatif draws on standard error, and only if that is a terminal.
-    let style =
-        ProgressStyle::with_template("{spinner} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let style = ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
     let line = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
     move |app| {
         if INTERRUPTED.load(Ordering::Relaxed) {

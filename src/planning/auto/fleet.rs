@@ -96,7 +96,6 @@ impl<'a> Fleet<'a> {
     }
 
     pub(super) fn attempt(&mut self, joint: &mut Joint, mut attempt: Attempt) -> Result<Attempted, Stop> {
-        let robots = self.geodesics.team().len();
         self.begin(attempt);
         let mut postponed = 0;
         while let Some(party) = self.waiting.pop_front() {
@@ -108,15 +107,8 @@ impl<'a> Fleet<'a> {
             let found = self.tracks_for(party, attempt)?;
             attempt.joint_effort += (self.task.monitor.effort() - began) / 2;
             if found.is_none() && attempt.keeps_off_starts {
-                self.waiting.push_back(party);
                 postponed += 1;
-                attempt.keeps_off_starts = postponed < self.waiting.len();
-                let held = if attempt.keeps_off_starts {
-                    members
-                } else {
-                    (0..robots).filter(|&robot| self.traffic.track(robot).is_none()).collect()
-                };
-                held.into_iter().for_each(|robot| self.hold(robot, attempt));
+                self.postpone(party, postponed, &mut attempt);
                 continue;
             }
             postponed = 0;
@@ -142,8 +134,16 @@ impl<'a> Fleet<'a> {
                 return Ok(proof);
             }
         }
-        debug_assert!((0..robots).all(|robot| self.traffic.track(robot).is_some()));
         Ok(Attempted::Path(self.traffic.joint_path()))
+    }
+
+    /// Sends a party to the back of the queue. Once all have been, starts are no longer kept clear.
+    fn postpone(&mut self, party: usize, postponed: usize, attempt: &mut Attempt) {
+        self.waiting.push_back(party);
+        attempt.keeps_off_starts = postponed < self.waiting.len();
+        let parties = if attempt.keeps_off_starts { vec![party] } else { self.waiting.iter().copied().collect() };
+        let robots: Vec<usize> = parties.into_iter().flat_map(|party| self.parties[party].members.clone()).collect();
+        robots.into_iter().for_each(|robot| self.hold(robot, *attempt));
     }
 
     fn begin(&mut self, attempt: Attempt) {
@@ -167,7 +167,8 @@ impl<'a> Fleet<'a> {
         self.traffic.hold(robot, position(self.task.start, robot), ticks);
     }
 
-    /// Tracks for a party, and whether they are clear of the traffic. `None` if it has no way at all.
+    /// Tracks for a party, and whether they are clear of the traffic. `None` if it has no way at all,
+    /// or none that keeps off the starts when it must.
     fn tracks_for(&mut self, party: usize, attempt: Attempt) -> Result<Option<(Vec<Track>, bool)>, Stop> {
         let (Party { members, path }, setbacks) = (&self.parties[party], self.setbacks[party]);
         let alone = if let Some(path) = path {

@@ -29,28 +29,29 @@ pub(super) struct Best {
 }
 
 impl Best {
-    pub(super) fn new(task: &Task, mut path: Vec<Vec<f64>>) -> Self {
+    /// Shortens `path`, if that is wanted. The caller holds `held` bytes.
+    pub(super) fn new(task: &Task, mut path: Vec<Vec<f64>>, held: usize) -> Self {
         let found_length = task.space.path_length(&path);
         if task.settings.shorten {
-            shorten(task.space, &mut path, Care::Quick, task.monitor);
+            task.monitor.holding(held, || shorten(task.space, &mut path, Care::Quick, task.monitor));
         }
         Self { length: task.space.path_length(&path), path, found_length }
     }
 
     /// Takes `path` instead, if it comes out shorter.
-    pub(super) fn consider(&mut self, task: &Task, path: Vec<Vec<f64>>) {
-        let mut rival = Self::new(task, path);
+    pub(super) fn consider(&mut self, task: &Task, path: Vec<Vec<f64>>, held: usize) {
+        let mut rival = Self::new(task, path, held);
         if rival.length < self.length * 1.01 {
-            rival.polish(task);
+            rival.polish(task, held);
         }
         if rival.length < self.length && is_free(task, &rival.path) {
             *self = rival;
         }
     }
 
-    fn polish(&mut self, task: &Task) {
+    fn polish(&mut self, task: &Task, held: usize) {
         if task.settings.shorten {
-            shorten(task.space, &mut self.path, Care::Thorough, task.monitor);
+            task.monitor.holding(held, || shorten(task.space, &mut self.path, Care::Thorough, task.monitor));
             self.length = task.space.path_length(&self.path);
         }
     }
@@ -64,7 +65,7 @@ impl Best {
         enough: f64,
     ) -> Result<(), Stop> {
         let robots = task.start.len() / 2;
-        self.polish(task);
+        self.polish(task, fleet.bytes());
         while self.length > enough {
             task.monitor.spend(1000);
             task.monitor.check(fleet.routes, fleet.bytes())?;
@@ -80,9 +81,9 @@ impl Best {
             };
             if robots > SMALL_TEAM && (0..robots).all(|robot| fleet.traffic.track(robot).is_some()) {
                 (0..robots).try_for_each(|robot| replan_near(fleet, robot, robots, attempt))?;
-                self.consider(task, fleet.traffic.joint_path());
+                self.consider(task, fleet.traffic.joint_path(), fleet.bytes());
             } else if let Attempted::Path(path) = fleet.attempt(joint, attempt)? {
-                self.consider(task, path);
+                self.consider(task, path, fleet.bytes());
             }
         }
         Ok(())

@@ -122,11 +122,15 @@ impl<'a> Joint<'a> {
         if group.finding == Finding::Open && group.tried * 3 / 2 < effort {
             group.tried = effort;
             let wants_roomy_proof = effort >= EFFORT_BEFORE_ROOMY_PROOF && group.clearance > 0.0;
-            group.finding = (self.cover(&mut group, true, effort / 2))
-                .or_else(|| self.shunt(&group, effort / 2))
-                .or_else(|| self.task.monitor.within(effort / 2, || self.descend(&mut group)))
-                .or_else(|| wants_roomy_proof.then(|| self.cover(&mut group, false, effort / 2))?)
-                .unwrap_or(Finding::Open);
+            // One search after another leaves freed blocks that the allocator keeps.
+            let monitor = self.task.monitor;
+            let finding = monitor.holding(monitor.byte_limit() / 3, || {
+                (self.cover(&mut group, true, effort / 2))
+                    .or_else(|| self.shunt(&group, effort / 2))
+                    .or_else(|| monitor.within(effort / 2, || self.descend(&mut group)))
+                    .or_else(|| wants_roomy_proof.then(|| self.cover(&mut group, false, effort / 2))?)
+            });
+            group.finding = finding.unwrap_or(Finding::Open);
         }
         let is_open = group.finding == Finding::Open;
         let finding = &self.groups.entry(robots.to_vec()).or_insert(group).finding;

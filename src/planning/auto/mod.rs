@@ -1,7 +1,7 @@
 //! The default planner: find a path cheaply, and certify it afterwards.
 //!
-//! `fleet` plans the robots apart on coarse roadmaps, and `joint` searches the lattice for those
-//! that block each other. The two take turns with growing effort. The last group that `joint` is
+//! `fleet` plans the robots apart on coarse roadmaps, and `joint` searches for a path or a proof for
+//! those that block each other. The two take turns with growing effort. The last group that `joint` is
 //! given is the whole team, which keeps the planner (δ, ε)-complete.
 
 mod atlas;
@@ -115,7 +115,8 @@ impl Run<'_> {
             match self.round(effort)? {
                 Attempted::Path(path) if is_free(self.task, &path) => {
                     let path = self.second_opinions(path);
-                    return Ok(self.finish(Best::new(self.task, path)));
+                    let best = Best::new(self.task, path, self.fleet.bytes());
+                    return Ok(self.finish(best));
                 }
                 Attempted::Proof(proof) => {
                     let Proof { robots, delta, is_absolute } = self.joint.narrow(proof, 4 * effort);
@@ -255,7 +256,7 @@ impl Run<'_> {
         });
         self.joint.expanded += searched.expanded;
         if let Some(path) = searched.result.map_err(|_| failed("The search of the joint lattice was stopped"))? {
-            best.consider(task, path);
+            best.consider(task, path, self.fleet.bytes());
         }
         Ok(delta)
     }

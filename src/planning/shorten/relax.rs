@@ -63,7 +63,7 @@ pub(in crate::planning) fn relax(
 }
 
 /// The strings' own arrays, and the waypoints that they are made from and into.
-const BYTES_PER_POINT: usize = 8 * size_of::<DVec2>();
+const BYTES_PER_POINT: usize = 10 * size_of::<DVec2>();
 
 struct Strings<'a> {
     team: &'a DiscTeam,
@@ -128,7 +128,7 @@ impl<'a> Strings<'a> {
 
     /// Moves every point by up to `farthest`.
     fn step(&mut self, firmness: f64, drag: f64, farthest: f64, monitor: &Monitor) -> Result<(), Stop> {
-        let bytes = self.points.len() * BYTES_PER_POINT + size_of_val(&self.contacts[..]);
+        let bytes = self.points.len() * BYTES_PER_POINT + size_of_val(&self.contacts[..]) * 3 / 2;
         monitor.spend(3 * self.points.len() + self.contacts.len());
         monitor.check(self.len, bytes)?;
         // While the contacts are soft, one that is noticed a round late does no harm.

@@ -182,7 +182,7 @@ impl<'a> Layout<'a> {
         sprite.extend(label(DVec2::ZERO, PAPER));
         self.sprites.push(sprite);
         let backed = |text| vec![Mark::Fill(circle(goal, (0.7 * size).min(0.8 * radius)), FLOOR), text];
-        label(goal, colour).filter(|_| !is_covered).map(backed).unwrap_or_default()
+        label(goal, colour).map(backed).unwrap_or_default()
     }
 }
 
