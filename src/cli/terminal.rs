@@ -42,7 +42,9 @@ pub(super) fn attend() -> impl FnMut(&mut App) {
                 Status::Planning(progress) => progress.stage.to_owned(),
                 _ => "playing back".to_owned(),
             };
-            line.set_message(format!("{:.1} s  {doing}  (Ctrl-C stops)", line.elapsed().as_secs_f64()));
+            let has_path = matches!(app.world().resource::<Status>(), Status::Planning(progress) if progress.has_path);
+            let hint = if has_path { "has a path; Ctrl-C takes it" } else { "Ctrl-C stops" };
+            line.set_message(format!("{:.1} s  {doing}  ({hint})", line.elapsed().as_secs_f64()));
             line.tick();
         }
     }

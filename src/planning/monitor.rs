@@ -42,6 +42,8 @@ pub struct Progress {
     pub bytes: usize,
     /// How long it has run.
     pub elapsed: Duration,
+    /// Whether it has a path, which it would return if it were cancelled.
+    pub has_path: bool,
 }
 
 /// The clock and the limits of one run. The clock starts when the monitor is made.
@@ -53,6 +55,7 @@ pub struct Monitor {
     listener: Option<Box<dyn Fn(Progress) + Send>>,
     reported: Cell<Instant>,
     stage: Cell<&'static str>,
+    has_path: Cell<bool>,
     /// Work done, in units of roughly ten nanoseconds. Unlike time, it is the same in every run.
     effort: Cell<u64>,
     effort_limit: Cell<u64>,
@@ -72,6 +75,7 @@ impl Monitor {
             listener: None,
             reported: Cell::new(began),
             stage: Cell::new("planning"),
+            has_path: Cell::new(false),
             effort: Cell::new(0),
             effort_limit: Cell::new(u64::MAX),
         }
@@ -94,6 +98,11 @@ impl Monitor {
         self.stage.set(stage);
     }
 
+    /// Says that the planner has a path to return if it is stopped.
+    pub fn note_path(&self) {
+        self.has_path.set(true);
+    }
+
     /// Reports that the planner holds `states` states in `bytes` of memory, and asks to go on.
     ///
     /// # Errors
@@ -104,7 +113,13 @@ impl Monitor {
             && now - self.reported.get() >= REPORT_EVERY
         {
             self.reported.set(now);
-            listener(Progress { stage: self.stage.get(), states, bytes, elapsed: now - self.began });
+            listener(Progress {
+                stage: self.stage.get(),
+                states,
+                bytes,
+                elapsed: now - self.began,
+                has_path: self.has_path.get(),
+            });
         }
         if self.cancelled.load(Ordering::Relaxed) {
             Err(Stop::Cancelled)

@@ -120,11 +120,13 @@ fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Resu
             finer.delta = round_down_to_digits(outcome.delta.unwrap_or(finer.delta).min(finer.delta) / 2.0, 2);
             let next = planner.solve(&finer)?;
             let (is_path, go_on) = (matches!(next.answer, Answer::Path { .. }), ran_dry(&next));
-            if matches!(next.answer, Answer::NotFound(Stop::TimeLimit | Stop::MemoryLimit | Stop::Cancelled)) {
+            let is_cut_short =
+                matches!(next.answer, Answer::NotFound(Stop::TimeLimit | Stop::MemoryLimit | Stop::Cancelled));
+            if is_cut_short && is_proof(outcome) {
                 outcome.advice =
                     Some(format!("The search with delta {} was stopped before it ended.", short(finer.delta)));
             }
-            if is_path || is_proof(&next) || (go_on && !is_proof(outcome)) {
+            if is_path || is_proof(&next) || ((go_on || is_cut_short) && !is_proof(outcome)) {
                 (*task, *outcome) = (finer, next);
             }
             if !go_on {

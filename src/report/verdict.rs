@@ -66,7 +66,7 @@ pub(super) fn sentences(plan: &Plan) -> Vec<String> {
                 Stop::MemoryLimit => format!("the memory limit of {} MB was reached", short(settings.memory_limit)),
                 Stop::Cancelled => "planning was cancelled".to_owned(),
                 Stop::TooLarge => "the search is too large".to_owned(),
-                Stop::Exhausted => "the samples ran out".to_owned(),
+                Stop::Exhausted => "the search ran dry, but that proves nothing".to_owned(),
             };
             vec![format!("Not found: {why}. A path may still exist.")]
         }

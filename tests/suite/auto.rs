@@ -178,22 +178,49 @@ fn a_robot_at_its_goal_steps_aside_and_a_team_at_its_goal_stays() {
 }
 
 #[test]
-fn a_full_ring_turns_as_one() {
-    let at = |index: u32| (f64::from(index) * std::f64::consts::TAU / 10.0).sin_cos();
-    let circle: Vec<String> = (0..40)
-        .map(|k| (f64::from(k) * std::f64::consts::TAU / 40.0).sin_cos())
-        .map(|(y, x)| format!("({}, {})", 3.0 + 2.7 * x, 3.0 + 2.7 * y))
-        .collect();
+fn a_full_ring_turns_as_one_even_by_half() {
+    let point = |radius: f64, turns: f64| {
+        let (y, x) = (turns * std::f64::consts::TAU).sin_cos();
+        format!("({}, {})", 3.0 + radius * x, 3.0 + radius * y)
+    };
+    let circle: Vec<String> = (0..40).map(|corner| point(2.7, f64::from(corner) / 40.0)).collect();
     let walls = format!(
         "Circle(center: (3, 3), radius: 1.3), Polygon(points: [(0, 0), (6, 0), (6, 6), (0, 6)], holes: [[{}]])",
         circle.join(", ")
     );
-    let point = |index| format!("({}, {})", 3.0 + 2.0 * at(index).1, 3.0 + 2.0 * at(index).0);
-    let robots: Vec<String> = (0..10)
-        .map(|robot| format!("Disc(radius: 0.57, start: {}, goal: {})", point(robot), point(robot + 3)))
-        .collect();
-    let answer = plan(&room([6.0, 6.0], &walls, &robots.join(", ")));
-    assert!(answer.is_solved(), "{answer}");
+    for turn in [0.3, 0.5] {
+        let robot = |at: f64| format!("Disc(radius: 0.57, start: {}, goal: {})", point(2.0, at), point(2.0, at + turn));
+        let robots: Vec<String> = (0..10).map(|index| robot(f64::from(index) / 10.0)).collect();
+        let answer = plan(&room([6.0, 6.0], &walls, &robots.join(", ")));
+        assert!(answer.is_solved() && answer.solution().stats["rounds"] <= 3.0, "{answer}");
+    }
+}
+
+#[test]
+fn a_robot_slides_into_a_bay_of_its_own_width_and_under_a_post() {
+    let bay = "Rect(min: (0, 3), max: (2.13, 5)), Rect(min: (3.13, 3), max: (6, 5))";
+    for (walls, goal) in [(bay, "(2.63, 4.5)"), ("Circle(center: (4.2, 3.25), radius: 0.75)", "(4.2, 4.5)")] {
+        let robots = format!(
+            "Disc(radius: 0.5, start: (5.2, 0.9), goal: {goal}), Disc(radius: 0.5, start: {goal}, goal: (1, 1))"
+        );
+        let answer = plan(&room([6.0, 5.0], walls, &robots));
+        assert!(answer.is_solved(), "{answer}");
+    }
+}
+
+#[test]
+fn a_long_forced_detour_is_certified_by_the_robots_that_must_make_it() {
+    let mut world = room(
+        [19.0, 4.0],
+        "Rect(min: (0, 1.5), max: (15, 4))",
+        "Disc(radius: 0.5, start: (0.75, 0.75), goal: (2.1, 0.75)), Disc(radius: 0.5, start: (2.1, 0.75), goal: (0.75, 0.75)),
+         Disc(radius: 0.5, start: (18, 3), goal: (18, 3)), Disc(radius: 0.5, start: (16.5, 3), goal: (16.5, 3))",
+    );
+    world.settings.delta = Some(0.2);
+    let answer = plan(&world);
+    let solution = answer.solution();
+    assert!(solution.is_certified() && solution.length.unwrap() > 11.0 * solution.lower_bound, "{answer}");
+    assert!(solution.stats["expanded"] < 100_000.0, "{:?}", solution.stats);
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! The roadmaps of a team, and which one each robot uses.
 
-use glam::DVec2;
-
 use super::roadmap::{LONGEST_EDGE, Roadmap};
 use super::route::Router;
 use crate::planning::cost_to_go::Geodesics;
@@ -73,12 +71,12 @@ impl<'a> Atlas<'a> {
         &mut self,
         router: &mut Router,
         robot: usize,
-        ends: [DVec2; 2],
         level: usize,
         monitor: &Monitor,
     ) -> Result<Option<&mut Roadmap<'a>>, Stop> {
         let (first, is_new) =
             (level.min(self.levels - 1).max(self.serves[robot].unwrap_or(0)), self.serves[robot].is_none());
+        let ends = self.geodesics.ends(robot);
         let mut best: Option<(usize, f64)> = None;
         for level in first..self.levels {
             let length = router.aim(self.roadmap(robot, level, monitor), ends, monitor)?;
@@ -111,7 +109,10 @@ impl<'a> Atlas<'a> {
             if self.bytes() > (monitor.byte_limit() / 4).min(256 << 20) {
                 self.roadmaps.clear();
             }
-            self.roadmaps.push((key, Roadmap::new(team.workspace(), key.1, self.spacing_at(level))));
+            let mut roadmap = Roadmap::new(team.workspace(), key.1, self.spacing_at(level));
+            let users = (0..team.len()).filter(|&user| team.wall_radius(user) == key.1);
+            users.flat_map(|user| self.geodesics.ends(user)).for_each(|end| roadmap.lay_lead(end));
+            self.roadmaps.push((key, roadmap));
             self.roadmaps.len() - 1
         });
         &mut self.roadmaps[index].1

@@ -6,7 +6,6 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use glam::DVec2;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -62,7 +61,7 @@ pub(super) struct Fleet<'a> {
     pub(super) atlas: Atlas<'a>,
     pub(super) traffic: Traffic<'a>,
     pub(super) rng: Pcg64,
-    router: Router,
+    pub(super) router: Router,
     parties: Vec<Party>,
     party_of: Vec<usize>,
     waiting: VecDeque<usize>,
@@ -234,8 +233,7 @@ impl<'a> Fleet<'a> {
         attempt: Attempt,
     ) -> Result<Option<(Track, Heed)>, Stop> {
         let (monitor, bytes) = (self.task.monitor, self.bytes() - self.router.bytes());
-        let ends: [DVec2; 2] = [self.task.start, self.task.goal].map(|state| position(state, robot));
-        let Some(roadmap) = self.atlas.aim(&mut self.router, robot, ends, attempt.level, monitor)? else {
+        let Some(roadmap) = self.atlas.aim(&mut self.router, robot, attempt.level, monitor)? else {
             return Ok(None);
         };
         for &heed in heeds {

@@ -20,6 +20,8 @@ pub(super) struct Guide {
     open: Queue,
     start: DVec2,
     per_length: f64,
+    /// A centre, and how much cheaper it is to go anticlockwise round it than straight.
+    pub(super) swirl: Option<(DVec2, f64)>,
 }
 
 impl Guide {
@@ -39,7 +41,9 @@ impl Guide {
 
     #[inline]
     pub(super) fn move_cost(&self, from: DVec2, to: DVec2) -> f32 {
-        (from.distance(to) * self.per_length + TICK_COST) as f32
+        let help =
+            self.swirl.map_or(0.0, |(center, share)| share * (from - center).normalize_or_zero().perp_dot(to - from));
+        ((from.distance(to) - help) * self.per_length + TICK_COST) as f32
     }
 
     #[inline]
@@ -73,7 +77,7 @@ impl Guide {
                 let at = roadmap.position(next);
                 for other in roadmap.neighbours(next) {
                     if self.costs[other as usize] <= 0.0 {
-                        self.reach(other, roadmap.position(other), cost + self.move_cost(at, roadmap.position(other)));
+                        self.reach(other, roadmap.position(other), cost + self.move_cost(roadmap.position(other), at));
                     }
                 }
                 roadmap.effort += 15;

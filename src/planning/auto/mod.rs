@@ -5,6 +5,7 @@
 //! given is the whole team, which keeps the planner (δ, ε)-complete.
 
 mod atlas;
+mod certify;
 mod convoy;
 mod cover;
 mod fleet;
@@ -20,17 +21,17 @@ mod unison;
 
 use std::time::Duration;
 
+use certify::Certifier;
 use fleet::{Attempt, Attempted, Fleet};
 use improve::{Best, SMALL_TEAM, is_free};
 use joint::{Finding, Joint, Proof};
 use unison::in_unison;
 
 use super::cost_to_go::Geodesics;
-use super::ia_star::{Aim, search_team, too_large};
 use super::{IaStar, Outcome, Planner, Stop, Task};
 use crate::Error;
 use crate::parameters::Parameter;
-use crate::sampling::{Lattice, LatticeKind, Samples};
+use crate::sampling::{LatticeKind, Samples};
 
 const IMPROVE: Parameter =
     Parameter::number("improve", "Seconds to spend looking for a shorter path, once there is one", 0.0, 0.0..=86_400.0);
@@ -45,8 +46,6 @@ const MOST_ROUNDS: u32 = 12;
 const ROUNDS_AT_A_DEAD_END: u32 = 8;
 /// The effort, a few seconds, spent on shortening a path enough to certify it, before the lattice is searched.
 const CERTIFYING_EFFORT: u64 = 300_000_000;
-/// A lattice with more neighbours than this is not searched for a certificate.
-const MOST_NEIGHBOURS: f64 = 1e8;
 
 /// The `auto` planner: a certified path or a proof, for teams of any size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -81,7 +80,7 @@ impl Planner for Auto {
         }
         let (fleet, joint) = (Fleet::new(task, geodesics), Joint::new(task, geodesics, lattice.kind()));
         let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
-        let outcome = run.answer().unwrap_or_else(stopped);
+        let outcome = run.answer().unwrap_or_else(|stop| stopped(stop, run.joint.smallest_open()));
         Ok(outcome
             .with_stat("rounds", run.rounds.into())
             .with_stat("routes", run.fleet.routes as f64)
@@ -89,13 +88,25 @@ impl Planner for Auto {
     }
 }
 
-fn stopped(stop: Stop) -> Outcome {
-    Outcome::not_found(stop).with_advice(match stop {
-        Stop::TimeLimit | Stop::MemoryLimit => "Try a larger limit. A larger --delta makes a proof quicker.",
-        Stop::TooLarge => "Too many robots block each other for a joint search. Try fewer or smaller robots, or a larger --delta.",
-        Stop::Exhausted => "Some robots found no way, but they start or end in or near contact, so that proves nothing. Move them clear.",
+/// `stuck` is the smallest group of robots for which there is neither a path nor a proof.
+fn stopped(stop: Stop, stuck: Option<Vec<usize>>) -> Outcome {
+    let fix = match stop {
+        Stop::TimeLimit | Stop::MemoryLimit => {
+            "Try a larger limit or another --seed. A larger --delta makes a proof quicker."
+        }
+        Stop::TooLarge => {
+            "Too many robots block each other for a joint search. Try fewer or smaller robots, or another --seed."
+        }
+        Stop::Exhausted => {
+            "A start or goal is in or near contact, which rules out most proofs. Move it clear for a firm answer."
+        }
         Stop::Cancelled => return Outcome::not_found(stop),
-    })
+    };
+    let who = stuck.filter(|robots| robots.len() <= 8).map(|robots| {
+        let numbers: Vec<String> = robots.iter().map(usize::to_string).collect();
+        format!("No way was found for robot{} {}. ", if robots.len() == 1 { "" } else { "s" }, numbers.join(", "))
+    });
+    Outcome::not_found(stop).with_advice(who.unwrap_or_default() + fix)
 }
 
 struct Run<'a> {
@@ -114,6 +125,7 @@ impl Run<'_> {
             self.rounds += 1;
             match self.round(effort)? {
                 Attempted::Path(path) if is_free(self.task, &path) => {
+                    self.task.monitor.note_path();
                     let path = self.second_opinions(path);
                     let best = Best::new(self.task, path, self.fleet.bytes());
                     return Ok(self.finish(best));
@@ -153,9 +165,9 @@ impl Run<'_> {
         }
         let (everyone, monitor) = ((0..robots).collect::<Vec<_>>(), self.task.monitor);
         let effort = effort.max((monitor.effort() - began) / 2);
-        // There is nothing random in this, so it is worth trying only once on each roadmap.
+        // There is nothing random in this, so it is worth trying only once in each of its three ways.
         if round < 3 {
-            match in_unison(self.geodesics.team(), &mut self.fleet, Attempt { level: round, ..attempt }, monitor) {
+            match in_unison(self.task, self.geodesics.team(), &mut self.fleet, round, attempt) {
                 Ok(Some(path)) => return Ok(Attempted::Path(path)),
                 Ok(None) | Err(_) => monitor.check(0, 0)?,
             }
@@ -228,36 +240,17 @@ impl Run<'_> {
             let effort = (monitor.effort().saturating_mul(50)).min(CERTIFYING_EFFORT);
             monitor.within(effort, || improve(&mut best, enough));
         }
-        let certified = if best.length > enough { self.certify_on_lattice(&mut best) } else { Ok(task.delta) };
+        let mut certifier = Certifier { task, geodesics: self.geodesics, kind: self.kind, expanded: 0 };
+        let certified = if best.length > enough {
+            monitor.holding(self.fleet.bytes(), || certifier.certify(&mut best))
+        } else {
+            Ok(task.delta)
+        };
+        self.joint.expanded += certifier.expanded;
         let outcome = match certified {
             Ok(delta) => Outcome::certified_path(best.path).for_delta(delta),
             Err(advice) => Outcome::path(best.path).with_advice(advice),
         };
         outcome.already_shortened().with_stat("unshortened_length", best.found_length)
-    }
-
-    /// A path that is no longer than the shortest on a (δ, ε)-complete lattice has its guarantee.
-    /// Returns the δ that it is then certified for, or else advice.
-    fn certify_on_lattice(&mut self, best: &mut Best) -> Result<f64, String> {
-        let task = self.task;
-        let needed = crate::text::short((1e3 * (best.length / task.lower_bound() - 1.0)).ceil() / 1e3);
-        let failed =
-            |why: &str| format!("{why}, so the path is known to be good only for an epsilon of {needed} or more.");
-        let everyone: Vec<usize> = (0..self.geodesics.team().len()).collect();
-        let delta = task.clearance_of(self.geodesics.team(), &everyone);
-        let lattice = Lattice::new(self.kind, task.start, delta, task.settings.epsilon)
-            .map_err(|_| failed("A robot starts or ends in contact"))?;
-        if too_large(task.space, &lattice, MOST_NEIGHBOURS).is_some() {
-            return Err(failed("The joint lattice is too large to search"));
-        }
-        let aim = Aim { weight: 1.0, to_beat: best.length };
-        let searched = task.monitor.holding(self.fleet.bytes(), || {
-            search_team(self.geodesics, &everyone, &lattice, task.goal, aim, task.monitor)
-        });
-        self.joint.expanded += searched.expanded;
-        if let Some(path) = searched.result.map_err(|_| failed("The search of the joint lattice was stopped"))? {
-            best.consider(task, path, self.fleet.bytes());
-        }
-        Ok(delta)
     }
 }

@@ -117,13 +117,63 @@ impl<'a> Roadmap<'a> {
     fn place(&mut self, node: usize) -> bool {
         if self.flags[node] & IS_PLACED == 0 {
             let (column, row) = (node % self.columns, node / self.columns);
-            let is_inner = (1..self.columns - 1).contains(&column) && (1..self.rows - 1).contains(&row);
             let home = self.origin + DVec2::new(column as f64, row as f64) * self.spacing;
-            let position = if is_inner { self.push_clear(home) } else { None };
+            let position = if self.is_inner(column, row) { self.push_clear(home) } else { None };
             self.positions[node] = position.unwrap_or(home).into();
             self.flags[node] |= IS_PLACED | if position.is_some() { IS_FREE } else { 0 };
         }
         self.flags[node] & IS_FREE != 0
+    }
+
+    /// For each side of the bounds and each of `self.walls`: the way from it to `at`, and how far that is.
+    fn ways_out(&self, at: DVec2) -> impl Iterator<Item = (DVec2, f64)> + '_ {
+        let (low, high) = (at - self.workspace.bounds().low(), self.workspace.bounds().high() - at);
+        let walls = self.walls.iter().map(move |(_, wall)| {
+            let away = at - nearest_on_segment(at, wall.a, wall.b);
+            (away, away.length() - wall.radius)
+        });
+        walls.chain([(DVec2::X, low.x), (DVec2::Y, low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y)])
+    }
+
+    /// If a disc at `end` is wedged between two walls, puts nodes on the line that it must slide out
+    /// along. This comes before any search.
+    pub(super) fn lay_lead(&mut self, end: DVec2) {
+        let snug = 1.05 * self.radius;
+        self.workspace.walls_near(end, snug, &mut self.walls);
+        let normals: Vec<DVec2> = self
+            .ways_out(end)
+            .filter(|&(_, distance)| distance < snug)
+            .map(|(away, _)| away.normalize_or_zero())
+            .take(32)
+            .collect();
+        let pairs = normals.iter().flat_map(|&one| normals.iter().map(move |&other| (one, other)));
+        let Some((one, other)) =
+            pairs.filter(|(one, other)| one.dot(*other) < -0.5).min_by(|a, b| a.0.dot(a.1).total_cmp(&b.0.dot(b.1)))
+        else {
+            return;
+        };
+        let across = (one - other).normalize();
+        for along in [across.perp(), -across.perp()] {
+            let mut in_the_open = 0;
+            for step in 1..4 * (self.columns + self.rows) {
+                let cell = ((end + along * (step as f64 * self.spacing / 2.0) - self.origin) / self.spacing).round();
+                let at = end + along * along.dot(self.origin + cell * self.spacing - end).max(0.0);
+                let (column, row) = (cell.x as usize, cell.y as usize);
+                if in_the_open > 2 || !self.is_inner(column, row) || !self.workspace.is_sweep_free(end, at, self.radius)
+                {
+                    break;
+                }
+                in_the_open += usize::from(self.workspace.is_sweep_free(at, at, self.radius + self.spacing / 4.0));
+                let node = row * self.columns + column;
+                if self.flags[node] == 0 {
+                    (self.flags[node], self.positions[node]) = (IS_PLACED | IS_FREE, at.into());
+                }
+            }
+        }
+    }
+
+    fn is_inner(&self, column: usize, row: usize) -> bool {
+        (1..self.columns - 1).contains(&column) && (1..self.rows - 1).contains(&row)
     }
 
     fn push_clear(&mut self, home: DVec2) -> Option<DVec2> {
@@ -132,20 +182,11 @@ impl<'a> Roadmap<'a> {
         if self.workspace.is_sweep_free(home, home, wanted) {
             return Some(home);
         }
-        let (bounds, farthest) = (*self.workspace.bounds(), FARTHEST_PUSH * self.spacing);
+        let farthest = FARTHEST_PUSH * self.spacing;
         self.workspace.walls_near(home, wanted + farthest, &mut self.walls);
         self.effort += 10 + 4 * self.walls.len();
-        // The way out from the nearest wall, and how far that is.
         let nearest = |at: DVec2| {
-            let (low, high) = (at - bounds.low(), bounds.high() - at);
-            let sides = [(DVec2::X, low.x), (DVec2::Y, low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y)];
-            let walls = self.walls.iter().map(|(_, wall)| {
-                let away = at - nearest_on_segment(at, wall.a, wall.b);
-                (away, away.length() - wall.radius)
-            });
-            walls
-                .chain(sides)
-                .fold((DVec2::X, f64::INFINITY), |least, next| if next.1 < least.1 { next } else { least })
+            self.ways_out(at).fold((DVec2::X, f64::INFINITY), |least, next| if next.1 < least.1 { next } else { least })
         };
         let (mut before, mut at) = (home, home);
         for _ in 0..5 {

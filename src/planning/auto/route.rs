@@ -82,7 +82,7 @@ const GOAL: u32 = 1;
 /// The search, whose buffers last from one route to the next.
 #[derive(Default)]
 pub(super) struct Router {
-    guide: Guide,
+    pub(super) guide: Guide,
     ends: [DVec2; 2],
     start_links: Vec<u32>,
     goal_links: Vec<u32>,
@@ -234,7 +234,7 @@ impl Router {
         let (passages, intervals) =
             (first_passage..self.passages.len() as u32, first_interval..self.intervals.len() as u32);
         self.effort += 5 + 2 * passages.len();
-        let is_linked_to_goal = to_go < 3.0 && self.goal_links.contains(&node);
+        let is_linked_to_goal = to_go < 3.5 && self.goal_links.contains(&node);
         self.places.push(Place { at, node, to_go, is_linked_to_goal, ticks, passages, intervals });
     }
 

@@ -124,6 +124,7 @@ pub(super) fn shunt(
         // Places that the widest robot fits suit everyone, but a narrower one may need a way of its own.
         let radius = if rng.random_bool(0.75) { widest } else { team.wall_radius(rng.random_range(0..team.len())) };
         let mut roadmap = Roadmap::new(team.workspace(), radius, (0.51 * radius).max((area / 1e5).sqrt()));
+        ends.iter().for_each(|&end| roadmap.lay_lead(end));
         monitor.check(0, roadmap.bytes())?;
         let graph = Sidings::new(team, &mut roadmap, &ends, rng);
         monitor.spend(graph.effort + roadmap.len());

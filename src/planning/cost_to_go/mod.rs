@@ -64,6 +64,11 @@ impl<'a> Geodesics<'a> {
         self.team
     }
 
+    /// The start and the goal of `robot`.
+    pub(super) fn ends(&self, robot: usize) -> [DVec2; 2] {
+        [self.start, self.goal].map(|state| position(state, robot))
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.bytes.get()
     }
@@ -75,7 +80,7 @@ impl<'a> Geodesics<'a> {
 
     /// How far `robot` must travel. Once a limit is reached, this falls back on the straight line.
     pub(super) fn least_length(&self, robot: usize) -> f64 {
-        let (start, goal) = (position(self.start, robot), position(self.goal, robot));
+        let [start, goal] = self.ends(robot);
         if let Some(&(known, _)) = self.from_start[robot].get() {
             return known;
         }
@@ -99,7 +104,7 @@ impl<'a> Geodesics<'a> {
     /// A path for `robot` alone that is hardly longer than its least length, if one is at hand.
     pub(super) fn shortest_way(&self, robot: usize) -> Option<Vec<DVec2>> {
         self.least_length(robot);
-        let (start, goal) = (position(self.start, robot), position(self.goal, robot));
+        let [start, goal] = self.ends(robot);
         let way = [&[start], &self.from_start[robot].get()?.1[..], &[goal]].concat();
         way.windows(2).all(|ends| self.team.can_move(robot, ends[0], ends[1])).then_some(way)
     }

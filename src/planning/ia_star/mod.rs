@@ -145,8 +145,8 @@ fn ran_dry(task: &Task) -> Outcome {
     let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
     Outcome::not_found(Stop::Exhausted).with_advice(if clearance > 0.0 {
         let enough = crate::text::round_down_to_digits(clearance, 3);
-        format!("The start or the goal has less clearance than delta, so this proves nothing. Try --delta {enough}.")
+        format!("The start or the goal has less clearance than delta. Try --delta {enough}.")
     } else {
-        "A robot touches something at its start or goal, so this proves nothing. Try a smaller --delta.".to_owned()
+        "A robot touches something at its start or goal. Try a smaller --delta.".to_owned()
     })
 }
