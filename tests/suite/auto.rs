@@ -39,6 +39,15 @@ fn every_built_in_world_that_has_a_path_is_solved_near_its_bound_the_same_way_tw
 }
 
 #[test]
+fn paths_come_out_taut() {
+    // Shortcuts alone do not get this close.
+    for (name, most) in [("zigzag_2", 1.04), ("circle_32", 1.075), ("narrow_room_6", 1.24)] {
+        let answer = plan(&built_in(name, "auto"));
+        assert!(answer.solution().length.unwrap() <= most * answer.solution().lower_bound, "{answer}");
+    }
+}
+
+#[test]
 fn a_proof_blames_robots_none_of_which_can_be_left_out() {
     let cases: [(&str, &[usize]); 5] = [
         ("thin_wall_1", &[0]),

@@ -6,7 +6,7 @@ use crate::geometry::Wall;
 use crate::geometry::distance::{nearest_on_segment, origin_to_segment_sq};
 use crate::space::DiscTeam;
 
-/// What a robot is near. Points are numbered robot by robot, along each track.
+/// What a robot is near. Points are numbered step by step, so a robot's next is `robots` further on.
 #[derive(Clone, Copy)]
 enum Other {
     /// The step of another robot that begins at this point.
@@ -45,10 +45,10 @@ pub(super) struct Touch {
 impl Contact {
     /// From the other thing to the robot, at each end of the step.
     #[inline(always)]
-    fn offsets(&self, points: &[DVec2]) -> [DVec2; 2] {
-        let (from, to) = (points[self.point as usize], points[self.point as usize + 1]);
+    fn offsets(&self, points: &[DVec2], robots: usize) -> [DVec2; 2] {
+        let (from, to) = (points[self.point as usize], points[self.point as usize + robots]);
         match self.other {
-            Other::Step(other) => [from - points[other as usize], to - points[other as usize + 1]],
+            Other::Step(other) => [from - points[other as usize], to - points[other as usize + robots]],
             Other::Corner(corner) => [from - corner, to - corner],
             Other::Side(a, b) => [from - nearest_on_segment(from, a, b); 2],
         }
@@ -56,8 +56,8 @@ impl Contact {
 
     /// `None` if there is a gap and the contact is not pushing.
     #[inline]
-    pub(super) fn measure(&self, points: &[DVec2]) -> Option<Touch> {
-        let [before, after] = self.offsets(points);
+    pub(super) fn measure(&self, points: &[DVec2], robots: usize) -> Option<Touch> {
+        let [before, after] = self.offsets(points, robots);
         let other = if let Other::Step(other) = self.other { Some(other as usize) } else { None };
         if let Some(anchor) = self.anchor {
             // The fixed end cannot be pushed clear. The step is free if it leaves that end outwards.
@@ -107,22 +107,20 @@ pub(super) fn list<E>(
         let mut add = |robot: usize, kind: u64, index: usize, other, apart| {
             let key = (step as u64) << 48 | (robot as u64) << 32 | kind << 30 | index as u64;
             let mut contact =
-                Contact { key, point: (robot * len + step) as u32, other, apart, anchor: None, force: 0.0 };
+                Contact { key, point: (step * robots + robot) as u32, other, apart, anchor: None, force: 0.0 };
             let is_side = matches!(other, Other::Side(..));
             let end = [0, len - 2].iter().position(|&end| end == step && !is_side);
-            contact.anchor = end.filter(|&end| contact.offsets(points)[end].length() < apart).map(|end| end as u8);
+            contact.anchor =
+                end.filter(|&end| contact.offsets(points, robots)[end].length() < apart).map(|end| end as u8);
             if step > 0 || !is_side {
                 contacts.push(contact);
             }
         };
         for (low, high, robot) in &mut boxes {
             let (from, to, radius) =
-                (points[*robot * len + step], points[*robot * len + step + 1], team.wall_radius(*robot));
+                (points[step * robots + *robot], points[(step + 1) * robots + *robot], team.wall_radius(*robot));
             let pad = team.separation(*robot, *robot) / 2.0 + drift;
             (*low, *high) = (from.min(to) - pad, from.max(to) + pad);
-            if team.workspace().is_sweep_free(from, to, radius + drift) {
-                continue;
-            }
             team.workspace().walls_near(from.midpoint(to), radius + drift + from.distance(to) / 2.0, &mut walls);
             for &(index, wall) in &walls {
                 if origin_to_segment_sq(from - wall.a, to - from) < (radius + wall.radius + drift).powi(2) {
@@ -148,10 +146,10 @@ pub(super) fn list<E>(
             let later = boxes[rank + 1..].iter().take_while(|other| other.0.x < high.x);
             for &(.., other) in later.filter(|other| (other.0.y < high.y) & (low.y < other.1.y)) {
                 let (robot, other) = (one.min(other), one.max(other));
-                let offset = |step| points[robot * len + step] - points[other * len + step];
+                let offset = |step: usize| points[step * robots + robot] - points[step * robots + other];
                 let apart = team.separation(robot, other);
                 if origin_to_segment_sq(offset(step), offset(step + 1) - offset(step)) < (apart + 2.0 * drift).powi(2) {
-                    add(robot, 3, other, Other::Step((other * len + step) as u32), apart);
+                    add(robot, 3, other, Other::Step((step * robots + other) as u32), apart);
                 }
             }
         }

@@ -69,6 +69,7 @@ struct Strings<'a> {
     team: &'a DiscTeam,
     /// Points in each string.
     len: usize,
+    /// Every robot's first point, then every robot's second, and so on.
     points: Vec<DVec2>,
     /// The stiffness of each step's springs: the mean joint length of a step over its own.
     springs: Vec<f64>,
@@ -95,12 +96,13 @@ impl<'a> Strings<'a> {
             let share = (index as f64 * piece - passed) / lengths[motion].max(f64::MIN_POSITIVE);
             for robot in 0..team.len() {
                 let (from, to) = (position(&path[motion], robot), position(&path[motion + 1], robot));
-                points[robot * len + index] =
+                points[index * team.len() + robot] =
                     if index + 1 == len { position(&path[path.len() - 1], robot) } else { from + (to - from) * share };
             }
         }
         let joint_step = |index: usize| {
-            (index..points.len()).step_by(len).map(|at| points[at].distance_squared(points[at + 1])).sum::<f64>().sqrt()
+            let (from, to) = (&points[index * team.len()..][..team.len()], &points[(index + 1) * team.len()..]);
+            from.iter().zip(to).map(|(from, &to)| from.distance_squared(to)).sum::<f64>().sqrt()
         };
         let steps: Vec<f64> = (0..len - 1).map(joint_step).collect();
         let mean = steps.iter().sum::<f64>() / steps.len() as f64;
@@ -121,9 +123,10 @@ impl<'a> Strings<'a> {
     }
 
     fn waypoints(&self) -> Vec<Vec<f64>> {
-        let state =
-            |index| self.points.iter().skip(index).step_by(self.len).flat_map(|point| point.to_array()).collect();
-        (0..self.len).map(state).collect()
+        self.points
+            .chunks_exact(self.team.len())
+            .map(|state| state.iter().flat_map(|point| point.to_array()).collect())
+            .collect()
     }
 
     /// Moves every point by up to `farthest`.
@@ -139,10 +142,7 @@ impl<'a> Strings<'a> {
             self.listed.clone_from(&self.points);
         }
         self.push(firmness);
-        self.drifted = 0.0;
-        for first in (0..self.points.len()).step_by(self.len) {
-            self.move_string(first, drag, farthest);
-        }
+        self.move_strings(drag, farthest);
         Ok(())
     }
 
@@ -151,50 +151,59 @@ impl<'a> Strings<'a> {
         self.forces.fill(DVec2::ZERO);
         self.stiffness.fill(DMat2::ZERO);
         self.deepest = 0.0;
+        let robots = self.team.len();
         for contact in &mut self.contacts {
-            let Some(touch) = contact.measure(&self.points) else { continue };
+            let Some(touch) = contact.measure(&self.points, robots) else { continue };
             let force = touch.normal * (contact.force + firmness * touch.depth).max(0.0);
             contact.force = (contact.force + LEARNING * firmness * touch.depth).max(0.0);
             self.deepest = self.deepest.max(touch.depth);
             // Both robots give way at once, so each must take the contact to be twice as stiff.
             let scaled = touch.normal * firmness * if touch.other.is_some() { 2.0 } else { 1.0 };
             let stiffness = DMat2::from_cols(scaled * touch.normal.x, scaled * touch.normal.y);
-            let mut apply = |point: usize, force: DVec2| {
-                for (point, share) in [(point, 1.0 - touch.share), (point + 1, touch.share)] {
+            for (point, force) in
+                [(contact.point as usize, force)].into_iter().chain(touch.other.map(|other| (other, -force)))
+            {
+                for (point, share) in [(point, 1.0 - touch.share), (point + robots, touch.share)] {
                     self.forces[point] += force * share;
                     self.stiffness[point] += stiffness * share;
                 }
-            };
-            apply(contact.point as usize, force);
-            touch.other.into_iter().for_each(|other| apply(other, -force));
+            }
         }
     }
 
-    /// One Newton step for the string that begins at `first`: a tridiagonal system of 2 × 2 blocks.
-    fn move_string(&mut self, first: usize, drag: f64, farthest: f64) {
-        let string = first..first + self.len;
-        let (points, moves, inverses) =
-            (&mut self.points[string.clone()], &mut self.forces[string.clone()], &mut self.stiffness[string.clone()]);
-        let last = points.len() - 1;
-        (moves[0], moves[last], inverses[0]) = (DVec2::ZERO, DVec2::ZERO, DMat2::ZERO);
-        for index in 1..last {
-            let (behind, ahead) = (self.springs[index - 1], self.springs[index]);
-            let pull = (points[index - 1] - points[index]) * behind + (points[index + 1] - points[index]) * ahead;
-            inverses[index] = (inverses[index] + DMat2::IDENTITY * (behind + ahead + drag)
-                - inverses[index - 1] * (behind * behind))
-                .inverse();
-            moves[index] = inverses[index] * (moves[index] + pull + moves[index - 1] * behind);
+    /// One Newton step for each string: a tridiagonal system of 2 × 2 blocks. The systems are solved
+    /// side by side, since each step of one must wait for the step before.
+    fn move_strings(&mut self, drag: f64, farthest: f64) {
+        let (robots, last) = (self.team.len(), self.len - 1);
+        let (points, moves, inverses) = (&mut self.points, &mut self.forces, &mut self.stiffness);
+        moves[..robots].fill(DVec2::ZERO);
+        moves[last * robots..].fill(DVec2::ZERO);
+        inverses[..robots].fill(DMat2::ZERO);
+        for step in 1..last {
+            let (behind, ahead) = (self.springs[step - 1], self.springs[step]);
+            let own = DMat2::IDENTITY * (behind + ahead + drag);
+            for at in step * robots..(step + 1) * robots {
+                let pull = (points[at - robots] - points[at]) * behind + (points[at + robots] - points[at]) * ahead;
+                inverses[at] = (inverses[at] + own - inverses[at - robots] * (behind * behind)).inverse();
+                moves[at] = inverses[at] * (moves[at] + pull + moves[at - robots] * behind);
+            }
         }
-        let mut longest_sq = 0f64;
-        for index in (1..last).rev() {
-            moves[index] += inverses[index] * moves[index + 1] * self.springs[index];
-            longest_sq = longest_sq.max(moves[index].length_squared());
+        let mut longest_sq = vec![farthest * farthest; robots];
+        for step in (1..last).rev() {
+            for (at, longest_sq) in (step * robots..).zip(&mut longest_sq) {
+                let onward = inverses[at] * moves[at + robots] * self.springs[step];
+                moves[at] += onward;
+                *longest_sq = longest_sq.max(moves[at].length_squared());
+            }
         }
-        let (scale, mut drifted_sq) = ((farthest / longest_sq.sqrt()).min(1.0), 0f64);
-        for ((point, step), listed) in points.iter_mut().zip(moves).zip(&self.listed[string]) {
-            *point += *step * scale;
+        let (scales, mut drifted_sq): (Vec<f64>, _) =
+            (longest_sq.iter().map(|longest_sq| farthest / longest_sq.sqrt()).collect(), 0f64);
+        for (((point, step), listed), scale) in
+            points.iter_mut().zip(moves).zip(&self.listed).zip(scales.iter().cycle())
+        {
+            *point += *step * *scale;
             drifted_sq = drifted_sq.max(point.distance_squared(*listed));
         }
-        self.drifted = self.drifted.max(drifted_sq.sqrt());
+        self.drifted = drifted_sq.sqrt();
     }
 }
