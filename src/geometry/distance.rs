@@ -2,12 +2,16 @@
 
 use glam::DVec2;
 
+/// The share of the way `along` from `from` that is nearest to the origin.
+#[inline(always)]
+pub(crate) fn nearest_share(from: DVec2, along: DVec2) -> f64 {
+    (-from.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
 /// The squared distance from the origin to the segment that starts at `from` and runs `along`.
 #[inline(always)]
 pub(crate) fn origin_to_segment_sq(from: DVec2, along: DVec2) -> f64 {
-    let span = along.length_squared().max(f64::MIN_POSITIVE);
-    let fraction = (-from.dot(along) / span).clamp(0.0, 1.0);
-    (from + along * fraction).length_squared()
+    (from + along * nearest_share(from, along)).length_squared()
 }
 
 #[inline(always)]
@@ -18,7 +22,7 @@ pub(crate) fn point_to_segment_sq(point: DVec2, a: DVec2, b: DVec2) -> f64 {
 #[inline]
 pub(crate) fn nearest_on_segment(point: DVec2, a: DVec2, b: DVec2) -> DVec2 {
     let along = b - a;
-    a + along * ((point - a).dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+    a + along * nearest_share(a - point, along)
 }
 
 /// Whether two points that move steadily keep `apart`, given their offset before and after.

@@ -91,8 +91,7 @@ pub fn solve(
 /// coarse as to make a poor first search.
 fn first_delta(problem: &Problem) -> f64 {
     let space = problem.space();
-    let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
-    let widest = widths.fold(0.0, f64::max);
+    let widest = space.widths().into_iter().fold(0.0, f64::max);
     let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);
     let least = space.as_disc_team().map_or(widest / 64.0, |team| team.smallest_radius() / 4.0);
     round_down_to_digits(clearance.max(least), 2)

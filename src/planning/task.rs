@@ -114,7 +114,7 @@ impl<'a> Task<'a> {
     /// A length that no collision-free path is shorter than.
     pub fn lower_bound(&self) -> f64 {
         let direct = self.space.distance(self.start, self.goal);
-        self.geodesics.map_or(direct, |geodesics| geodesics.lower_bound().max(direct))
+        self.geodesics.map_or(direct, |geodesics| geodesics.lower_bound(0..geodesics.team().len()).max(direct))
     }
 }
 

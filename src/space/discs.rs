@@ -75,6 +75,10 @@ impl DiscTeam {
         self.wall_radii.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
+    pub(crate) fn largest_radius(&self) -> f64 {
+        self.wall_radii.iter().copied().fold(0.0, f64::max)
+    }
+
     pub(crate) fn workspace(&self) -> &Arc<Workspace> {
         &self.workspace
     }

@@ -74,6 +74,16 @@ impl dyn Space {
         (self as &dyn Any).downcast_ref()
     }
 
+    /// How wide the space is on each axis.
+    pub(crate) fn widths(&self) -> Vec<f64> {
+        (0..self.dimension()).map(|axis| self.extent(axis)).map(|range| range.end() - range.start()).collect()
+    }
+
+    /// Whether every motion is free in a path that begins at a free state.
+    pub(crate) fn is_path_free(&self, path: &[Vec<f64>]) -> bool {
+        path.windows(2).all(|ends| self.is_motion_free(&ends[0], &ends[1]))
+    }
+
     pub(crate) fn path_length(&self, path: &[Vec<f64>]) -> f64 {
         path.windows(2).fold(0.0, |sum, ends| sum + self.distance(&ends[0], &ends[1]))
     }

@@ -39,6 +39,21 @@ pub(super) struct Attempt {
     pub(super) keeps_off_starts: bool,
 }
 
+impl Attempt {
+    /// An attempt in a random order that joins no groups, for when a path is already known.
+    pub(super) fn shuffled(level: usize, setbacks: usize, patience: usize) -> Self {
+        Self {
+            level,
+            is_shuffled: true,
+            setbacks,
+            clashes: u32::MAX,
+            patience,
+            joint_effort: 0,
+            keeps_off_starts: false,
+        }
+    }
+}
+
 pub(super) enum Attempted {
     Path(Vec<Vec<f64>>),
     Proof(Proof),
@@ -112,7 +127,7 @@ impl<'a> Fleet<'a> {
             }
             postponed = 0;
             let Some((tracks, is_clear)) = found else {
-                // No roadmap is fine enough for this robot, so only the lattice can tell.
+                // No roadmap is fine enough for this robot, so only a joint search can tell.
                 match joint.search(&members, attempt.joint_effort)? {
                     Finding::Path(path) => self.parties[party].path = Some(path.clone()),
                     Finding::Proof(proof) => return Ok(Attempted::Proof(proof.clone())),
@@ -207,8 +222,11 @@ impl<'a> Fleet<'a> {
 
     /// The robot's own shortest way at full speed, if that hits no one. No roadmap has a better one.
     fn direct_track(&self, robot: usize, attempt: Attempt) -> Option<Track> {
+        if attempt.is_shuffled || self.setbacks[robot] > 0 {
+            return None;
+        }
         let (team, stride) = (self.geodesics.team(), 1.15 * self.atlas.spacing_at(attempt.level));
-        let way = self.geodesics.shortest_way(robot).filter(|_| !attempt.is_shuffled && self.setbacks[robot] == 0)?;
+        let way = self.geodesics.shortest_way(robot)?;
         let mut track = vec![way[0]];
         for (index, &bend) in way.iter().enumerate().skip(1) {
             let from = track[track.len() - 1];

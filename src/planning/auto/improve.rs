@@ -15,11 +15,6 @@ pub(super) const SMALL_TEAM: usize = 10;
 /// The most robots that are planned again together.
 const NEIGHBOURHOOD: usize = 6;
 
-/// Tracks are checked as they are made, but splitting a move in exact contact can round it to the wrong side.
-pub(super) fn is_free(task: &Task, path: &[Vec<f64>]) -> bool {
-    path.windows(2).all(|ends| task.space.is_motion_free(&ends[0], &ends[1]))
-}
-
 /// The shortest path so far.
 pub(super) struct Best {
     pub(super) path: Vec<Vec<f64>>,
@@ -44,7 +39,7 @@ impl Best {
         if rival.length < self.length * 1.01 {
             rival.polish(task, held);
         }
-        if rival.length < self.length && is_free(task, &rival.path) {
+        if rival.length < self.length && task.space.is_path_free(&rival.path) {
             *self = rival;
         }
     }
@@ -70,17 +65,9 @@ impl Best {
             task.monitor.spend(1000);
             task.monitor.check(fleet.routes, fleet.bytes())?;
             let level = if robots <= SMALL_TEAM { fleet.rng.random_range(0..3) } else { 0 };
-            let attempt = Attempt {
-                level,
-                is_shuffled: true,
-                setbacks: 4 * robots,
-                clashes: u32::MAX,
-                patience: 40,
-                joint_effort: 0,
-                keeps_off_starts: false,
-            };
+            let attempt = Attempt::shuffled(level, 4 * robots, 40);
             if robots > SMALL_TEAM && (0..robots).all(|robot| fleet.traffic.track(robot).is_some()) {
-                (0..robots).try_for_each(|robot| replan_near(fleet, robot, robots, attempt))?;
+                (0..robots).try_for_each(|robot| replan_near(fleet, robot, attempt))?;
                 self.consider(task, fleet.traffic.joint_path(), fleet.bytes());
             } else if let Attempted::Path(path) = fleet.attempt(joint, attempt)? {
                 self.consider(task, path, fleet.bytes());
@@ -98,12 +85,12 @@ fn burden(track: &Track) -> f64 {
 }
 
 /// Plans `robot` again ahead of some that are in its way, and keeps the result if it is better.
-fn replan_near(fleet: &mut Fleet, robot: usize, robots: usize, attempt: Attempt) -> Result<(), Stop> {
+fn replan_near(fleet: &mut Fleet, robot: usize, attempt: Attempt) -> Result<(), Stop> {
     let Some((ideal, _)) = fleet.route(robot, &[Heed::NoOne], attempt)? else { return Ok(()) };
     let mut chosen = fleet.traffic.hit_by(robot, &ideal);
     chosen.retain(|&other| other != robot);
     chosen.shuffle(&mut fleet.rng);
-    chosen.truncate(NEIGHBOURHOOD.min(robots) - 1);
+    chosen.truncate(NEIGHBOURHOOD - 1);
     chosen.insert(0, robot);
     let old: Vec<Track> = chosen.iter().filter_map(|&member| fleet.traffic.remove(member)).collect();
     chosen.iter().for_each(|&member| fleet.hold(member, attempt));

@@ -23,7 +23,7 @@ use std::time::Duration;
 
 use certify::Certifier;
 use fleet::{Attempt, Attempted, Fleet};
-use improve::{Best, SMALL_TEAM, is_free};
+use improve::{Best, SMALL_TEAM};
 use joint::{Finding, Joint, Proof};
 use unison::in_unison;
 
@@ -124,7 +124,9 @@ impl Run<'_> {
             let effort = FIRST_EFFORT << self.rounds.min(40);
             self.rounds += 1;
             match self.round(effort)? {
-                Attempted::Path(path) if is_free(self.task, &path) => {
+                // Tracks are checked as they are made, but splitting a move in exact contact can round it
+                // to the wrong side.
+                Attempted::Path(path) if self.task.space.is_path_free(&path) => {
                     self.task.monitor.note_path();
                     let path = self.second_opinions(path);
                     let best = Best::new(self.task, path, self.fleet.bytes());
@@ -181,14 +183,13 @@ impl Run<'_> {
             match self.joint.search(&everyone, effort)? {
                 Finding::Path(path) => Ok(Attempted::Path(path.clone())),
                 Finding::Proof(proof) => Ok(Attempted::Proof(proof.clone())),
-                Finding::Open => match self.joint.impasse() {
-                    Some(stop)
-                        if self.rounds >= if stop == Stop::Exhausted { ROUNDS_AT_A_DEAD_END } else { MOST_ROUNDS } =>
-                    {
-                        Err(stop)
-                    }
-                    _ => Ok(Attempted::GaveUp),
-                },
+                Finding::Open => {
+                    let last_round = |stop| if stop == Stop::Exhausted { ROUNDS_AT_A_DEAD_END } else { MOST_ROUNDS };
+                    self.joint
+                        .impasse()
+                        .filter(|&stop| self.rounds >= last_round(stop))
+                        .map_or(Ok(Attempted::GaveUp), Err)
+                }
             }
         })
     }
@@ -196,15 +197,7 @@ impl Run<'_> {
     /// The shortest of `path` and a few quick attempts in other orders, if `path` is far from the bound.
     fn second_opinions(&mut self, mut path: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         let (task, robots) = (self.task, self.geodesics.team().len());
-        let attempt = Attempt {
-            level: 0,
-            is_shuffled: true,
-            setbacks: 2 * robots,
-            clashes: u32::MAX,
-            patience: 10,
-            joint_effort: 0,
-            keeps_off_starts: false,
-        };
+        let attempt = Attempt::shuffled(0, 2 * robots, 10);
         task.monitor.within(SECOND_OPINION_EFFORT, || {
             for _ in 0..if robots <= SMALL_TEAM { 2 } else { 0 } {
                 let length = task.space.path_length(&path);
@@ -212,7 +205,9 @@ impl Run<'_> {
                     break;
                 }
                 match self.fleet.attempt(&mut self.joint, attempt) {
-                    Ok(Attempted::Path(other)) if task.space.path_length(&other) < length && is_free(task, &other) => {
+                    Ok(Attempted::Path(other))
+                        if task.space.path_length(&other) < length && task.space.is_path_free(&other) =>
+                    {
                         path = other
                     }
                     Ok(_) => {}

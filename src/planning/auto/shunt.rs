@@ -117,7 +117,7 @@ pub(super) fn shunt(
 ) -> Result<Vec<Vec<f64>>, Stop> {
     monitor.set_stage("shunting a group");
     let area = team.workspace().bounds().size().element_product();
-    let widest = (0..team.len()).map(|robot| team.wall_radius(robot)).fold(0.0, f64::max);
+    let widest = team.largest_radius();
     let ends: Vec<DVec2> =
         ends.into_iter().flat_map(|state| (0..team.len()).map(|robot| position(state, robot))).collect();
     loop {

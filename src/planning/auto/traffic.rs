@@ -112,9 +112,7 @@ impl<'a> Traffic<'a> {
     /// Leaves `robot` with no track, but keeps others off `at` for `ticks`, so that it can get away.
     pub(super) fn hold(&mut self, robot: usize, at: DVec2, ticks: u32) {
         self.remove(robot);
-        if ticks > 0 {
-            self.add(Passage { from: at, to: at, begins: 0, ends: ticks, robot: robot as u32 });
-        }
+        self.add(Passage { from: at, to: at, begins: 0, ends: ticks, robot: robot as u32 });
     }
 
     pub(super) fn remove(&mut self, robot: usize) -> Option<Track> {

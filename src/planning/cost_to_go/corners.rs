@@ -213,8 +213,11 @@ impl CornerMap {
 
     /// The length of the shortest way, and its bends moved out to where a disc of `radius` is likely to be free.
     pub(super) fn way(&self, start: DVec2, goal: DVec2, radius: f64) -> (f64, Vec<DVec2>) {
+        if self.sees(start, goal) {
+            return (start.distance(goal), Vec::new());
+        }
         let field = self.field(goal, Some(start));
-        let first = self.first_bend(&field, start).filter(|_| !self.sees(start, goal));
+        let Some((length, first)) = self.first_bend(&field, start) else { return (f64::INFINITY, Vec::new()) };
         let onwards = |&node: &usize| {
             let through = |&(next, length): &(u32, f32)| field[next as usize] + length;
             let nearer = self.edges[node].iter().filter(|&&(next, _)| field[next as usize] < field[node]);
@@ -224,8 +227,8 @@ impl CornerMap {
                 .map(|edge| edge.0 as usize)
         };
         let push = radius * (1.004 / (STEP / 2.0).cos()) - self.radius;
-        let bends = std::iter::successors(first.map(|(_, node)| node), onwards)
+        let bends = std::iter::successors(Some(first), onwards)
             .map(|node| self.nodes[node].at + self.nodes[node].outwards * push);
-        (first.map_or_else(|| self.read(&field, start, goal), |(length, _)| length), bends.collect())
+        (length, bends.collect())
     }
 }

@@ -74,8 +74,8 @@ impl<'a> Geodesics<'a> {
     }
 
     /// If robot i alone needs at least Lᵢ, a joint path needs at least √(ΣLᵢ²).
-    pub(super) fn lower_bound(&self) -> f64 {
-        (0..self.team.len()).map(|robot| self.least_length(robot).powi(2)).sum::<f64>().sqrt()
+    pub(super) fn lower_bound(&self, robots: impl Iterator<Item = usize>) -> f64 {
+        robots.map(|robot| self.least_length(robot).powi(2)).sum::<f64>().sqrt()
     }
 
     /// How far `robot` must travel. Once a limit is reached, this falls back on the straight line.

@@ -63,7 +63,7 @@ impl Table {
         size_of_val(&self.slots[..]) + size_of_val(&self.vertices[..])
     }
 
-    /// Doubles the table. Slots keep their order, so the new one is touched only as it is filled.
+    /// Doubles the table. That is done in chunks, so that the limits hold meanwhile.
     fn grow(&mut self, mut proceed: impl FnMut(usize) -> Result<(), Stop>) -> Result<(), Stop> {
         const CHUNK: usize = 1 << 16;
         let (len, bytes) = (2 * self.slots.len(), 3 * self.bytes());

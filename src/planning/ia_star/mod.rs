@@ -117,14 +117,13 @@ impl Planner for IaStar {
 /// Why `lattice` is not worth searching, if it is not.
 pub(super) fn too_large(space: &dyn Space, lattice: &Lattice, most_neighbours: f64) -> Option<String> {
     let digits = lattice.log10_estimated_neighbours();
-    let widths = (0..space.dimension()).map(|axis| space.extent(axis)).map(|range| range.end() - range.start());
     if digits > most_neighbours.log10() {
         let (dimension, count) = (lattice.dimension(), format!("{:.1}e{}", 10f64.powf(digits.fract()), digits.floor()));
         Some(format!(
             "In {dimension} dimensions each lattice point has about {count} neighbours, and max_neighbours is \
              {most_neighbours:e}. Try --planner auto, which plans robots apart, or a larger --epsilon."
         ))
-    } else if !can_name_every_point(lattice, &widths.collect::<Vec<_>>()) {
+    } else if !can_name_every_point(lattice, &space.widths()) {
         Some("The lattice would be billions of points across. Try a larger --delta.".to_owned())
     } else {
         None

@@ -29,7 +29,7 @@ pub(super) struct Probe {
 
 impl Probe {
     pub(super) fn new(graph: &Graph, weight: f64) -> Self {
-        let least = graph.robots.iter().map(|&robot| graph.geodesics.least_length(robot).powi(2)).sum::<f64>().sqrt();
+        let least = graph.geodesics.lower_bound(graph.robots.iter().copied());
         Self { rng: Pcg64::seed_from_u64(0), longest: weight * least }
     }
 

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::geometry::Wall;
-use crate::geometry::distance::{nearest_on_segment, origin_to_segment_sq};
+use crate::geometry::distance::{nearest_on_segment, nearest_share, origin_to_segment_sq};
 use crate::space::DiscTeam;
 
 /// What a robot is near. Points are numbered step by step, so a robot's next is `robots` further on.
@@ -72,7 +72,7 @@ impl Contact {
             });
         }
         let along = after - before;
-        let share = (-before.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let share = nearest_share(before, along);
         let away = before + along * share;
         (self.force > 0.0 || away.length_squared() < self.apart * self.apart).then(|| {
             let distance = away.length().max(f64::MIN_POSITIVE);

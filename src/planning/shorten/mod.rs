@@ -52,9 +52,7 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
     };
     skip_waypoints(&padded, &mut shortened, monitor);
     // Splitting a motion that is in exact contact rounds it, perhaps to the wrong side.
-    if shortened.windows(2).all(|ends| space.is_motion_free(&ends[0], &ends[1]))
-        && space.path_length(&shortened) <= space.path_length(path)
-    {
+    if space.is_path_free(&shortened) && space.path_length(&shortened) <= space.path_length(path) {
         *path = shortened;
     } else {
         skip_waypoints(&padded, path, monitor);

@@ -1,8 +1,9 @@
 //! Pulls a whole team's path taut, so that robots slide along walls and make room for each other.
 //!
 //! Shortcuts stall where robots touch, since each can move only if another does. Here every track
-//! is a string of springs, whose energy is least for the shortest joint path, and contacts push back through an augmented Lagrangian. The strings may overlap things
-//! slightly on the way, so the robots are padded, and a result counts only if it checks as free.
+//! is a string of springs, whose energy is least for the shortest joint path, and contacts push
+//! back through an augmented Lagrangian. The strings may overlap things slightly on the way, so the
+//! robots are padded, and a result counts only if it checks as free.
 
 use glam::{DMat2, DVec2};
 
@@ -43,7 +44,7 @@ pub(in crate::planning) fn relax(
     let lengths: Vec<f64> = path.windows(2).map(radii).collect();
     let len = ((density * DENSITY * lengths.iter().sum::<f64>()) as usize).clamp(16, MOST_POINTS);
     monitor.check(len, len * team.len() * BYTES_PER_POINT)?;
-    let widest = (0..team.len()).map(|robot| team.wall_radius(robot)).fold(0.0, f64::max);
+    let widest = team.largest_radius();
     let (mut strings, radius) = (Strings::new(&padded, path, &lengths, len), team.smallest_radius());
     for round in 0..rounds {
         let drag = DRAG[0] * (DRAG[1] / DRAG[0]).powf(round as f64 / rounds as f64);
@@ -54,7 +55,7 @@ pub(in crate::planning) fn relax(
         strings.step(FIRMNESS * factor, DRAG[1] * factor, STRIDE * radius, monitor)?;
         if strings.deepest < 2.0 * PADDING * widest {
             let waypoints = strings.waypoints();
-            if waypoints.windows(2).all(|ends| team.is_motion_free(&ends[0], &ends[1])) {
+            if (team as &dyn Space).is_path_free(&waypoints) {
                 return Ok(Some(waypoints));
             }
         }
