@@ -21,9 +21,18 @@ pub enum Error {
     /// The goal state is not free.
     #[error("the goal is in collision: {0}")]
     BadGoal(String),
+    /// The dashboard's window could not be opened.
+    #[error("cannot open a window: {0}")]
+    Window(String),
     /// A planner panicked or returned nonsense. The input is not at fault.
     #[error("internal failure: {0}")]
     Internal(String),
+}
+
+/// What a panic said.
+pub(crate) fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    message.unwrap_or("it gave no message")
 }
 
 /// The end of a message about an unknown `name`: the likeliest of `known`, or else all of them.

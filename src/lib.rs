@@ -25,11 +25,20 @@
 //! | check a path of your own | [`play_back`] |
 //! | plan in a space of your own | [`space::Space`], [`planning::solve`] |
 //! | add a planner or a sampler | [`planning::Planner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`] |
+//! | watch and edit in a window | `dashboard::View`, with the default feature `dashboard` |
 //! | plan without blocking | [`sim`] |
+
+#![cfg_attr(
+    not(feature = "dashboard"),
+    expect(dead_code, unused_imports, reason = "some crate-private items serve only the dashboard")
+)]
 
 pub mod bounds;
 pub mod cli;
+#[cfg(feature = "dashboard")]
+pub mod dashboard;
 mod error;
+mod file;
 pub mod geometry;
 pub mod parameters;
 pub mod planning;

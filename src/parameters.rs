@@ -47,7 +47,7 @@ impl fmt::Display for Value {
 }
 
 #[derive(Clone, Debug)]
-enum Domain {
+pub(crate) enum Domain {
     Number(RangeInclusive<f64>),
     Integer(RangeInclusive<f64>),
     Flag,
@@ -106,6 +106,10 @@ impl Parameter {
     /// The value when the user gives none.
     pub fn default_value(&self) -> &Value {
         &self.default
+    }
+
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.domain
     }
 
     /// The allowed values, in words.

@@ -35,3 +35,14 @@ pub(crate) fn round_down_to_digits(value: f64, digits: usize) -> f64 {
     }
     nearest(value - 0.5 * 10f64.powf(value.log10().floor() + 1.0 - digits as f64)).min(value)
 }
+
+/// The greatest of 1, 2 or 5 times a power of ten that is at most the positive number `most`.
+pub(crate) fn round_step(most: f64) -> f64 {
+    let decade = 10f64.powf(most.log10().floor());
+    tidy([5.0, 2.0].into_iter().map(|factor| factor * decade).find(|&step| step <= most).unwrap_or(decade))
+}
+
+/// `value` without the noise that arithmetic leaves in its last digits.
+pub(crate) fn tidy(value: f64) -> f64 {
+    format!("{value:.13e}").parse().unwrap_or(value) + 0.0
+}

@@ -27,6 +27,11 @@ pub(super) enum Command {
     /// Plan for a world, and play the path back to confirm it
     #[command(after_help = format!("Options override the world's `planning` section.\n\n{EXIT_CODES}"))]
     Plan(PlanArguments),
+    /// Open the dashboard: watch, inspect and draw worlds
+    View {
+        /// A RON file, or the name of a built-in world [default: a new world]
+        world: Option<PathBuf>,
+    },
     /// Validate a world, or play back a saved plan in it
     #[command(after_help = "Exit codes: 0 valid or confirmed, 1 refuted, 2 bad input, 4 cancelled")]
     Check(CheckArguments),

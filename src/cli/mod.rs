@@ -5,13 +5,14 @@ mod list;
 mod terminal;
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use arguments::{Arguments, CheckArguments, Command, PlanArguments};
 use bevy_app::App;
 use clap::Parser;
 
-use crate::report::{Output, json, verdict};
+use crate::report::{Format, json, verdict};
 use crate::sim::{self, ClearwayPlugin, Mode, Planners, Samplers, Tracking, Trajectory};
 use crate::{Error, Scenario, Verdict};
 
@@ -36,6 +37,7 @@ pub fn run(mut app: App) -> ExitCode {
     }
     let result = match Arguments::parse().command {
         Command::Plan(arguments) => plan(&mut app, &arguments),
+        Command::View { world } => view(app, world.as_deref()),
         Command::Check(arguments) => check(&mut app, &arguments),
         Command::List => list::catalogue(app.world().resource(), app.world().resource())
             .and_then(|text| print(&text))
@@ -43,7 +45,7 @@ pub fn run(mut app: App) -> ExitCode {
     };
     ExitCode::from(result.unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error}");
-        if matches!(error, Error::Internal(_)) { FAILURE } else { BAD_INPUT }
+        if matches!(error, Error::Internal(_) | Error::Window(_)) { FAILURE } else { BAD_INPUT }
     }))
 }
 
@@ -56,7 +58,8 @@ fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
     }
     world.settings = settings;
     for file in &arguments.out {
-        Output::new(file)?.try_out()?;
+        Format::of(file)?;
+        crate::file::try_out(file)?;
     }
 
     let plan = sim::plan_in(app, &world, terminal::attend())?;
@@ -75,6 +78,21 @@ fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
         Verdict::Infeasible => INFEASIBLE,
         Verdict::NotFound => NOT_FOUND,
     })
+}
+
+#[cfg(feature = "dashboard")]
+fn view(app: App, world: Option<&Path>) -> Result<u8, Error> {
+    let view = crate::dashboard::View::new(app);
+    let view = if let Some(world) = world { view.with_file(world)? } else { view };
+    view.run().map(|()| SUCCESS).map_err(|error| match error {
+        Error::Window(cause) => Error::Window(format!("{cause}; `clearway plan WORLD --out plan.svg` needs none")),
+        other => other,
+    })
+}
+
+#[cfg(not(feature = "dashboard"))]
+fn view(_: App, _: Option<&Path>) -> Result<u8, Error> {
+    Err(Error::Window("this Clearway was built without its `dashboard` feature; build it with that".to_owned()))
 }
 
 fn check(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {

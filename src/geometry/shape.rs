@@ -28,6 +28,19 @@ impl Bounds {
         self.high() - self.low()
     }
 
+    /// The box round `points`. With none, it is reversed.
+    pub(crate) fn around(points: impl IntoIterator<Item = DVec2>) -> Self {
+        let widen = |(low, high): (DVec2, DVec2), point| (low.min(point), high.max(point));
+        let (low, high) = points.into_iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen);
+        Self { min: low.into(), max: high.into() }
+    }
+
+    /// What the two have in common, if they meet.
+    pub(crate) fn intersection(&self, other: &Self) -> Option<Self> {
+        let (low, high) = (self.low().max(other.low()), self.high().min(other.high()));
+        low.cmple(high).all().then_some(Self { min: low.into(), max: high.into() })
+    }
+
     /// The distance from `point` to the nearest side; negative outside.
     #[inline]
     pub(crate) fn inset_of(&self, point: DVec2) -> f64 {
@@ -90,6 +103,17 @@ impl Shape {
             Self::Circle { .. } => Vec::new(),
             Self::Polygon { points, holes } => {
                 std::iter::once(points).chain(holes).map(|points| ring(points)).collect()
+            }
+        }
+    }
+
+    /// The box round the shape.
+    pub(crate) fn extent(&self) -> Bounds {
+        match self {
+            &Self::Rect { min, max } => Bounds { min, max },
+            &Self::Circle { center, radius } => Bounds::around([-radius, radius].map(|way| DVec2::from(center) + way)),
+            Self::Polygon { points, holes } => {
+                Bounds::around(points.iter().chain(holes.iter().flatten()).map(|&point| point.into()))
             }
         }
     }

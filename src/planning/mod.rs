@@ -8,19 +8,24 @@ mod ia_star;
 mod monitor;
 mod outcome;
 mod queue;
+mod reach;
 mod settings;
 mod shorten;
 mod solve;
 mod task;
+mod trace;
 
 pub use auto::Auto;
 pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
 pub use outcome::{Answer, Outcome, Solution};
+pub(crate) use reach::Reach;
 pub use settings::Settings;
 pub(crate) use settings::check_parameters;
+pub(crate) use solve::first_delta;
 pub use solve::solve;
 pub use task::{Problem, Task};
+pub(crate) use trace::{Layer, Trace};
 
 use crate::Error;
 use crate::parameters::Parameter;

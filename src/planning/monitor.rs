@@ -1,11 +1,14 @@
 //! Limits on a run, cancellation, and reports of progress.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use glam::DVec2;
+
 use super::Settings;
+use super::trace::{Layer, Trace, Tracer};
 
 const REPORT_EVERY: Duration = Duration::from_millis(50);
 const MEGABYTE: f64 = 1_048_576.0;
@@ -53,6 +56,7 @@ pub struct Monitor {
     byte_limit: Cell<usize>,
     cancelled: Arc<AtomicBool>,
     listener: Option<Box<dyn Fn(Progress) + Send>>,
+    tracer: Option<RefCell<Tracer>>,
     reported: Cell<Instant>,
     stage: Cell<&'static str>,
     has_path: Cell<bool>,
@@ -73,6 +77,7 @@ impl Monitor {
             byte_limit: Cell::new((megabytes * MEGABYTE) as usize),
             cancelled: Arc::default(),
             listener: None,
+            tracer: None,
             reported: Cell::new(began),
             stage: Cell::new("planning"),
             has_path: Cell::new(false),
@@ -91,6 +96,52 @@ impl Monitor {
     #[must_use]
     pub fn report_to(self, listener: impl Fn(Progress) + Send + 'static) -> Self {
         Self { listener: Some(Box::new(listener)), ..self }
+    }
+
+    /// Passes on what the planner shows of its work for `robots`: with each report, and when this is dropped.
+    pub(crate) fn trace_to(self, robots: usize, listener: impl Fn(Trace) + Send + 'static) -> Self {
+        Self { tracer: Some(RefCell::new(Tracer::new(robots, Box::new(listener)))), ..self }
+    }
+
+    /// Adds a state to the dashboard's overlay of samples. With no one watching, this costs nothing.
+    pub fn show_sample(&self, state: &[f64]) {
+        self.show(Layer::Samples, state, state);
+    }
+
+    /// Adds a motion to the dashboard's overlay of the roadmap.
+    pub fn show_edge(&self, from: &[f64], to: &[f64]) {
+        self.show(Layer::Roadmap, from, to);
+    }
+
+    /// Adds the motion by which the search has just spread to the dashboard's overlay of the search.
+    pub fn show_step(&self, from: &[f64], to: &[f64]) {
+        self.show(Layer::Search, from, to);
+    }
+
+    fn show(&self, layer: Layer, from: &[f64], to: &[f64]) {
+        if let Some(mut tracer) = self.tracer.as_ref().map(RefCell::borrow_mut)
+            && tracer.admits(layer, 0)
+        {
+            tracer.push(layer, 0, from, to);
+        }
+    }
+
+    /// Shows a motion of some of a team's `robots`. `ends` gives the part of the one at an index in that list.
+    #[inline]
+    pub(crate) fn show_robots(&self, layer: Layer, robots: &[usize], ends: impl Fn(usize) -> [DVec2; 2]) {
+        if let Some(mut tracer) = self.tracer.as_ref().map(RefCell::borrow_mut) {
+            for (slot, &robot) in robots.iter().enumerate() {
+                if tracer.admits(layer, robot) {
+                    let [from, to] = ends(slot).map(|end| end.to_array());
+                    tracer.push(layer, robot, &from, &to);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_watched(&self) -> bool {
+        self.tracer.is_some()
     }
 
     /// Names what the planner is doing, for the progress line.
@@ -113,6 +164,7 @@ impl Monitor {
             && now - self.reported.get() >= REPORT_EVERY
         {
             self.reported.set(now);
+            self.tracer.iter().for_each(|tracer| tracer.borrow_mut().flush());
             listener(Progress {
                 stage: self.stage.get(),
                 states,

@@ -2,6 +2,8 @@
 
 use crate::error::suggestion;
 use crate::parameters::{Parameter, Values};
+use crate::sampling::SampleRequest;
+use crate::space::Space;
 use crate::text::short;
 
 /// The `planning` section of a world, and the options of `clearway plan`.
@@ -52,6 +54,16 @@ impl Default for Settings {
 }
 
 impl Settings {
+    pub(crate) fn sample_request<'a>(
+        &'a self,
+        space: &'a dyn Space,
+        start: &'a [f64],
+        delta: f64,
+    ) -> SampleRequest<'a> {
+        let Self { epsilon, samples: count, seed, ref values, .. } = *self;
+        SampleRequest { space, start, delta, epsilon, count, seed, values }
+    }
+
     /// Each field that has a bad value, and what is wrong with it.
     pub(crate) fn faults(&self) -> Vec<(&'static str, String)> {
         let positive = |value: f64| value > 0.0;

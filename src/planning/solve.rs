@@ -89,7 +89,7 @@ pub fn solve(
 
 /// The clearance of the start and goal, rounded down to two digits, but neither so fine nor so
 /// coarse as to make a poor first search.
-fn first_delta(problem: &Problem) -> f64 {
+pub(crate) fn first_delta(problem: &Problem) -> f64 {
     let space = problem.space();
     let widest = space.widths().into_iter().fold(0.0, f64::max);
     let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);

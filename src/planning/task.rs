@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cost_to_go::Geodesics;
 use super::{Monitor, Outcome, Settings};
 use crate::Error;
-use crate::sampling::{SampleRequest, Sampler, Samples};
+use crate::sampling::{Sampler, Samples};
 use crate::space::{DiscTeam, Space, position};
 use crate::text::round_down_to_digits;
 
@@ -80,9 +80,7 @@ impl<'a> Task<'a> {
     /// # Errors
     /// [`Error::Settings`] if the sampler does not suit the task.
     pub fn samples(&self) -> Result<Samples<'a>, Error> {
-        let Self { space, start, delta, settings, .. } = *self;
-        let (epsilon, count, seed, values) = (settings.epsilon, settings.samples, settings.seed, &settings.values);
-        self.sampler.sample(&SampleRequest { space, start, delta, epsilon, count, seed, values })
+        self.sampler.sample(&self.settings.sample_request(self.space, self.start, self.delta))
     }
 
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.

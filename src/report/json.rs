@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
 use super::verdict;
+use crate::file::read_text;
 use crate::planning::{Answer, Stop};
-use crate::scenario::{Scenario, read_text};
+use crate::scenario::Scenario;
 use crate::sim::{Body, Mode, Playback};
 use crate::{Error, Plan, Verdict};
 

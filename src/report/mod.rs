@@ -1,7 +1,7 @@
 //! What a run leaves behind: a verdict in words, JSON, CSV and pictures.
 
 mod csv;
-mod file;
+mod format;
 pub(crate) mod json;
 mod picture;
 pub(crate) mod verdict;
@@ -9,8 +9,8 @@ pub(crate) mod verdict;
 use std::io::Write;
 use std::path::Path;
 
-use file::Format;
-pub(crate) use file::Output;
+pub(crate) use format::Format;
+pub(crate) use picture::ROBOT_COLOURS;
 
 use crate::{Error, Plan};
 
@@ -27,7 +27,8 @@ impl Plan {
     /// # Errors
     /// [`Error::File`] if the extension is none of these, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        Output::new(path.as_ref())?.write(|format, out| match format {
+        let format = Format::of(path.as_ref())?;
+        crate::file::write(path.as_ref(), |out| match format {
             Format::Json => writeln!(out, "{}", self.to_json()),
             Format::Csv => csv::write(self, out),
             Format::Svg => picture::write_svg(self, out),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::planning::{Answer, Solution, Stop};
 use crate::scenario::Scenario;
-use crate::sim::{Body, Mode, Playback};
+use crate::sim::{Body, Gap, Mode, Playback};
 use crate::text::{count, printable, short};
 use crate::{Plan, Verdict};
 
@@ -20,7 +20,7 @@ impl fmt::Display for Plan {
     }
 }
 
-fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     match seconds {
         ..0.00995 => format!("{:.2} ms", 1e3 * seconds),
         ..0.9995 => format!("{:.0} ms", 1e3 * seconds),
@@ -29,7 +29,7 @@ fn duration(seconds: f64) -> String {
 }
 
 /// The verdict, most important sentence first.
-pub(super) fn sentences(plan: &Plan) -> Vec<String> {
+pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     let (world, solution) = (plan.scenario(), plan.solution());
     let (delta, settings) = (short(solution.delta), &world.settings);
     let mut lines = match solution.answer {
@@ -112,16 +112,21 @@ fn blame_line(world: &Scenario, robots: &[usize]) -> Option<String> {
     })
 }
 
-fn playback_line(world: &Scenario, playback: &Playback) -> String {
-    let gap = playback.smallest_gap;
+/// `robot 0 and obstacle 2`.
+pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
     let other = match gap.other {
         Body::Robot(index) => world.robot_label(index),
         Body::Obstacle(index) => format!("obstacle {index}"),
         Body::Bounds => "the bounds".to_owned(),
     };
+    format!("{} and {other}", world.robot_label(gap.robot))
+}
+
+fn playback_line(world: &Scenario, playback: &Playback) -> String {
+    let gap = playback.smallest_gap;
     let finding = playback.fault.as_ref().map_or("confirms it".to_owned(), |fault| format!("refutes it: {fault}"));
-    let (distance, robot) = (short(gap.distance), world.robot_label(gap.robot));
-    format!("Playback {finding}. The smallest gap is {distance}, at {:.2} s, between {robot} and {other}.", gap.time)
+    let (distance, parties) = (short(gap.distance), parties(world, &gap));
+    format!("Playback {finding}. The smallest gap is {distance}, at {:.2} s, between {parties}.", gap.time)
 }
 
 /// What `clearway check` says of a valid world, and of the playback of a plan in it.
@@ -130,19 +135,19 @@ pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>) -> Vec<Str
     let mut lines = vec![format!("{} is a valid world: {contents}.", printable(&world.name))];
     if let Some(playback) = playback {
         lines.push(playback_line(world, playback));
-        if playback.mode != Mode::Exact {
-            let (strayed, margin) = (short(playback.tracking_error), short(world.settings.margin));
-            let judgement = if playback.smallest_gap.distance >= 0.0 {
-                format!("The margin of {margin} sufficed in this run.")
-            } else {
-                // Two robots can stray towards each other.
-                format!(
-                    "The margin of {margin} is too small; plan with --margin {}.",
-                    short(2.0 * playback.tracking_error)
-                )
-            };
-            lines.push(format!("The robots strayed up to {strayed} from the plan. {judgement}"));
-        }
+        lines.extend((playback.mode != Mode::Exact).then(|| tracking_line(world, playback)));
     }
     lines
+}
+
+/// How far dynamic bodies strayed, and whether the margin was enough for that.
+pub(crate) fn tracking_line(world: &Scenario, playback: &Playback) -> String {
+    let (strayed, margin) = (short(playback.tracking_error), short(world.settings.margin));
+    let judgement = if playback.smallest_gap.distance >= 0.0 {
+        format!("The margin of {margin} sufficed in this run.")
+    } else {
+        // Two robots can stray towards each other.
+        format!("The margin of {margin} is too small; plan with --margin {}.", short(2.0 * playback.tracking_error))
+    };
+    format!("The robots strayed up to {strayed} from the plan. {judgement}")
 }

@@ -1,20 +1,26 @@
 //! Worlds: what they hold, how they are read from RON, and how they are validated.
 
 mod built_in;
+mod draft;
+mod part;
 mod robot;
 mod schema;
 mod source;
 mod syntax;
 mod validate;
+mod write;
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use part::Part;
 pub use robot::Disc;
-pub(crate) use source::{Fault, Key, Source, read_text};
+pub(crate) use source::{Fault, Key, Source, has_comments};
 
 use crate::Error;
 use crate::error::suggestion;
+use crate::file::{self, read_text};
 use crate::geometry::{Bounds, Shape};
 use crate::planning::{Problem, Settings};
 use crate::space::DiscTeam;
@@ -73,20 +79,28 @@ impl Scenario {
     /// [`Error::File`] if there is neither, and [`Error::Input`] with every fault in the world.
     pub fn open(world: impl AsRef<Path>) -> Result<Self, Error> {
         let path = world.as_ref();
+        if let Some(world) = Self::by_name(path) {
+            return world;
+        }
+        schema::read(path.display().to_string(), read_text(path)?, &name_of(path))
+    }
+
+    /// The built-in world that `path` names, or an error if it looks like a name. `None` if it stands for a file.
+    pub(crate) fn by_name(path: &Path) -> Option<Result<Self, Error>> {
         let shown = path.display().to_string();
         if !path.exists() || path.is_dir() {
             if let Some(world) = Self::built_in(&shown) {
-                return world;
+                return Some(world);
             }
             if path.extension().is_none() && path.components().count() == 1 && !path.is_dir() {
                 let hint = match path.with_extension("ron") {
                     file if file.is_file() => format!("did you mean `{}`?", file.display()),
                     _ => suggestion(&shown, Self::built_in_names()),
                 };
-                return Err(Error::File(format!("there is no file or built-in world called `{shown}`; {hint}")));
+                return Some(Err(Error::File(format!("there is no file or built-in world called `{shown}`; {hint}"))));
             }
         }
-        schema::read(shown, read_text(path)?, &path.file_stem().unwrap_or_default().to_string_lossy())
+        None
     }
 
     pub(crate) fn built_in(name: &str) -> Option<Result<Self, Error>> {
@@ -100,6 +114,25 @@ impl Scenario {
     /// [`Error::Input`] with every fault in the world.
     pub fn from_ron(text: &str) -> Result<Self, Error> {
         schema::read("world".to_owned(), text.trim_start_matches('\u{feff}').to_owned(), "world")
+    }
+
+    /// The world as RON text, with every setting. Comments in the text that it was read from are not kept.
+    ///
+    /// ```
+    /// let world = clearway::Scenario::open("narrow_room")?;
+    /// assert_eq!(clearway::Scenario::from_ron(&world.to_ron())?.discs(), world.discs());
+    /// # Ok::<(), clearway::Error>(())
+    /// ```
+    pub fn to_ron(&self) -> String {
+        write::to_ron(self)
+    }
+
+    /// Writes [`to_ron`](Self::to_ron) to a file, which is replaced in one step.
+    ///
+    /// # Errors
+    /// [`Error::File`] if the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        file::write(path.as_ref(), |out| out.write_all(self.to_ron().as_bytes()))
     }
 
     /// The names of the worlds that [`open`](Self::open) knows without a file.
@@ -163,4 +196,9 @@ impl Scenario {
             None => format!("robot {index}"),
         }
     }
+}
+
+/// What the world in a file is called if it has no name of its own.
+fn name_of(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -14,7 +14,7 @@ use crate::geometry::{Bounds, Shape};
 use crate::parameters::{Value, Values};
 use crate::planning::Settings;
 
-const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = 1;
 const MOST_NESTING: usize = 64;
 
 #[derive(Deserialize)]
@@ -123,8 +123,18 @@ fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values
     deserializer.deserialize_any(Fields)
 }
 
-/// Parses and validates `text`. Errors call it `origin`; with no name of its own, it is called `name`.
+/// Parses and validates `text`.
 pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
+    let scenario = parse(origin, text, name)?;
+    // The caller may yet lower the margin, so on its own it does not stop a world from loading.
+    if !validate::faults(&scenario, 0.0).is_empty() {
+        scenario.validate()?;
+    }
+    Ok(scenario)
+}
+
+/// Errors call `text` by its `origin`. With no name of its own, the world is called `name`.
+pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
     let mut source = Source { origin, text, settings: Settings::default() };
     // A newer format may not parse at all, so its version is looked for first.
     if let Some(span) = source.locate(&[Key::Field("version".to_owned())])
@@ -148,17 +158,12 @@ pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario,
         max_acceleration,
     };
     source.settings = world.planning.into();
-    let scenario = Scenario {
+    Ok(Scenario {
         name: world.name.unwrap_or_else(|| name.to_owned()),
         settings: source.settings.clone(),
         bounds: world.bounds,
         obstacles: world.obstacles,
         robots: world.robots.into_iter().map(robot).collect(),
         source: Some(Arc::new(source)),
-    };
-    // The caller may yet lower the margin, so on its own it does not stop a world from loading.
-    if !validate::faults(&scenario, 0.0).is_empty() {
-        scenario.validate()?;
-    }
-    Ok(scenario)
+    })
 }

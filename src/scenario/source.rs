@@ -1,38 +1,13 @@
 //! The text of an input file, and errors that point into it.
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
-use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use encoding_rs::{Encoding, WINDOWS_1252};
 
 use super::Scenario;
-use crate::Error;
 use crate::planning::Settings;
 
-const MOST_BYTES: u64 = 256 << 20;
 const MOST_FAULTS_SHOWN: usize = 20;
-
-/// Reads UTF-8 or, after a byte-order mark, UTF-16. Other bytes are taken as Windows-1252.
-pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
-    let failed = |cause: &dyn std::fmt::Display| Error::File(format!("cannot read {}: {cause}", path.display()));
-    let too_large = || failed(&format!("it is larger than the limit of {} MB", MOST_BYTES >> 20));
-    let file = File::open(path).map_err(|error| failed(&error))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > MOST_BYTES) {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::new();
-    if file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| failed(&error))? as u64 > MOST_BYTES {
-        return Err(too_large());
-    }
-    let decode = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
-    Ok(match Encoding::for_bom(&bytes) {
-        Some((encoding, _)) => decode(encoding, &bytes),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| decode(WINDOWS_1252, error.as_bytes())),
-    })
-}
 
 /// A step from a RON value to one inside it.
 #[derive(Clone, Debug, PartialEq)]
@@ -142,6 +117,13 @@ pub(super) fn describe(scenario: &Scenario, faults: &[Fault]) -> String {
         parts.insert(0, format!("there are {} problems", faults.len()));
     }
     parts.join("\n\n")
+}
+
+/// Whether RON `text` has a comment.
+pub(crate) fn has_comments(text: &str) -> bool {
+    let mut before = 0;
+    let mut spans = Tokens { text, at: 0 }.chain(std::iter::once(text.len()..text.len()));
+    spans.any(|span| !text[std::mem::replace(&mut before, span.end)..span.start].trim().is_empty())
 }
 
 /// The spans of RON's words, strings and marks, without its blanks and comments.

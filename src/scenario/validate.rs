@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::{Disc, Fault, Key, Scenario};
 use crate::geometry::distance::segments_cross;
 use crate::geometry::{Bounds, Grid, Shape, Workspace, ring_edges};
+use crate::parameters::Value;
 use crate::text::short;
 
 const MOST_ROBOTS: usize = 10_000;
@@ -59,6 +60,22 @@ pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
         Placement::new(world, &obstacles, &robots, margin).find_faults(&mut found);
     }
     found
+}
+
+/// Whether the only faults that `world` can have are in its arrangement, not in its numbers.
+pub(super) fn has_usable_numbers(world: &Scenario) -> bool {
+    let is_sound = |shape: &Shape| match shape {
+        Shape::Polygon { points, holes } => {
+            std::iter::once(points).chain(holes).all(|ring| ring.len() >= 3 && ring.iter().all(is_usable))
+        }
+        _ => shape_fault(shape).is_none(),
+    };
+    bounds_fault(&world.bounds).is_none()
+        && world.obstacles.iter().all(is_sound)
+        && world.robots.len() <= MOST_ROBOTS
+        && world.robots.iter().all(|robot| robot_faults(robot, 0.0).is_empty())
+        && world.settings.faults().is_empty()
+        && world.settings.values.iter().all(|(_, value)| !matches!(value, Value::Number(number) if number.is_nan()))
 }
 
 fn is_usable(point: &[f64; 2]) -> bool {
@@ -132,9 +149,7 @@ fn polygon_fault(rings: &[Vec<DVec2>]) -> Option<String> {
 
 /// The box round `points`, if it has an area.
 fn box_round(points: impl Iterator<Item = DVec2>) -> Option<Bounds> {
-    let (low, high) =
-        points.fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), point| (low.min(point), high.max(point)));
-    low.cmplt(high).all().then_some(Bounds { min: low.into(), max: high.into() })
+    Some(Bounds::around(points)).filter(|bounds| bounds.size().min_element() > 0.0)
 }
 
 /// Two edges that cross, found by comparing only those that share a cell of a grid.

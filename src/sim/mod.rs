@@ -28,10 +28,12 @@ use bevy_ecs::prelude::*;
 pub use headless::{plan, play_back, run_until_settled};
 pub(crate) use headless::{plan_in, play_back_in};
 pub use plan::{Plan, Verdict};
+pub(crate) use playback::Film;
 pub use playback::{Body, Gap, Mode, Playback, Tracking};
 pub use registry::{Planners, Register, Samplers};
-pub(crate) use registry::{choose, drop_unused_values};
+pub(crate) use registry::{choose, drop_unused_values, faults_in};
 pub use scene::{LoadWorld, Obstacle, Position, Robot};
+pub(crate) use systems::Traced;
 pub use systems::{Request, Status};
 pub use trajectory::Trajectory;
 

@@ -12,7 +12,7 @@ use crate::sampling::Sampler;
 use crate::scenario::{Fault, Scenario};
 
 /// The app's planners, in the order that they were added.
-#[derive(Resource, Default)]
+#[derive(Resource, Clone, Default)]
 pub struct Planners(Vec<Arc<dyn Planner>>);
 
 impl Planners {
@@ -28,7 +28,7 @@ impl Planners {
 }
 
 /// The app's samplers, in the order that they were added.
-#[derive(Resource, Default)]
+#[derive(Resource, Clone, Default)]
 pub struct Samplers(Vec<Arc<dyn Sampler>>);
 
 impl Samplers {
@@ -72,22 +72,27 @@ pub(crate) struct Choice {
     pub(crate) sampler: Arc<dyn Sampler>,
 }
 
-/// Validates `scenario`, its planner, its sampler and their parameters, and reports all faults at once.
+/// The planner and sampler of `scenario`, or an error with all of [`faults_in`] it.
 pub(crate) fn choose(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Result<Choice, Error> {
+    scenario.refuse(faults_in(scenario, planners, samplers))?;
+    let chosen = planners.get(&scenario.settings.planner).zip(samplers.get(&scenario.settings.sampler));
+    let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
+    Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
+}
+
+/// What is wrong with `scenario`, the names of its planner and sampler, and their parameters.
+pub(crate) fn faults_in(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Vec<Fault> {
     let settings = &scenario.settings;
     let mut faults = scenario.faults();
     faults.extend(name_fault("planner", &settings.planner, planners.iter().map(Planner::name).collect()));
     faults.extend(name_fault("sampler", &settings.sampler, samplers.iter().map(Sampler::name).collect()));
-    let chosen = planners.get(&settings.planner).zip(samplers.get(&settings.sampler));
-    if let Some((planner, sampler)) = chosen {
+    if let Some((planner, sampler)) = planners.get(&settings.planner).zip(samplers.get(&settings.sampler)) {
         let declared = [planner.parameters(), sampler.parameters()].concat();
         let wrong =
             check_parameters(&settings.values, &declared, &format!("{} and {}", planner.name(), sampler.name()));
         faults.extend(wrong.into_iter().map(|(name, message)| Fault::in_settings(&["set", &name], message)));
     }
-    scenario.refuse(faults)?;
-    let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
-    Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
+    faults
 }
 
 fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {

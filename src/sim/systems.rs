@@ -6,10 +6,10 @@ use bevy_ecs::prelude::*;
 
 use super::playback::Player;
 use super::scene::Scene;
-use super::worker::{Reply, Worker};
-use super::{Mode, Plan, Planners, Playback, Position, Robot, Samplers, Trajectory, choose};
+use super::worker::{Answered, Order, Reply, Worker};
+use super::{Mode, Plan, Planners, Playback, Position, Robot, Samplers, Trajectory};
 use crate::Error;
-use crate::planning::{Progress, Solution};
+use crate::planning::{Progress, Solution, Trace};
 use crate::scenario::Scenario;
 
 /// How many robot moves playback simulates in one update: a few milliseconds' worth.
@@ -55,9 +55,13 @@ impl Status {
 
 /// The playback under way, and the planner's answer if that is where its path came from.
 #[derive(Resource, Default)]
-pub(super) struct Playing(Option<(Player, Option<Answered>)>);
+pub(super) struct Playing(Option<(Player, Option<Planned>)>);
 
-type Answered = (Arc<Scenario>, Solution);
+type Planned = (Arc<Scenario>, Solution);
+
+/// What the planner has shown of its work for the last request. Without this resource, it is not asked to.
+#[derive(Resource, Default)]
+pub(crate) struct Traced(pub(crate) Trace);
 
 pub(super) fn handle_requests(
     mut requests: MessageReader<Request>,
@@ -66,6 +70,7 @@ pub(super) fn handle_requests(
     mut worker: ResMut<Worker>,
     mut playing: ResMut<Playing>,
     mut status: ResMut<Status>,
+    mut traced: Option<ResMut<Traced>>,
 ) {
     if scene.is_new() {
         worker.abandon();
@@ -84,8 +89,11 @@ pub(super) fn handle_requests(
                 worker.abandon();
                 playing.0 = None;
                 scene.snapshot().and_then(|scenario| {
-                    let choice = choose(&scenario, &planners, &samplers)?;
-                    worker.submit(scenario, choice).map(|()| Status::Planning(Progress::default()))
+                    let (planners, samplers) = (planners.clone(), samplers.clone());
+                    let is_traced = traced.as_mut().map(|traced| traced.0 = Trace::default()).is_some();
+                    worker
+                        .submit(Order { scenario: Arc::new(scenario), planners, samplers, is_traced })
+                        .map(|()| Status::Planning(Progress::default()))
                 })
             }
             Request::PlayBack(path, mode) => {
@@ -102,22 +110,29 @@ pub(super) fn handle_requests(
     }
 }
 
-pub(super) fn receive_outcome(mut worker: ResMut<Worker>, mut playing: ResMut<Playing>, mut status: ResMut<Status>) {
-    let mut follow_up = |scenario: Arc<Scenario>, solution: Solution| {
-        let Some(path) = solution.path() else {
-            return Ok(Status::Planned(Arc::new(Plan::new(scenario, solution, None))));
-        };
-        let player =
-            Trajectory::new(&scenario, path).and_then(|trajectory| Player::new(&scenario, trajectory, Mode::Exact));
-        playing.0 = Some((player.map_err(|error| Error::Internal(error.to_string()))?, Some((scenario, solution))));
-        Ok(Status::PlayingBack)
-    };
+pub(super) fn receive_outcome(
+    mut worker: ResMut<Worker>,
+    mut playing: ResMut<Playing>,
+    mut status: ResMut<Status>,
+    mut traced: Option<ResMut<Traced>>,
+) {
     while let Some(reply) = worker.try_reply() {
         *status = match reply {
             Reply::Progress(progress) => Status::Planning(progress),
-            Reply::Done(scenario, result) => {
-                result.and_then(|solution| follow_up(scenario, solution)).unwrap_or_else(Status::Failed)
+            Reply::Trace(trace) => {
+                if let Some(traced) = &mut traced {
+                    traced.0.append(trace);
+                }
+                continue;
             }
+            Reply::Done(Err(error)) => Status::Failed(error),
+            Reply::Done(Ok(answered)) => match *answered {
+                Answered { scenario, solution, player: Some(player) } => {
+                    playing.0 = Some((player, Some((scenario, solution))));
+                    Status::PlayingBack
+                }
+                Answered { scenario, solution, .. } => Status::Planned(Arc::new(Plan::new(scenario, solution, None))),
+            },
         };
     }
 }

@@ -8,24 +8,42 @@ use std::time::Duration;
 use bevy_ecs::prelude::*;
 use crossbeam::channel::{Receiver, Select, Sender, unbounded};
 
+use super::playback::Player;
 use super::registry::Choice;
+use super::{Mode, Planners, Samplers, Trajectory, choose};
 use crate::Error;
-use crate::planning::{Monitor, Progress, Solution, solve};
+use crate::error::panic_message;
+use crate::planning::{Monitor, Progress, Solution, Trace, solve};
 use crate::scenario::Scenario;
 
 /// The lattice search recurses once for each robot.
 const STACK_BYTES: usize = 32 << 20;
 
+/// A world to plan for, and what to plan with.
+pub(super) struct Order {
+    pub(super) scenario: Arc<Scenario>,
+    pub(super) planners: Planners,
+    pub(super) samplers: Samplers,
+    pub(super) is_traced: bool,
+}
+
 struct Job {
-    scenario: Arc<Scenario>,
-    choice: Choice,
+    order: Order,
     cancelled: Arc<AtomicBool>,
     replies: Sender<Reply>,
 }
 
 pub(super) enum Reply {
     Progress(Progress),
-    Done(Arc<Scenario>, Result<Solution, Error>),
+    Trace(Trace),
+    Done(Result<Box<Answered>, Error>),
+}
+
+/// A planner's answer and, if it has a path, the playback that is ready to check it.
+pub(super) struct Answered {
+    pub(super) scenario: Arc<Scenario>,
+    pub(super) solution: Solution,
+    pub(super) player: Option<Player>,
 }
 
 /// The app's end of the current job. Each job has its own channel, so a stale reply has nowhere to go.
@@ -48,8 +66,8 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    /// Plans for a valid `scenario`, in place of any job that is under way.
-    pub(super) fn submit(&mut self, scenario: Scenario, choice: Choice) -> Result<(), Error> {
+    /// Takes `order` in place of any job that is under way.
+    pub(super) fn submit(&mut self, order: Order) -> Result<(), Error> {
         self.abandon();
         let failed =
             |cause: &dyn std::fmt::Display| Error::Internal(format!("the worker thread is not running: {cause}"));
@@ -63,7 +81,7 @@ impl Worker {
             }
         };
         let ((sender, replies), cancelled) = (unbounded(), Arc::<AtomicBool>::default());
-        let job = Job { scenario: Arc::new(scenario), choice, cancelled: cancelled.clone(), replies: sender };
+        let job = Job { order, cancelled: cancelled.clone(), replies: sender };
         jobs.send(job).map_err(|error| failed(&error))?;
         self.current = Some(Ticket { cancelled, replies });
         Ok(())
@@ -99,22 +117,39 @@ impl Worker {
     }
 }
 
-fn run(Job { scenario, choice: Choice { planner, sampler }, cancelled, replies }: Job) {
-    let progress = replies.clone();
-    let attempt = catch_unwind(AssertUnwindSafe(|| {
+/// Validation and the setting up of playback are done here too, since in a large world they take a while.
+fn run(Job { order, cancelled, replies }: Job) {
+    if Arc::strong_count(&cancelled) == 1 {
+        // Its ticket is gone: a newer job took its place while it waited.
+        return;
+    }
+    let scenario = &order.scenario;
+    let answer = choose(scenario, &order.planners, &order.samplers).and_then(|choice| {
         // A send fails only if the job has been abandoned, and then no one is listening.
-        let monitor = Monitor::new(&scenario.settings)
+        let (progress, traces) = (replies.clone(), replies.clone());
+        let mut monitor = Monitor::new(&scenario.settings)
             .cancel_on(cancelled)
             .report_to(move |now| drop(progress.send(Reply::Progress(now))));
-        solve(&scenario.problem_of_valid()?, planner.as_ref(), sampler.as_ref(), &scenario.settings, &monitor)
-    }));
-    let result = attempt.unwrap_or_else(|panic| {
-        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::Internal(format!(
-            "planner {} panicked: {}",
-            planner.name(),
-            message.unwrap_or("it gave no message")
-        )))
+        if order.is_traced {
+            monitor = monitor.trace_to(scenario.discs().len(), move |trace| drop(traces.send(Reply::Trace(trace))));
+        }
+        let solution = solve_guarded(scenario, &choice, &monitor)?;
+        let player = solution.path().map(|path| Player::new(scenario, Trajectory::new(scenario, path)?, Mode::Exact));
+        let player = player.transpose().map_err(|error| Error::Internal(error.to_string()))?;
+        Ok(Box::new(Answered { scenario: scenario.clone(), solution, player }))
     });
-    drop(replies.send(Reply::Done(scenario, result)));
+    drop(replies.send(Reply::Done(answer)));
+}
+
+fn solve_guarded(
+    scenario: &Scenario,
+    Choice { planner, sampler }: &Choice,
+    monitor: &Monitor,
+) -> Result<Solution, Error> {
+    let attempt = catch_unwind(AssertUnwindSafe(|| {
+        solve(&scenario.problem_of_valid()?, planner.as_ref(), sampler.as_ref(), &scenario.settings, monitor)
+    }));
+    attempt.unwrap_or_else(|panic| {
+        Err(Error::Internal(format!("planner {} panicked: {}", planner.name(), panic_message(panic.as_ref()))))
+    })
 }

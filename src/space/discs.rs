@@ -67,6 +67,13 @@ impl DiscTeam {
         padded
     }
 
+    /// The team whose free states are those in which this one has `clearance`.
+    pub(crate) fn with_clearance(mut self, clearance: f64) -> Self {
+        self.wall_radii.iter_mut().for_each(|radius| *radius += clearance);
+        self.pair_radii.iter_mut().for_each(|radius| *radius += clearance / SQRT_2);
+        self
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.wall_radii.len()
     }

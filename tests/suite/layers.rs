@@ -3,8 +3,8 @@
 use std::path::Path;
 
 /// The names that `lib.rs` exports from `sim` stand with it.
-const LAYERS: [&[&str]; 9] = [
-    &["text", "error", "Error", "parameters"],
+const LAYERS: [&[&str]; 10] = [
+    &["text", "error", "Error", "parameters", "file"],
     &["geometry", "testing"],
     &["space", "bounds"],
     &["sampling"],
@@ -12,6 +12,7 @@ const LAYERS: [&[&str]; 9] = [
     &["scenario", "Scenario"],
     &["sim", "Plan", "Verdict"],
     &["report"],
+    &["dashboard"],
     &["cli"],
 ];
 

@@ -74,6 +74,21 @@ impl<'a> Atlas<'a> {
         level: usize,
         monitor: &Monitor,
     ) -> Result<Option<&mut Roadmap<'a>>, Stop> {
+        let is_first_time = self.serves[robot].is_none();
+        let mut roadmap = self.choose(router, robot, level, monitor)?;
+        if let Some(roadmap) = roadmap.as_mut().filter(|_| is_first_time && monitor.is_watched()) {
+            router.guide.show(roadmap, robot, monitor);
+        }
+        Ok(roadmap)
+    }
+
+    fn choose(
+        &mut self,
+        router: &mut Router,
+        robot: usize,
+        level: usize,
+        monitor: &Monitor,
+    ) -> Result<Option<&mut Roadmap<'a>>, Stop> {
         let (first, is_new) =
             (level.min(self.levels - 1).max(self.serves[robot].unwrap_or(0)), self.serves[robot].is_none());
         let ends = self.geodesics.ends(robot);

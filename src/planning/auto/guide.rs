@@ -7,6 +7,7 @@ use glam::DVec2;
 
 use super::roadmap::Roadmap;
 use crate::planning::queue::Queue;
+use crate::planning::{Layer, Monitor};
 
 /// What a tick costs, in spacings of travel. Less would make robots wait where they could go round.
 const TICK_COST: f64 = 0.7;
@@ -36,6 +37,18 @@ impl Guide {
         (self.open, self.start, self.per_length) = (Queue::default(), start, roadmap.spacing().recip());
         for &node in links {
             self.reach(node, roadmap.position(node), 1.0 + self.move_cost(roadmap.position(node), goal));
+        }
+    }
+
+    /// Shows the part of the roadmap that has been settled, as `robot`'s.
+    pub(super) fn show(&self, roadmap: &mut Roadmap, robot: usize, monitor: &Monitor) {
+        let is_settled = |node: u32| self.costs[node as usize] > 0.0;
+        for &node in self.seen.iter().filter(|&&node| is_settled(node)) {
+            let at = roadmap.position(node);
+            monitor.show_robots(Layer::Samples, &[robot], |_| [at; 2]);
+            for other in roadmap.neighbours(node).filter(|&other| other > node || !is_settled(other)) {
+                monitor.show_robots(Layer::Roadmap, &[robot], |_| [at, roadmap.position(other)]);
+            }
         }
     }
 

@@ -12,7 +12,7 @@ use super::guide::Guide;
 use super::roadmap::{LONGEST_EDGE, Roadmap};
 use super::traffic::{FOR_EVER, Passage, TOO_LATE, Track, Traffic};
 use crate::planning::queue::Queue;
-use crate::planning::{Monitor, Stop};
+use crate::planning::{Layer, Monitor, Stop};
 use crate::space::DiscTeam;
 
 /// The weight of the heuristic. Shortening wins back more than it loses.
@@ -149,6 +149,9 @@ impl Router {
                 continue;
             }
             (interval.expanded, patience, self.effort) = (arrival.tick, patience - 1, self.effort + 30);
+            trip.monitor.show_robots(Layer::Search, &[trip.robot], |_| {
+                [self.arrivals[arrival.parent as usize], arrival].map(|end| self.places[end.place as usize].at)
+            });
             if self.effort > 20_000 {
                 proceed(trip.monitor, std::mem::take(&mut self.effort), trip.bytes + self.bytes())?;
             }

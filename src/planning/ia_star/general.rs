@@ -50,6 +50,14 @@ fn expand_all(
         *expanded += 1;
         let (here, cost) = (tree.name(vertex).to_vec(), tree.cost(vertex));
         let from = state_of(lattice, &here);
+        if monitor.is_watched() {
+            for added in tree.take_unshown() {
+                let [before, state] = tree.edge_to(added).map(|name| state_of(lattice, name));
+                monitor.show_sample(&state);
+                monitor.show_edge(&before, &state);
+            }
+            monitor.show_step(&state_of(lattice, tree.edge_to(vertex)[0]), &from);
+        }
         let left = space.distance(&from, goal);
         if left <= radius * (1.0 + 1e-10) {
             tree.offer_goal(vertex, left, || space.is_motion_free(&from, goal));

@@ -8,7 +8,7 @@ use super::plane::{Fan, Plane};
 use super::tree::Tree;
 use crate::geometry::distance::stay_apart;
 use crate::planning::cost_to_go::Geodesics;
-use crate::planning::{Monitor, Stop};
+use crate::planning::{Layer, Monitor, Stop};
 use crate::sampling::Lattice;
 use crate::sampling::lattice::Diagram;
 use crate::space::position;
@@ -122,6 +122,9 @@ impl<'a> Graph<'a> {
             return;
         }
         self.expanded += 1;
+        if self.monitor.is_watched() {
+            self.show(tree, vertex);
+        }
         let left = |slot: usize| position(self.goal, slot) - at[slot];
         let distance = (0..robots.len()).map(|slot| left(slot).length_squared()).sum::<f64>().sqrt();
         if distance <= self.radius * (1.0 + 1e-10) + team.workspace().bounds().rounding_error() {
@@ -129,6 +132,15 @@ impl<'a> Graph<'a> {
                 self.pairs.iter().all(|pair| pair.miss(left(pair.later), left(pair.earlier)))
                     && (0..robots.len()).all(|slot| team.can_move(robots[slot], at[slot], position(self.goal, slot)))
             });
+        }
+    }
+
+    /// Shows the vertices that are new in `tree`, and that the search has reached `vertex`.
+    fn show(&self, tree: &mut Tree, vertex: u32) {
+        let added = tree.take_unshown().flat_map(|added| [(Layer::Samples, added), (Layer::Roadmap, added)]);
+        for (layer, vertex) in added.chain([(Layer::Search, vertex)]) {
+            let ends = |slot: usize| tree.edge_to(vertex).map(|name| self.planes[slot].position(name[slot]));
+            self.monitor.show_robots(layer, self.robots, ends);
         }
     }
 

@@ -1,5 +1,7 @@
 //! The search tree and its open list. A vertex is named by a few whole numbers.
 
+use std::ops::Range;
+
 use hashbrown::HashTable;
 
 use crate::planning::queue::{Queue, round_down};
@@ -40,14 +42,25 @@ pub(super) struct Tree {
     to_beat: f64,
     /// The vertex before the goal on that path, if it is one of this tree's.
     finish: Option<u32>,
+    /// The vertices before this one have been shown to whoever is watching.
+    shown: u32,
 }
 
 impl Tree {
     /// A tree whose vertex 0 is `root`.
     pub(super) fn new(root: &[u32], reopens: bool) -> Self {
         let (names, vertices, visits, open) = Default::default();
-        let mut tree =
-            Self { width: root.len(), names, vertices, visits, open, reopens, to_beat: f64::INFINITY, finish: None };
+        let mut tree = Self {
+            width: root.len(),
+            names,
+            vertices,
+            visits,
+            open,
+            reopens,
+            to_beat: f64::INFINITY,
+            finish: None,
+            shown: 0,
+        };
         tree.add(root, Arrival { parent: 0, cost: 0.0, key: 0.0 });
         tree
     }
@@ -67,6 +80,17 @@ impl Tree {
 
     pub(super) fn cost(&self, vertex: u32) -> f64 {
         self.vertices[vertex as usize].cost
+    }
+
+    /// The names of the vertex before `vertex` and of `vertex` itself.
+    pub(super) fn edge_to(&self, vertex: u32) -> [&[u32]; 2] {
+        [self.name(self.vertices[vertex as usize].parent), self.name(vertex)]
+    }
+
+    /// The vertices that have been added since this was last called.
+    pub(super) fn take_unshown(&mut self) -> Range<u32> {
+        let len = self.len() as u32;
+        std::mem::replace(&mut self.shown, len)..len
     }
 
     /// Opens a vertex that is not in the tree yet.

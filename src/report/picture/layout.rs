@@ -6,11 +6,12 @@ use super::mark::{Colour, Mark, Outline};
 use crate::geometry::Shape;
 use crate::report::verdict::sentences;
 use crate::space::position;
-use crate::text::{printable, short};
+use crate::text::{printable, round_step, short};
 use crate::{Plan, Verdict};
 
 /// Okabe and Ito's colours, which colour-blind people can tell apart, with a darker yellow and an indigo.
-const ROBOTS: [u32; 8] = [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0xd55e00, 0x56b4e9, 0xa89b12, 0x4b3f99];
+pub(crate) const ROBOT_COLOURS: [u32; 8] =
+    [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0xd55e00, 0x56b4e9, 0xa89b12, 0x4b3f99];
 const PAPER: Colour = Colour::new(0xffffff);
 const FLOOR: Colour = Colour::new(0xf6f7f9);
 const SOLID: Colour = Colour::new(0x586274);
@@ -115,10 +116,7 @@ impl<'a> Layout<'a> {
         for (row, (line, colour)) in caption.into_iter().enumerate() {
             self.background.push(text(line, PADDING, 59.0 + 19.0 * row as f64, CAPTION_SIZE, colour));
         }
-        let most = 110.0 / self.scale;
-        let decade = 10f64.powf(most.log10().floor());
-        let length =
-            [5.0, 2.0].into_iter().map(|factor| factor * decade).find(|&length| length <= most).unwrap_or(decade);
+        let length = round_step(110.0 / self.scale);
         let (y, right) = (self.size.y - 18.0, PADDING + length * self.scale);
         let bar = [(PADDING, y - 6.0), (PADDING, y), (right, y), (right, y - 6.0)].map(DVec2::from);
         self.background.push(Mark::stroke(Outline::Line(bar.to_vec()), QUIET_INK, 1.2));
@@ -138,8 +136,11 @@ impl<'a> Layout<'a> {
     fn add_robot(&mut self, robot: usize) -> Vec<Mark> {
         let (world, blamed) = (self.plan.scenario(), self.plan.solution().blocking_robots());
         let (disc, is_blamed) = (&world.discs()[robot], blamed.contains(&robot));
-        let colour =
-            Colour::new(ROBOTS[robot % ROBOTS.len()]).faded(if blamed.is_empty() || is_blamed { 1.0 } else { 0.3 });
+        let colour = Colour::new(ROBOT_COLOURS[robot % ROBOT_COLOURS.len()]).faded(if blamed.is_empty() || is_blamed {
+            1.0
+        } else {
+            0.3
+        });
         let (start, goal, radius) =
             (self.pixel(disc.start.into()), self.pixel(disc.goal.into()), (disc.radius * self.scale).max(2.5));
         let circle = |center, radius| Outline::Circle { center, radius };

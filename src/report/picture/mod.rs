@@ -7,5 +7,6 @@ mod raster;
 mod svg;
 
 pub(super) use animation::write_gif;
+pub(crate) use layout::ROBOT_COLOURS;
 pub(super) use raster::write_png;
 pub(super) use svg::write_svg;

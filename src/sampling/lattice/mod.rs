@@ -162,6 +162,18 @@ impl Lattice {
         widths.iter().map(|width| (width + sheared) / self.unit).collect()
     }
 
+    /// The number of neighbours of a point, if it can be counted in a few milliseconds.
+    pub(crate) fn count_neighbours(&self) -> Option<f64> {
+        let digits = self.log10_estimated_neighbours();
+        if digits < 4.0 {
+            return Some(self.neighbour_offsets().count() as f64);
+        }
+        let mut batches = 0..1000;
+        let diagram = (digits < 15.0 && self.dimension().is_multiple_of(2))
+            .then(|| Diagram::new(self, |_| batches.next().map(drop).ok_or(())))?;
+        diagram.ok().map(|diagram| diagram.neighbours())
+    }
+
     /// The base-10 logarithm of the ball's volume over the volume per point: the paper's Theorem 2.
     pub(crate) fn log10_estimated_neighbours(&self) -> f64 {
         let dimension = self.dimension();

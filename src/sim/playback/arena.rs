@@ -33,6 +33,8 @@ pub(super) struct Arena {
     bodies: Vec<RigidBodyHandle>,
     radii: Vec<f64>,
     smallest: Gap,
+    /// No robot has moved farther than this since the smallest gap was last taken.
+    travelled: f64,
     tolerance: f64,
 }
 
@@ -50,6 +52,7 @@ impl Arena {
             bodies: Vec::new(),
             radii: world.discs().iter().map(|robot| robot.radius * scale).collect(),
             smallest: Gap { distance: f64::INFINITY, time: 0.0, robot: 0, other: Body::Bounds, position: [0.0; 2] },
+            travelled: 0.0,
             tolerance: f64::EPSILON
                 * (16.0 * low.abs().max(high.abs()).max_element() + 256.0 * (high - low).max_element()),
         };
@@ -150,6 +153,10 @@ impl Arena {
         self.local_position(robot) / self.scale + self.origin
     }
 
+    pub(super) fn state(&self) -> Vec<f64> {
+        (0..self.robots()).flat_map(|robot| self.position(robot).to_array()).collect()
+    }
+
     pub(super) fn velocity(&self, robot: usize) -> Vector {
         self.physics.bodies[self.bodies[robot]].linvel() / self.scale
     }
@@ -157,6 +164,14 @@ impl Arena {
     pub(super) fn smallest_gap(&self) -> Gap {
         let position = Vector::from(self.smallest.position) / self.scale + self.origin;
         Gap { distance: self.smallest.distance / self.scale, position: position.into(), ..self.smallest }
+    }
+
+    /// The smallest gap since this was last called.
+    pub(super) fn take_smallest_gap(&mut self) -> Gap {
+        let gap = self.smallest_gap();
+        // The gap is now no wider than this, so the next step finds a smaller one without looking far.
+        self.smallest.distance += 2.0 * std::mem::take(&mut self.travelled) + 1e-6;
+        gap
     }
 
     /// Takes kinematic bodies straight to a joint `state`. `time_at` gives the time at a share of the way.
@@ -188,6 +203,7 @@ impl Arena {
             .map(|(robot, from)| Segment::new(from, self.local_position(robot)))
             .collect();
 
+        self.travelled += moves.iter().map(Segment::length).fold(0.0, f64::max);
         let mut smallest = self.smallest;
         let note = |smallest: &mut Gap, distance: f64, robot: usize, other: Body, share: f64| {
             if distance < smallest.distance {

@@ -68,12 +68,16 @@ impl Controller {
         self.steps
     }
 
+    pub(super) fn time_of(&self, step: usize) -> f64 {
+        step as f64 * self.period
+    }
+
     pub(super) fn worst_error(&self) -> f64 {
         self.worst_error
     }
 
     pub(super) fn step(&mut self, arena: &mut Arena, trajectory: &Trajectory, step: usize) {
-        let (period, time) = (self.period, step as f64 * self.period);
+        let (period, time) = (self.period, self.time_of(step));
         let states = [-1.0, 0.0, 1.0].map(|ahead| trajectory.state_at(time + ahead * period));
         let kept = (-period / DRIFT_SECONDS).exp();
         let accelerations: Vec<Vector> = (0..arena.robots())

@@ -2,9 +2,11 @@
 
 mod arena;
 mod controller;
+mod film;
 
 use arena::Arena;
 use controller::Controller;
+pub(crate) use film::Film;
 
 use super::Trajectory;
 use crate::Error;
@@ -143,7 +145,12 @@ impl Player {
     }
 
     pub(super) fn finish(self) -> (Trajectory, Playback) {
-        let (mut smallest_gap, tolerance) = (self.arena.smallest_gap(), self.arena.tolerance());
+        let playback = self.judge(self.arena.smallest_gap());
+        (self.trajectory, playback)
+    }
+
+    fn judge(&self, mut smallest_gap: Gap) -> Playback {
+        let tolerance = self.arena.tolerance();
         if (smallest_gap.distance - self.required_gap).abs() <= tolerance {
             smallest_gap.distance = self.required_gap;
         }
@@ -154,10 +161,7 @@ impl Player {
         } else {
             None
         };
-        let tracking_error = self.controller.map_or(0.0, |controller| controller.worst_error());
-        (
-            self.trajectory,
-            Playback { mode: self.mode, smallest_gap, tracking_error, fault: self.end_fault.or(gap_fault) },
-        )
+        let tracking_error = self.controller.as_ref().map_or(0.0, Controller::worst_error);
+        Playback { mode: self.mode, smallest_gap, tracking_error, fault: self.end_fault.clone().or(gap_fault) }
     }
 }

@@ -1,0 +1,118 @@
+//! What each command does, and when it can.
+
+use eframe::egui::{Context, Theme};
+
+use super::command::Command;
+use super::files::{Intent, Purpose};
+use super::session::Cause;
+use super::window::Window;
+
+const ZOOM_STEP: f64 = 1.5;
+
+impl Window {
+    pub(super) fn read_keys(&mut self, context: &Context) {
+        if !self.is_visiting && !context.egui_wants_keyboard_input() {
+            self.editor.read_keys(context, &mut self.document, self.canvas.camera());
+        }
+        let pressed = Command::pressed(context);
+        if !pressed.is_empty() {
+            // The field that is being typed in hands over its value before the command is carried out.
+            context.memory_mut(|memory| memory.stop_text_input());
+        }
+        self.asked.extend(pressed);
+    }
+
+    pub(super) fn can(&self, command: Command) -> bool {
+        match command {
+            Command::ExportPlan => self.replay().is_some(),
+            Command::Undo => self.document.step().is_some(),
+            Command::Redo => self.document.can_redo(),
+            Command::Duplicate | Command::Delete => !self.is_visiting && self.editor.has_removable_selection(),
+            Command::Use(_) => !self.is_visiting,
+            Command::Play
+            | Command::Rewind
+            | Command::StepBack
+            | Command::StepOn
+            | Command::ToEnd
+            | Command::Tightest => self.duration() > 0.0,
+            _ => true,
+        }
+    }
+
+    /// Whether a command that switches something on has done so.
+    pub(super) fn is_on(&self, command: Command) -> bool {
+        match command {
+            Command::Use(tool) => self.editor.tool() == tool,
+            Command::Snap => self.editor.snaps,
+            Command::Loop => self.cursor.is_looping,
+            _ => false,
+        }
+    }
+
+    pub(super) fn perform(&mut self, context: &Context, command: Command) {
+        if !self.can(command) {
+            return;
+        }
+        let (duration, document) = (self.duration(), &mut self.document);
+        match command {
+            Command::New => self.files.ask(Intent::New),
+            Command::Open => self.files.browse(Purpose::Open, document),
+            Command::Save => self.files.save(context, document, None),
+            Command::SaveAs => self.files.browse(Purpose::Save(None), document),
+            Command::ExportPlan => {
+                if let Some(shown) = &self.shown {
+                    self.files.browse(Purpose::ExportPlan(shown.run.plan.clone()), document);
+                }
+            }
+            Command::ExportView => self.files.browse(Purpose::ExportView, document),
+            Command::Quit => self.files.ask(Intent::Quit),
+            Command::Undo | Command::Redo => {
+                self.editor.drop_gesture();
+                if command == Command::Undo { document.undo() } else { document.redo() }
+            }
+            Command::Duplicate => self.editor.duplicate(document, self.canvas.camera()),
+            Command::Delete => self.editor.delete(document),
+            Command::Use(tool) => self.editor.take_up(tool),
+            Command::Snap => self.editor.snaps ^= true,
+            Command::Plan => {
+                (self.is_visiting, self.attended) = (false, document.now().id);
+                self.session.plan(document.now(), Cause::Asked);
+            }
+            Command::Cancel => self.back_out(),
+            Command::Play => self.cursor.play_or_pause(duration),
+            Command::Rewind => self.cursor.pause_at(0.0),
+            Command::StepBack => self.cursor.step(-1.0, duration),
+            Command::StepOn => self.cursor.step(1.0, duration),
+            Command::ToEnd => self.cursor.pause_at(duration),
+            Command::Tightest => {
+                if let Some(gap) = self.replay().and_then(|shown| shown.tightest()) {
+                    self.cursor.pause_at(gap.time);
+                    self.canvas.camera_mut().bring_into_view(gap.position.into());
+                }
+            }
+            Command::Loop => self.cursor.is_looping ^= true,
+            Command::Fit => self.canvas.camera_mut().fit(),
+            Command::ZoomIn => self.canvas.camera_mut().zoom(ZOOM_STEP, None),
+            Command::ZoomOut => self.canvas.camera_mut().zoom(ZOOM_STEP.recip(), None),
+            Command::Present => self.is_presenting ^= true,
+            Command::Theme => {
+                context.set_theme(if context.theme() == Theme::Dark { Theme::Light } else { Theme::Dark })
+            }
+            Command::Help => self.is_helping = true,
+        }
+    }
+
+    /// Escape ends one thing at a time, the most recent kind first.
+    fn back_out(&mut self) {
+        if self.editor.abandon_gesture(&mut self.document) {
+        } else if self.session.underway.is_some() {
+            self.session.cancel();
+        } else if self.is_visiting {
+            self.is_visiting = false;
+        } else if self.is_presenting {
+            self.is_presenting = false;
+        } else {
+            self.editor.forget();
+        }
+    }
+}

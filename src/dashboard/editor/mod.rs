@@ -1,0 +1,314 @@
+//! Drawing and changing a world with the pointer and the keys.
+
+mod grip;
+mod inspector;
+mod paint;
+mod snap;
+
+use std::sync::Arc;
+
+use eframe::egui::{Context, CursorIcon, Key, Modifiers, PointerButton, Response};
+use glam::DVec2;
+use grip::Grip;
+use snap::Snap;
+
+use super::canvas::Camera;
+use super::document::Document;
+use crate::Scenario;
+use crate::geometry::{Bounds, Shape};
+use crate::scenario::{Disc, Part};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Tool {
+    #[default]
+    Select,
+    Rectangle,
+    Circle,
+    Polygon,
+    Hole,
+    Robot,
+}
+
+impl Tool {
+    pub(super) fn hint(self) -> &'static str {
+        match self {
+            Self::Select => "Drag to move or resize. Scroll to zoom.",
+            Self::Rectangle => "Drag from one corner to the other.",
+            Self::Circle => "Drag out from the centre.",
+            Self::Polygon => "Click each corner, then the first again.",
+            Self::Hole => "Click each corner inside an obstacle, then the first again.",
+            Self::Robot => "Drag from the start to the goal.",
+        }
+    }
+}
+
+/// A drag that is under way.
+struct Drag {
+    /// The world as it was when the button went down, and where that was.
+    before: Arc<Scenario>,
+    from: DVec2,
+    /// What is held. With nothing, the tool makes something new.
+    held: Option<(Part, Grip)>,
+    /// The version that the drag last made or began from. Any other has come from elsewhere, and ends it.
+    version: u64,
+}
+
+pub(super) struct Editor {
+    pub(super) selected: Option<Part>,
+    pub(super) snaps: bool,
+    tool: Tool,
+    drag: Option<Drag>,
+    /// The corners so far of a polygon or a hole.
+    corners: Vec<DVec2>,
+    hovered: Option<(Part, Grip)>,
+    /// Where the next corner would go.
+    pointer: Option<DVec2>,
+    /// Why the last thing that the user tried did nothing.
+    pub(super) complaint: Option<&'static str>,
+}
+
+impl Default for Editor {
+    fn default() -> Self {
+        let (selected, drag, corners, hovered, pointer, complaint) = Default::default();
+        Self { selected, snaps: true, tool: Tool::Select, drag, corners, hovered, pointer, complaint }
+    }
+}
+
+impl Editor {
+    pub(super) fn tool(&self) -> Tool {
+        self.tool
+    }
+
+    pub(super) fn take_up(&mut self, tool: Tool) {
+        self.drop_gesture();
+        (self.tool, self.complaint) = (tool, None);
+    }
+
+    pub(super) fn drop_gesture(&mut self) {
+        (self.drag, self.hovered, self.corners) = Default::default();
+    }
+
+    pub(super) fn forget(&mut self) {
+        *self = Self { snaps: self.snaps, ..Self::default() };
+    }
+
+    /// Takes back the drag or the outline that is under way. Returns whether there was one.
+    pub(super) fn abandon_gesture(&mut self, document: &mut Document) -> bool {
+        let was_any = self.drag.is_some() || !self.corners.is_empty();
+        if self.drag.is_some() {
+            document.abandon_step();
+        }
+        self.drop_gesture();
+        was_any
+    }
+
+    /// Lets go of whatever `world` no longer has.
+    pub(super) fn check_selection(&mut self, world: &Scenario) {
+        self.selected.take_if(|part| !part.is_in(world));
+        self.hovered.take_if(|(part, _)| !part.is_in(world));
+    }
+
+    pub(super) fn has_removable_selection(&self) -> bool {
+        self.selected.is_some_and(|part| part != Part::Bounds)
+    }
+
+    /// Deletes what is selected. A robot whose goal is deleted stays where it starts.
+    pub(super) fn delete(&mut self, document: &mut Document) {
+        self.drop_gesture();
+        let Some(part) = self.selected.take() else { return };
+        document.edit(|world| match part {
+            Part::Bounds => {}
+            Part::Obstacle(index) => drop(world.obstacles.remove(index)),
+            Part::Start(robot) => drop(world.robots.remove(robot)),
+            Part::Goal(robot) => world.robots[robot].goal = world.robots[robot].start,
+        });
+    }
+
+    pub(super) fn duplicate(&mut self, document: &mut Document, camera: &Camera) {
+        self.drop_gesture();
+        let (Some(part), snap) = (self.selected, Snap::new(camera, true)) else { return };
+        let mut copy = part;
+        let is_done = document.edit(|world| match part {
+            Part::Bounds => {}
+            Part::Obstacle(index) => {
+                copy = Part::Obstacle(world.obstacles.len());
+                world.obstacles.push(world.obstacles[index].clone());
+                grip::shift(copy, world, DVec2::new(1.0, -1.0) * camera.grid_step());
+            }
+            Part::Start(robot) | Part::Goal(robot) => {
+                let disc = &world.robots[robot];
+                let below =
+                    |[x, y]: [f64; 2]| [x, snap.number(y - 2.0 * disc.radius - world.settings.margin - snap.step)];
+                copy = Part::Start(world.robots.len());
+                world.robots.push(Disc {
+                    name: None,
+                    start: below(disc.start),
+                    goal: below(disc.goal),
+                    ..disc.clone()
+                });
+            }
+        });
+        self.selected = Some(if is_done { copy } else { part });
+    }
+
+    /// Takes the keys that mean something to the outline being drawn or to the selection.
+    pub(super) fn read_keys(&mut self, context: &Context, document: &mut Document, camera: &Camera) {
+        let is_pressed = |modifiers, key| context.input_mut(|input| input.consume_key(modifiers, key));
+        if !self.corners.is_empty() {
+            if is_pressed(Modifiers::NONE, Key::Enter) {
+                self.close_outline(document);
+            } else if is_pressed(Modifiers::NONE, Key::Backspace) || is_pressed(Modifiers::COMMAND, Key::Z) {
+                self.corners.pop();
+            }
+        }
+        let arrows = [
+            (Key::ArrowLeft, DVec2::NEG_X),
+            (Key::ArrowRight, DVec2::X),
+            (Key::ArrowUp, DVec2::Y),
+            (Key::ArrowDown, DVec2::NEG_Y),
+        ];
+        for (key, way) in arrows {
+            if let Some(part) = self.selected.filter(|_| is_pressed(Modifiers::SHIFT, key)) {
+                document.edit(|world| grip::shift(part, world, way * Snap::new(camera, self.snaps).step));
+            }
+        }
+    }
+
+    /// Follows the pointer on the canvas. Returns whether it holds something; if not, a drag pans.
+    pub(super) fn follow(&mut self, response: &Response, document: &mut Document, camera: &mut Camera) -> bool {
+        let context = &response.ctx;
+        let snap = Snap::new(camera, self.snaps != context.input(|input| input.modifiers.shift));
+        let pointer = response.interact_pointer_pos().or(response.hover_pos()).map(|place| camera.world_at(place));
+        self.check_selection(document.world());
+        self.drag.take_if(|drag| drag.version != document.now().id);
+        let under = |point: DVec2| {
+            grip::at(point, document.world(), self.selected, camera).filter(|_| self.tool == Tool::Select)
+        };
+        let origin = context.input(|input| input.pointer.press_origin()).map(|place| camera.world_at(place));
+        let taken = origin.filter(|_| response.drag_started_by(PointerButton::Primary)).map(|from| (from, under(from)));
+        self.hovered = self
+            .drag
+            .as_ref()
+            .map_or_else(|| pointer.filter(|_| !response.dragged()).and_then(under), |drag| drag.held);
+        self.pointer =
+            pointer.filter(|_| self.tool != Tool::Select).map(|point| snap.point(point, document.world(), None));
+
+        if let Some((from, held)) = taken {
+            let held = held.filter(|&held| held != (Part::Bounds, Grip::Body));
+            if held.is_some() || matches!(self.tool, Tool::Rectangle | Tool::Circle | Tool::Robot) {
+                self.drag = Some(Drag { before: document.now().world.clone(), from, held, version: document.now().id });
+                self.selected = held.map(|(part, _)| part);
+            }
+            if matches!(held, Some((Part::Bounds, _))) {
+                camera.hold();
+            }
+        }
+        if let Some(to) = pointer {
+            self.drag_to(to, document, snap, camera);
+            if response.clicked() {
+                self.click(to, response.double_clicked(), document, snap, camera);
+            }
+        }
+        if let (true, Some((Part::Obstacle(index), Grip::Corner(ring, corner)))) =
+            (response.secondary_clicked(), self.hovered)
+        {
+            let is_done = document.edit(|world| grip::remove_corner(&mut world.obstacles[index], ring, corner));
+            (self.hovered, self.complaint) = (None, (!is_done).then_some("A polygon needs three corners."));
+        }
+        if response.hovered() || self.drag.is_some() {
+            let idle = if self.tool == Tool::Select { CursorIcon::Default } else { CursorIcon::Crosshair };
+            context.set_cursor_icon(
+                self.hovered.filter(|&held| held != (Part::Bounds, Grip::Body)).map_or(idle, |(_, grip)| grip.cursor()),
+            );
+        }
+        let is_holding = self.drag.is_some();
+        if !response.dragged() && self.drag.take().is_some_and(|drag| drag.held.is_none()) {
+            self.tool = Tool::Select;
+        }
+        is_holding
+    }
+
+    fn drag_to(&mut self, to: DVec2, document: &mut Document, snap: Snap, camera: &Camera) {
+        let Some(drag) = &mut self.drag else { return };
+        let mut world = drag.before.as_ref().clone();
+        let part = match drag.held {
+            Some((part, grip)) => {
+                grip::drag(part, grip, &mut world, [drag.from, to], snap);
+                Some(part)
+            }
+            None => add(self.tool, &mut world, [drag.from, to], snap, camera),
+        };
+        if document.edit(|old| *old = world) {
+            (drag.version, self.selected) = (document.now().id, part);
+        }
+    }
+
+    fn click(&mut self, at: DVec2, is_double: bool, document: &mut Document, snap: Snap, camera: &Camera) {
+        self.complaint = None;
+        match self.tool {
+            Tool::Select => self.selected = self.hovered.map(|(part, _)| part),
+            Tool::Polygon | Tool::Hole => {
+                let is_at =
+                    |corner: Option<&DVec2>| corner.is_some_and(|corner| camera.points(corner.distance(at)) < 8.0);
+                if is_at(self.corners.first()) || is_double && is_at(self.corners.last()) {
+                    self.close_outline(document);
+                } else if let Some(corner) = self.pointer.filter(|corner| self.corners.last() != Some(corner)) {
+                    self.corners.push(corner);
+                }
+            }
+            // A click makes one of an ordinary size.
+            Tool::Rectangle | Tool::Circle | Tool::Robot => {
+                let way =
+                    camera.grid_step() * if self.tool == Tool::Rectangle { DVec2::new(2.0, -2.0) } else { DVec2::X };
+                let to = if self.tool == Tool::Robot { at } else { at + way };
+                document.edit(|world| self.selected = add(self.tool, world, [at, to], snap, camera));
+                self.tool = Tool::Select;
+            }
+        }
+    }
+
+    fn close_outline(&mut self, document: &mut Document) {
+        if self.corners.len() < 3 {
+            return self.complaint = Some("An outline needs three corners.");
+        }
+        let corners = std::mem::take(&mut self.corners);
+        let (points, obstacles) = (corners.iter().map(|&corner| corner.into()).collect(), document.world().obstacles());
+        let encloses = |shape: &Shape| {
+            !matches!(shape, Shape::Circle { .. }) && corners.iter().all(|&corner| shape.signed_distance(corner) <= 0.0)
+        };
+        let index = if self.tool == Tool::Hole { obstacles.iter().rposition(encloses) } else { Some(obstacles.len()) };
+        let Some(index) = index else {
+            return self.complaint = Some("A hole must lie inside one rectangle or polygon.");
+        };
+        document.edit(|world| match world.obstacles.get_mut(index) {
+            None => world.obstacles.push(Shape::Polygon { points, holes: Vec::new() }),
+            Some(Shape::Polygon { holes, .. }) => holes.push(points),
+            Some(shape) => {
+                let outline = shape.rings().concat().into_iter().map(Into::into).collect();
+                *shape = Shape::Polygon { points: outline, holes: vec![points] };
+            }
+        });
+        (self.selected, self.tool) = (Some(Part::Obstacle(index)), Tool::Select);
+    }
+}
+
+/// Adds what `tool` draws between two places.
+fn add(tool: Tool, world: &mut Scenario, ends: [DVec2; 2], snap: Snap, camera: &Camera) -> Option<Part> {
+    let [from, to] = ends.map(|end| snap.point(end, world, None));
+    let shape = match tool {
+        Tool::Rectangle => {
+            let Bounds { min, max } = Bounds::around([from, to]);
+            Shape::Rect { min, max }
+        }
+        Tool::Circle => Shape::Circle { center: from.into(), radius: snap.length(from.distance(ends[1])) },
+        Tool::Robot => {
+            let radius = world.robots.last().map_or(camera.grid_step() / 2.0, |last| last.radius);
+            let [start, goal] = ends.map(|end| end.map(|value| snap.number(value)).into());
+            world.robots.push(Disc::new(radius, start, goal));
+            return Some(Part::Start(world.robots.len() - 1));
+        }
+        Tool::Select | Tool::Polygon | Tool::Hole => return None,
+    };
+    world.obstacles.push(shape);
+    Some(Part::Obstacle(world.obstacles.len() - 1))
+}

@@ -1,0 +1,57 @@
+//! How the selection, its grips and the outline being drawn look.
+
+use eframe::egui::{Rect, Stroke, StrokeKind, Vec2};
+
+use super::grip::{Grip, grips};
+use super::{Editor, Tool};
+use crate::Scenario;
+use crate::dashboard::canvas::{Easel, outline};
+use crate::geometry::{Bounds, Shape};
+use crate::scenario::Part;
+
+impl Editor {
+    pub(in crate::dashboard) fn paint(&self, easel: &Easel, world: &Scenario) {
+        let Easel { painter, camera, palette } = easel;
+        let stroke = Stroke::new(1.5, palette.accent);
+        if let Some((part, _)) = self.hovered.filter(|&(part, _)| Some(part) != self.selected && part.is_in(world)) {
+            highlight(easel, part, world, Stroke::new(1.5, palette.accent.gamma_multiply(0.6)));
+        }
+        if let Some(part) = self.selected.filter(|part| part.is_in(world) && self.corners.is_empty()) {
+            highlight(easel, part, world, Stroke::new(2.0, palette.accent));
+            for (grip, at) in if self.tool == Tool::Select { grips(part, world, camera) } else { Vec::new() } {
+                let (at, fill) =
+                    (camera.place(at), if self.hovered == Some((part, grip)) { palette.accent } else { palette.card });
+                match grip {
+                    Grip::Edge(..) => painter.circle(at, 2.5, fill, Stroke::new(1.0, palette.accent)),
+                    Grip::NewGoal | Grip::Corner(..) => painter.circle(at, 4.0, fill, stroke),
+                    _ => painter.rect(
+                        Rect::from_center_size(at, Vec2::splat(8.0)),
+                        1.5,
+                        fill,
+                        stroke,
+                        StrokeKind::Middle,
+                    ),
+                };
+            }
+        }
+        let corners: Vec<_> = self.corners.iter().chain(&self.pointer).map(|&corner| camera.place(corner)).collect();
+        for (index, &corner) in corners.iter().enumerate() {
+            if let Some(&next) = corners.get(index + 1) {
+                painter.line_segment([corner, next], stroke);
+            }
+            painter.circle(corner, if index == 0 && corners.len() > 3 { 6.0 } else { 3.5 }, palette.card, stroke);
+        }
+    }
+}
+
+fn highlight(easel: &Easel, part: Part, world: &Scenario, stroke: Stroke) {
+    let Bounds { min, max } = world.bounds();
+    match part {
+        Part::Bounds => outline(easel, &Shape::Rect { min, max }, stroke),
+        Part::Obstacle(index) => outline(easel, &world.obstacles()[index], stroke),
+        Part::Start(robot) | Part::Goal(robot) => {
+            let radius = world.discs()[robot].radius.max(easel.camera.units(3.0)) + easel.camera.units(3.0);
+            outline(easel, &Shape::Circle { center: part.center(world).into(), radius }, stroke);
+        }
+    }
+}

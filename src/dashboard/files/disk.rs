@@ -1,0 +1,126 @@
+//! A world's file: reading it, and watching for other programs' changes to it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam::channel::{Receiver, RecvTimeoutError, Sender, bounded, unbounded};
+use eframe::egui::Context;
+
+use crate::file::read_text;
+use crate::geometry::Bounds;
+use crate::scenario::{Disc, has_comments};
+use crate::{Error, Scenario};
+
+/// Looking at the file's size and time works on every file system, and through editors' renames.
+const LOOK_EVERY: Duration = Duration::from_millis(300);
+
+pub(super) const EXISTS: &str = "There is already a file of that name.";
+
+pub(in crate::dashboard) struct Opened {
+    pub(in crate::dashboard) world: Scenario,
+    /// The file that it came from, and its text.
+    pub(super) file: Option<(PathBuf, Arc<str>)>,
+}
+
+impl Opened {
+    pub(in crate::dashboard) fn unfiled(world: Scenario) -> Self {
+        Self { world: Scenario { source: None, ..world }, file: None }
+    }
+
+    pub(in crate::dashboard) fn starter() -> Self {
+        let mut world = Scenario::new(Bounds { min: [0.0, 0.0], max: [10.0, 6.0] }).with_robot(Disc::new(
+            0.4,
+            [1.0, 3.0],
+            [9.0, 3.0],
+        ));
+        world.name = "Untitled".to_owned();
+        Self::unfiled(world)
+    }
+
+    /// Reads a file, or else a built-in world.
+    pub(in crate::dashboard) fn read(path: &Path) -> Result<Self, Error> {
+        if let Some(world) = Scenario::by_name(path) {
+            return world.map(Self::unfiled);
+        }
+        let text = read_text(path)?;
+        let file = Some((std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), text.as_str().into()));
+        Ok(Self { world: Scenario::read_draft(path, text)?, file })
+    }
+}
+
+/// What has become of the file.
+pub(super) enum Outside {
+    /// It is again as the window last read or wrote it.
+    Same,
+    Changed(Box<Scenario>, Arc<str>),
+    Broken(Error),
+    Gone,
+}
+
+pub(super) struct OnDisk {
+    pub(super) path: PathBuf,
+    /// The text that the window last read or wrote.
+    pub(super) text: Arc<str>,
+    news: Receiver<Outside>,
+    /// Dropping this ends the watch.
+    _alive: Sender<()>,
+}
+
+impl OnDisk {
+    pub(super) fn watch(context: &Context, path: PathBuf, text: Arc<str>) -> Self {
+        let ((sender, news), (alive, dropped)) = (unbounded(), bounded::<()>(0));
+        let (context, watched, mut last_text) = (context.clone(), path.clone(), Some(text.clone()));
+        let watch = move || {
+            let mut last_stamp = None;
+            while dropped.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
+                let file = std::fs::metadata(&watched).ok().filter(|file| file.is_file());
+                let stamp = file.map(|file| (file.modified().ok(), file.len()));
+                if last_stamp.replace(stamp) == Some(stamp) {
+                    continue;
+                }
+                let read = stamp.map(|_| read_text(&watched).map(Arc::<str>::from));
+                let text = read.clone().and_then(Result::ok);
+                if std::mem::replace(&mut last_text, text.clone()) == text && text.is_some() {
+                    continue;
+                }
+                let parse = |text: Arc<str>| {
+                    Ok(Outside::Changed(Box::new(Scenario::read_draft(&watched, text.to_string())?), text))
+                };
+                let _ = sender
+                    .send(read.map_or(Outside::Gone, |read| read.and_then(parse).unwrap_or_else(Outside::Broken)));
+                context.request_repaint();
+            }
+        };
+        // Without the thread there is no reloading, but saving still notices a change.
+        let _ = std::thread::Builder::new().name("clearway watcher".to_owned()).spawn(watch);
+        Self { path, text, news, _alive: alive }
+    }
+
+    pub(super) fn news(&self) -> Option<Outside> {
+        match self.news.try_iter().last()? {
+            Outside::Changed(_, text) if text == self.text => Some(Outside::Same),
+            other => Some(other),
+        }
+    }
+
+    /// Whether `world` is the one that the window last read or wrote.
+    pub(super) fn holds(&self, world: &Scenario) -> bool {
+        Scenario::read_draft(&self.path, self.text.to_string()).is_ok_and(|held| held.to_ron() == world.to_ron())
+    }
+}
+
+/// What saving a world as `path` would lose, given the file that is open.
+pub(super) fn losses(path: &Path, open: Option<&OnDisk>) -> Vec<&'static str> {
+    if !path.is_file() {
+        return Vec::new();
+    }
+    let text = read_text(path).ok();
+    let clash = match open.filter(|open| open.path.canonicalize().ok() == path.canonicalize().ok()) {
+        Some(open) if text.as_deref() == Some(&open.text) => None,
+        Some(_) => Some("Another program has changed the file, and its changes would be lost."),
+        None => Some(EXISTS),
+    };
+    let comments = text.filter(|text| has_comments(text)).map(|_| "The file has comments, and saving drops them.");
+    clash.into_iter().chain(comments).collect()
+}

@@ -1,0 +1,110 @@
+//! Copies of unsaved work, for when a window is killed or the machine stops.
+//!
+//! A window holds a lock on a file beside its draft. A draft whose lock is free has been left behind.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use eframe::egui::Context;
+
+use crate::dashboard::document::Document;
+
+/// A draft is written once the world has been left alone for this many seconds.
+const QUIET_SECONDS: f64 = 1.0;
+
+/// A draft, and the lock that says that it is this window's.
+struct Held {
+    path: PathBuf,
+    lock: File,
+}
+
+impl Held {
+    fn take(path: PathBuf) -> Option<Self> {
+        let lock = File::create(path.with_extension("lock")).ok()?;
+        lock.try_lock().ok().map(|()| Self { path, lock })
+    }
+
+    fn delete(self) {
+        let _ = fs::remove_file(&self.path);
+        drop(self.lock);
+        let _ = fs::remove_file(self.path.with_extension("lock"));
+    }
+}
+
+pub(in crate::dashboard) struct Drafts {
+    folder: Option<PathBuf>,
+    own: Option<Held>,
+    /// Those that other windows left behind, oldest first.
+    left: Vec<Held>,
+    /// The version in the draft.
+    written: Option<u64>,
+    /// The latest version, and when it was first seen.
+    seen: (u64, f64),
+}
+
+impl Drafts {
+    pub(super) fn new(folder: Option<PathBuf>) -> Self {
+        let entries = folder.iter().flat_map(fs::read_dir).flatten().flatten();
+        let is_draft = |name: &str| name.starts_with("unsaved-") && name.ends_with(".ron");
+        let drafts = entries.filter(|entry| entry.file_name().to_str().is_some_and(is_draft));
+        let mut left: Vec<Held> = drafts.filter_map(|entry| Held::take(entry.path())).collect();
+        left.sort_by(|a, b| a.path.cmp(&b.path));
+        Self { folder, own: None, left, written: None, seen: (u64::MAX, 0.0) }
+    }
+
+    /// The latest draft that was left behind.
+    pub(in crate::dashboard) fn left_behind(&self) -> Option<&Path> {
+        self.left.last().map(|draft| draft.path.as_path())
+    }
+
+    pub(in crate::dashboard) fn delete_left_behind(&mut self) {
+        self.left.pop().into_iter().for_each(Held::delete);
+    }
+
+    /// Lets go of the drafts that were left behind, for the next window to offer.
+    pub(in crate::dashboard) fn leave_behind(&mut self) {
+        self.left.clear();
+    }
+
+    /// Makes a draft that was left behind this window's own, now that `document` is its world.
+    pub(super) fn take_over(&mut self, path: &Path, document: &Document) {
+        self.discard();
+        self.own = self.left.pop_if(|draft| draft.path == path);
+        self.write(document);
+    }
+
+    pub(super) fn update(&mut self, context: &Context, document: &Document) {
+        let (version, now) = (document.now().id, context.input(|input| input.time));
+        if self.seen.0 != version {
+            self.seen = (version, now);
+        }
+        if !document.has_unsaved_work() {
+            self.discard();
+        } else if self.folder.is_some() && self.written != Some(version) {
+            match self.seen.1 + QUIET_SECONDS - now {
+                ..=0.0 => self.write(document),
+                left => context.request_repaint_after_secs(left as f32 + 0.05),
+            }
+        }
+    }
+
+    /// A draft is a second line of defence, so a failure to write one is not reported.
+    pub(super) fn write(&mut self, document: &Document) {
+        let Some(folder) = self.folder.as_ref().filter(|_| document.has_unsaved_work()) else { return };
+        self.written = Some(document.now().id);
+        self.own = self.own.take().or_else(|| {
+            fs::create_dir_all(folder).ok()?;
+            let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros();
+            Held::take(folder.join(format!("unsaved-{now}-{}.ron", std::process::id())))
+        });
+        if let Some(own) = &self.own {
+            let _ = document.world().save(&own.path);
+        }
+    }
+
+    pub(super) fn discard(&mut self) {
+        self.written = None;
+        self.own.take().into_iter().for_each(Held::delete);
+    }
+}

@@ -1,0 +1,292 @@
+//! Opening, saving and exporting, and the questions that keep any of them from losing work.
+
+mod browser;
+mod dialogs;
+mod disk;
+mod drafts;
+mod export;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use browser::Browser;
+pub(super) use browser::Purpose;
+pub(super) use dialogs::error_text;
+pub(super) use disk::Opened;
+use disk::{OnDisk, Outside};
+use drafts::Drafts;
+use eframe::egui::{Context, ViewportCommand};
+use export::Exporter;
+
+use super::document::Document;
+use super::job::Job;
+use crate::text::printable;
+use crate::{Error, Scenario};
+
+/// Something that would put an end to the open world.
+#[derive(Clone, Debug)]
+pub(super) enum Intent {
+    New,
+    Open(PathBuf),
+    /// Open this draft, which another window left behind.
+    Restore(PathBuf),
+    Quit,
+}
+
+enum Dialog {
+    Unsaved(Intent),
+    Browse(Box<Browser>),
+    /// Writing to `path` would lose these things.
+    Replace {
+        path: PathBuf,
+        losses: Vec<&'static str>,
+        purpose: Purpose,
+    },
+    Failure {
+        title: &'static str,
+        error: Error,
+    },
+}
+
+/// How the file differs from the world in the window, through no doing of the window's.
+pub(super) enum Trouble {
+    /// It changed while the window had unsaved work.
+    Conflict(Box<(Scenario, Arc<str>)>),
+    Broken(Error),
+    Gone,
+}
+
+/// A world that has been read, why, and the version that the user agreed to give up for it.
+type Arrival = (Result<Opened, Error>, Intent, u64);
+
+pub(super) struct Files {
+    on_disk: Option<OnDisk>,
+    pub(super) trouble: Option<Trouble>,
+    /// A line about the last thing done, and when to stop showing it.
+    pub(super) message: Option<(String, f64)>,
+    pub(super) drafts: Drafts,
+    pub(super) exporter: Exporter,
+    dialog: Option<Dialog>,
+    /// An intent, and whether the user has agreed to what it costs.
+    intent: Option<(Intent, bool)>,
+    opening: Option<Job<Arrival>>,
+    is_quitting: bool,
+}
+
+impl Files {
+    pub(super) fn new(context: &Context, opened: Opened, drafts: Option<PathBuf>) -> (Self, Document) {
+        let mut files = Self {
+            on_disk: None,
+            trouble: None,
+            message: None,
+            drafts: Drafts::new(drafts),
+            exporter: Exporter::default(),
+            dialog: None,
+            intent: None,
+            opening: None,
+            is_quitting: false,
+        };
+        let document = files.adopt(context, opened);
+        (files, document)
+    }
+
+    fn adopt(&mut self, context: &Context, Opened { world, file }: Opened) -> Document {
+        self.on_disk = file.map(|(path, text)| OnDisk::watch(context, path, text));
+        self.trouble = None;
+        Document::new(world)
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        self.on_disk.as_ref().map(|file| file.path.as_path())
+    }
+
+    pub(super) fn name(&self) -> Option<String> {
+        self.path().map(name_of)
+    }
+
+    pub(super) fn has_dialog(&self) -> bool {
+        self.dialog.is_some()
+    }
+
+    pub(super) fn is_taking_picture(&self) -> bool {
+        self.exporter.is_taking_picture()
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.intent.is_some() || self.opening.is_some() || self.exporter.is_writing()
+    }
+
+    /// Does `intent` in the next frame, once any unsaved work is seen to.
+    pub(super) fn ask(&mut self, intent: Intent) {
+        self.intent = Some((intent, false));
+    }
+
+    fn say(&mut self, context: &Context, message: String) {
+        const SECONDS: f64 = 4.0;
+        self.message = Some((message, context.input(|input| input.time) + SECONDS));
+    }
+
+    /// Takes in what has happened to the window and on the disk. Returns whether another world has been opened.
+    pub(super) fn update(&mut self, context: &Context, document: &mut Document) -> bool {
+        if let Some(file) = context.input_mut(|input| std::mem::take(&mut input.raw.dropped_files)).first() {
+            self.ask(Intent::Open(file.path().to_owned()));
+        }
+        if context.input(|input| input.viewport().close_requested()) && !self.is_quitting {
+            if document.has_unsaved_work() || self.exporter.is_writing() {
+                context.send_viewport_cmd(ViewportCommand::CancelClose);
+                context.send_viewport_cmd(ViewportCommand::Focus);
+            }
+            self.ask(Intent::Quit);
+        }
+        match self.exporter.update(context) {
+            Some(Ok(path)) => self.say(context, format!("Wrote {}", name_of(&path))),
+            Some(Err(error)) => {
+                (self.dialog, self.intent) = (Some(Dialog::Failure { title: "Not exported", error }), None)
+            }
+            None => {}
+        }
+        self.watch(context, document);
+        self.pursue(context, document);
+        let has_opened = self.finish_opening(context, document);
+        if !self.is_quitting {
+            self.drafts.update(context, document);
+        }
+        has_opened
+    }
+
+    fn watch(&mut self, context: &Context, document: &mut Document) {
+        let Some(file) = &mut self.on_disk else { return };
+        match file.news() {
+            None => {}
+            Some(Outside::Same) => {
+                if matches!(self.trouble.take(), Some(Trouble::Gone)) {
+                    document.set_saved(file.holds(document.world()));
+                }
+            }
+            Some(Outside::Changed(world, text)) => {
+                // The window's world counts as unsaved while the file is gone, as it is for a moment in some editors.
+                let is_unedited = !document.has_unsaved_work()
+                    || matches!(self.trouble, Some(Trouble::Gone)) && file.holds(document.world());
+                self.trouble = Some(Trouble::Conflict(Box::new((*world, text))));
+                if is_unedited {
+                    self.take_theirs(context, document);
+                }
+            }
+            Some(Outside::Broken(error)) => self.trouble = Some(Trouble::Broken(error)),
+            Some(Outside::Gone) => {
+                self.trouble = Some(Trouble::Gone);
+                document.set_saved(false);
+            }
+        }
+    }
+
+    /// Ends a conflict with the file's world. Undo brings back the window's.
+    pub(super) fn take_theirs(&mut self, context: &Context, document: &mut Document) {
+        if let (Some(Trouble::Conflict(theirs)), Some(file)) = (self.trouble.take(), &mut self.on_disk) {
+            let (world, text) = *theirs;
+            file.text = text;
+            document.replace(world);
+            document.set_saved(true);
+            self.say(context, "Reloaded".to_owned());
+        }
+    }
+
+    /// Ends a conflict with the window's world. Saving it will still ask before replacing the file's.
+    pub(super) fn keep_mine(&mut self, document: &mut Document) {
+        self.trouble = None;
+        document.set_saved(false);
+    }
+
+    fn pursue(&mut self, context: &Context, document: &Document) {
+        let is_waiting =
+            |(intent, _): &mut (Intent, bool)| matches!(intent, Intent::Quit) && self.exporter.is_writing();
+        let Some((intent, is_agreed)) = self.intent.take_if(|intent| !is_waiting(intent)) else { return };
+        if document.has_unsaved_work() && !is_agreed {
+            self.dialog = Some(Dialog::Unsaved(intent));
+            return;
+        }
+        let given_up = document.now().id;
+        let read: Box<dyn FnOnce() -> Result<Opened, Error> + Send> = match intent.clone() {
+            Intent::New => Box::new(|| Ok(Opened::starter())),
+            Intent::Open(path) => Box::new(move || Opened::read(&path)),
+            Intent::Restore(path) => Box::new(move || Opened::read(&path).map(|opened| Opened::unfiled(opened.world))),
+            Intent::Quit => {
+                self.is_quitting = true;
+                self.drafts.discard();
+                return context.send_viewport_cmd(ViewportCommand::Close);
+            }
+        };
+        self.opening = Some(Job::spawn(context, move |_| (read(), intent, given_up)));
+    }
+
+    fn finish_opening(&mut self, context: &Context, document: &mut Document) -> bool {
+        match Job::finish(&mut self.opening) {
+            None => {}
+            Some((Err(error), ..)) => self.dialog = Some(Dialog::Failure { title: "Not opened", error }),
+            // A large file takes long enough to read for there to be new work to ask about.
+            Some((_, intent, given_up)) if given_up != document.now().id && document.has_unsaved_work() => {
+                self.dialog = Some(Dialog::Unsaved(intent));
+            }
+            Some((Ok(opened), intent, _)) => {
+                *document = self.adopt(context, opened);
+                if let Intent::Restore(draft) = intent {
+                    document.set_saved(false);
+                    self.drafts.take_over(&draft, document);
+                }
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Saves to the open file, asking for one if there is none, and goes on to `then`.
+    pub(super) fn save(&mut self, context: &Context, document: &mut Document, then: Option<Intent>) {
+        match self.path() {
+            Some(path) => self.propose(context, document, path.to_owned(), Purpose::Save(then)),
+            None => self.browse(Purpose::Save(then), document),
+        }
+    }
+
+    /// Uses `path` for `purpose`, unless that would lose something in it: then it asks.
+    fn propose(&mut self, context: &Context, document: &mut Document, path: PathBuf, purpose: Purpose) {
+        let losses = match purpose {
+            Purpose::Open => Vec::new(),
+            Purpose::Save(_) => disk::losses(&path, self.on_disk.as_ref()),
+            Purpose::ExportPlan(_) | Purpose::ExportView => path.exists().then_some(disk::EXISTS).into_iter().collect(),
+        };
+        if losses.is_empty() {
+            self.carry_out(context, document, path, purpose);
+        } else {
+            self.dialog = Some(Dialog::Replace { path, losses, purpose });
+        }
+    }
+
+    fn carry_out(&mut self, context: &Context, document: &mut Document, path: PathBuf, purpose: Purpose) {
+        match purpose {
+            Purpose::Open => self.ask(Intent::Open(path)),
+            Purpose::Save(then) => match document.world().save(&path) {
+                Ok(()) => {
+                    self.say(context, format!("Saved {}", name_of(&path)));
+                    self.on_disk = Some(OnDisk::watch(context, path, document.world().to_ron().into()));
+                    (self.trouble, self.intent) = (None, then.map(|intent| (intent, false)));
+                    document.set_saved(true);
+                }
+                Err(error) => self.dialog = Some(Dialog::Failure { title: "Not saved", error }),
+            },
+            Purpose::ExportPlan(plan) => self.exporter.export_plan(context, plan, path),
+            Purpose::ExportView => self.exporter.export_view(path),
+        }
+        context.request_repaint();
+    }
+
+    /// For a window that is closing without the user's having been asked.
+    pub(super) fn keep_unsaved_work(&mut self, document: &Document) {
+        if !self.is_quitting {
+            self.drafts.write(document);
+        }
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    printable(&path.file_name().unwrap_or(path.as_os_str()).to_string_lossy())
+}

@@ -1,0 +1,111 @@
+//! The window in which to watch, inspect and draw worlds. It drives the same app as the command line.
+//!
+//! ```no_run
+//! let world = clearway::Scenario::open("narrow_room")?;
+//! clearway::dashboard::View::new(clearway::sim::app()).with_world(world).planning().run()?;
+//! # Ok::<(), clearway::Error>(())
+//! ```
+
+mod actions;
+mod canvas;
+mod command;
+mod document;
+mod editor;
+mod files;
+mod job;
+mod panels;
+mod replay;
+mod session;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod widgets;
+mod window;
+
+use std::path::Path;
+
+use bevy_app::App;
+use eframe::egui::ViewportBuilder;
+use files::Opened;
+use window::Window;
+
+use crate::{Error, Scenario};
+
+/// A dashboard that is about to open.
+#[must_use = "the window opens with `run`"]
+pub struct View {
+    app: App,
+    opened: Opened,
+    is_planning: bool,
+}
+
+impl View {
+    /// A dashboard with the planners, samplers and systems of `app`, and a small world to start drawing from.
+    pub fn new(app: App) -> Self {
+        Self { app, opened: Opened::starter(), is_planning: false }
+    }
+
+    /// Opens with `world`, which belongs to no file until the user saves it.
+    pub fn with_world(self, world: Scenario) -> Self {
+        Self { opened: Opened::unfiled(world), ..self }
+    }
+
+    /// Opens with the world in a file, which is then watched for changes, or with a built-in world.
+    ///
+    /// # Errors
+    /// If the world cannot be read or drawn. Faults in its arrangement are marked in the window instead.
+    pub fn with_file(self, world: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self { opened: Opened::read(world.as_ref())?, ..self })
+    }
+
+    /// Plans as soon as the window opens, and plays the path.
+    pub fn planning(self) -> Self {
+        Self { is_planning: true, ..self }
+    }
+
+    /// Opens the window, and returns when the user has closed it. Call this from the main thread.
+    ///
+    /// # Errors
+    /// [`Error::Window`] if there is no display, or no window can be opened on it, and
+    /// [`Error::Input`] if the world has a number that cannot be drawn.
+    pub fn run(self) -> Result<(), Error> {
+        if !self.opened.world.is_drawable() {
+            self.opened.world.validate()?;
+        }
+        let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        if cfg!(all(unix, not(target_os = "macos")))
+            && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set)
+        {
+            return Err(Error::Window("there is no display".to_owned()));
+        }
+        let viewport = ViewportBuilder::default()
+            .with_app_id("clearway")
+            .with_icon(theme::icon())
+            .with_inner_size([1440.0, 900.0])
+            .with_min_inner_size([960.0, 600.0]);
+        let options = eframe::NativeOptions { viewport, ..Default::default() };
+        let drafts = dirs::state_dir().or_else(dirs::data_local_dir).map(|folder| folder.join("clearway"));
+        let has_opened = std::cell::Cell::new(false);
+        let create = |context: &eframe::CreationContext| {
+            has_opened.set(true);
+            Ok(Box::new(Window::new(&context.egui_ctx, self, drafts)) as Box<dyn eframe::App>)
+        };
+        let open = || eframe::run_native("Clearway", options, Box::new(create)).map_err(|error| error.to_string());
+        catch_early_panic(open, &has_opened)
+            .map_err(|cause| Error::Window(cause.lines().next().unwrap_or_default().to_owned()))
+    }
+}
+
+/// The windowing crates panic if a system library is missing. Before there is a window, that is only a failure to open.
+fn catch_early_panic(
+    open: impl FnOnce() -> Result<(), String>,
+    has_opened: &std::cell::Cell<bool>,
+) -> Result<(), String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(open)).unwrap_or_else(|panic| {
+        if has_opened.get() {
+            std::panic::resume_unwind(panic);
+        }
+        Err(crate::error::panic_message(panic.as_ref()).to_owned())
+    })
+}

@@ -1,0 +1,86 @@
+//! Notices over the top of the canvas, which stay until what they are about is settled.
+
+use eframe::egui::{Color32, Rect, Ui, UiBuilder};
+
+use crate::dashboard::command::Command;
+use crate::dashboard::files::{Intent, Trouble, error_text};
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::card;
+use crate::dashboard::window::Window;
+
+/// Returns the index of the button that is pressed.
+fn banner(ui: &mut Ui, colour: Color32, text: &str, detail: Option<String>, buttons: &[&str]) -> Option<usize> {
+    let mut pressed = None;
+    card(ui, colour).inner_margin(8).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal_wrapped(|ui| {
+            ui.label(text);
+            pressed = buttons
+                .iter()
+                .enumerate()
+                .filter(|(_, name)| ui.button(**name).clicked())
+                .map(|(index, _)| index)
+                .last();
+        });
+        if let Some(detail) = detail {
+            error_text(ui, &detail, 130.0);
+        }
+    });
+    pressed
+}
+
+impl Window {
+    pub(in crate::dashboard) fn banners(&mut self, ui: &mut Ui, canvas: Rect) {
+        let ui = &mut ui.new_child(UiBuilder::new().max_rect(canvas.shrink(8.0)));
+        let (palette, context, name) = (Palette::of(ui), ui.ctx().clone(), self.files.name().unwrap_or_default());
+        let mut is_answered = false;
+        let mut ask = |ui: &mut Ui, colour, text: &str, detail, buttons: &[&str]| {
+            banner(ui, colour, text, detail, buttons).inspect(|_| is_answered = true)
+        };
+        match &self.files.trouble {
+            Some(Trouble::Conflict(_)) => {
+                let text = format!("{name} has changed outside, and there is unsaved work here.");
+                match ask(ui, palette.warning, &text, None, &["Load the file", "Keep mine"]) {
+                    Some(0) => self.files.take_theirs(&context, &mut self.document),
+                    Some(_) => self.files.keep_mine(&mut self.document),
+                    None => {}
+                }
+            }
+            Some(Trouble::Broken(error)) => {
+                let text = format!("{name} cannot be read as it is now. The last good world stays.");
+                ask(ui, palette.alarm, &text, Some(error.to_string()), &[]);
+            }
+            Some(Trouble::Gone) => {
+                let text = format!("{name} has been moved or deleted.");
+                self.asked.extend(ask(ui, palette.warning, &text, None, &["Save it again"]).map(|_| Command::Save));
+            }
+            None => {}
+        }
+        if let Some(draft) = self.files.drafts.left_behind().map(ToOwned::to_owned) {
+            let text = "A window closed with unsaved work.";
+            match ask(ui, palette.warning, text, None, &["Restore it", "Delete it", "Later"]) {
+                Some(0) => self.files.ask(Intent::Restore(draft)),
+                Some(1) => self.files.drafts.delete_left_behind(),
+                Some(_) => self.files.drafts.leave_behind(),
+                None => {}
+            }
+        }
+        if let Some(run) = self.shown.as_ref().filter(|_| self.is_visiting).map(|shown| &shown.run) {
+            let text = format!("This is the world as it was for run {}.", run.number);
+            match ask(ui, palette.accent, &text, None, &["Back to the editor", "Edit this one"]) {
+                Some(0) => self.is_visiting = false,
+                Some(_) => self.document.go_back_to(&run.version),
+                None => {}
+            }
+        }
+        if self.is_presenting
+            && ui.rect_contains_pointer(canvas.with_max_y(canvas.top() + 60.0))
+            && ui.button("Show the panels").clicked()
+        {
+            self.asked.push(Command::Present);
+        }
+        if is_answered {
+            context.request_repaint();
+        }
+    }
+}

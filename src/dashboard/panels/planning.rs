@@ -1,0 +1,192 @@
+//! The choice of planner and sampler, their settings, and the button that runs them.
+
+use eframe::egui::{Button, CollapsingHeader, ComboBox, RichText, Ui, vec2};
+
+use crate::dashboard::command::Command;
+use crate::dashboard::survey::LatticeSize;
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::{POSITIVE, amount, grouped, note, number, optional, primary, row, section, whole};
+use crate::dashboard::window::Window;
+use crate::parameters::{Domain, Parameter, Value, Values};
+use crate::planning::Settings;
+use crate::sim::drop_unused_values;
+use crate::text::{printable, round_step, short};
+
+const DELTA_HELP: &str = "How much room to spare a path must have for the planner to be sure of finding it. If any path \
+    stays δ from everything, you get a path; if none does, you can get a proof of that.\n\nA smaller δ finds tighter \
+    ways and takes longer. With auto, it starts at the room that the starts and goals have, and is halved as needed.";
+const EPSILON_HELP: &str = "How much longer than the best a path may be. A certified path is at most 1 + ε times as long \
+    as the shortest one with δ to spare, so 0.1 means within 10%.\n\nA smaller ε promises more and takes much longer. \
+    Paths are usually far better than the promise. Type inf to ask only for some path.";
+const MARGIN_HELP: &str = "The gap that every robot must keep from the obstacles and from the others, at every moment. \
+    δ comes on top of it.";
+const NEIGHBOURS_HELP: &str = "The moves that a search of the joint lattice can make from each point. They grow as ε \
+    shrinks, and about eightfold with each robot. δ sets how far apart the points are.\n\nia-star slows down from about \
+    a million. auto plans robots apart, and searches this lattice only as a last resort.";
+
+impl Window {
+    pub(in crate::dashboard) fn planning_panel(&mut self, ui: &mut Ui) {
+        let before = self.document.world().settings.clone();
+        let mut settings = before.clone();
+        section(ui, "Planning");
+        self.choices(ui, &mut settings, &before);
+        self.guarantee(ui, &mut settings);
+        CollapsingHeader::new("Limits and more").show_unindented(ui, |ui| limits(ui, &mut settings));
+        if settings != before {
+            self.document.edit(|world| world.settings = settings);
+        }
+        ui.add_space(2.0);
+        ui.horizontal(|ui| {
+            let is_running = self.session.underway.as_ref().is_some_and(|run| run.is_noticeable());
+            let (command, button) = if is_running {
+                (Command::Cancel, Button::new("Cancel"))
+            } else {
+                (Command::Plan, primary(ui, "Plan"))
+            };
+            let key = ui.format_shortcut(&command.entry().shortcut);
+            self.asked
+                .extend(ui.add(button.min_size(vec2(104.0, 30.0))).on_hover_text(key).clicked().then_some(command));
+            ui.checkbox(&mut self.replans, "Replan on change")
+                .on_hover_text("Plan again after each edit or new setting.");
+        });
+    }
+
+    fn choices(&self, ui: &mut Ui, settings: &mut Settings, before: &Settings) {
+        let (planners, samplers) = (self.session.planners(), self.session.samplers());
+        choice(
+            ui,
+            "Planner",
+            &mut settings.planner,
+            planners.iter().map(|planner| (planner.name(), planner.summary())),
+        );
+        let of_planner = planners.get(&settings.planner).map(|planner| planner.parameters()).unwrap_or_default();
+        of_planner.iter().for_each(|declared| parameter(ui, declared, &mut settings.values));
+        choice(
+            ui,
+            "Sampler",
+            &mut settings.sampler,
+            samplers.iter().map(|sampler| (sampler.name(), sampler.summary())),
+        );
+        let of_sampler = samplers.get(&settings.sampler).map(|sampler| sampler.parameters()).unwrap_or_default();
+        let is_new = |declared: &&Parameter| of_planner.iter().all(|other| other.name() != declared.name());
+        of_sampler.iter().filter(is_new).for_each(|declared| parameter(ui, declared, &mut settings.values));
+        drop_unused_values(settings, before, planners, samplers);
+
+        // A file may set what no control here can change.
+        let is_usable = |name: &str, value: &Value| {
+            of_planner.iter().chain(&of_sampler).any(|known| known.name() == name && known.allows(value))
+        };
+        let stray =
+            settings.values.iter().find(|(name, value)| !is_usable(name, value)).map(|(name, _)| name.to_owned());
+        if let Some(stray) =
+            stray.filter(|stray| ui.button(format!("Remove the setting {}", printable(stray))).clicked())
+        {
+            settings.values.retain(|name| name != stray);
+        }
+    }
+
+    fn guarantee(&self, ui: &mut Ui, settings: &mut Settings) {
+        let (survey, world) = (&self.surveyor.latest, self.document.world());
+        let radius = world.discs().iter().map(|disc| disc.radius).reduce(f64::min).unwrap_or(1.0);
+        row(ui, "Clearance δ", DELTA_HELP, |ui| {
+            let usual = survey.delta.unwrap_or(round_step(radius));
+            optional(ui, "Clearance δ", &mut settings.delta, usual, "auto").on_hover_text(DELTA_HELP)
+        });
+        row(ui, "Stretch ε", EPSILON_HELP, |ui| {
+            amount(ui, "Stretch ε", &mut settings.epsilon, 1e-9..=f64::INFINITY).on_hover_text(EPSILON_HELP)
+        });
+        row(ui, "Margin", MARGIN_HELP, |ui| {
+            number(ui, "Margin", &mut settings.margin, 0.0..=1e12, radius / 200.0).on_hover_text(MARGIN_HELP)
+        });
+        row(ui, "Neighbours", NEIGHBOURS_HELP, |ui| match &survey.lattice {
+            Some(lattice) => {
+                let is_large = lattice.log10_estimate > 6.0 && !settings.planner.eq_ignore_ascii_case("auto");
+                let colour = if is_large { Palette::of(ui).warning } else { Palette::of(ui).ink };
+                let within =
+                    format!("In {} dimensions, within a radius of {}.", lattice.dimension, short(lattice.radius));
+                ui.label(RichText::new(neighbours(lattice)).color(colour))
+                    .on_hover_text(format!("{within}\n\n{NEIGHBOURS_HELP}"))
+            }
+            None => note(ui, if survey.delta.is_some() { "no lattice" } else { "–" }),
+        });
+    }
+}
+
+fn neighbours(lattice: &LatticeSize) -> String {
+    match lattice.neighbours {
+        Some(count) if count < 1e12 => format!("{} per point", grouped(count)),
+        _ => format!("about {:.1}e{}", 10f64.powf(lattice.log10_estimate.fract()), lattice.log10_estimate.floor()),
+    }
+}
+
+fn choice<'a>(ui: &mut Ui, name: &str, chosen: &mut String, options: impl Iterator<Item = (&'a str, &'a str)>) {
+    let options: Vec<_> = options.collect();
+    let help =
+        options.iter().find(|(option, _)| option.eq_ignore_ascii_case(chosen)).map_or("", |&(_, summary)| summary);
+    row(ui, name, help, |ui| {
+        let list = ComboBox::from_id_salt(name).width(ui.available_width()).height(420.0).truncate();
+        let shown = list.selected_text(printable(chosen)).show_ui(ui, |ui| {
+            for &(option, summary) in &options {
+                let mut item = ui.selectable_label(option.eq_ignore_ascii_case(chosen), option);
+                item = if summary.is_empty() { item } else { item.on_hover_text(summary) };
+                if item.clicked() {
+                    option.clone_into(chosen);
+                }
+            }
+        });
+        shown.response.accessible_name(name);
+    });
+}
+
+/// The control for a parameter that a planner or a sampler has declared.
+fn parameter(ui: &mut Ui, declared: &Parameter, values: &mut Values) {
+    let (name, old) = (declared.name(), values.get(declared).clone());
+    let (label, help) = (
+        format!(" {}", name.replace('_', " ")),
+        format!("{}. The default is {}.", declared.help(), declared.default_value()),
+    );
+    let mut value = old.clone();
+    match (declared.domain(), &mut value) {
+        (Domain::Choice(choices), Value::Text(text)) => {
+            choice(ui, &label, text, choices.iter().map(|&option| (option, declared.help())))
+        }
+        (domain, value) => row(ui, &label, &help, |ui| {
+            let control = match (domain, value) {
+                (Domain::Number(range), Value::Number(number)) => amount(ui, name, number, range.clone()),
+                (Domain::Integer(range), Value::Number(number)) => {
+                    let mut count = *number as u64;
+                    let control = whole(ui, name, &mut count, *range.start() as u64..=*range.end() as u64);
+                    *number = count as f64;
+                    control
+                }
+                (_, Value::Flag(flag)) => ui.checkbox(flag, "").accessible_name(name),
+                (_, other) => ui.label(other.to_string()),
+            };
+            control.on_hover_text(&help);
+        }),
+    }
+    if value != old {
+        values.set(name, value);
+    }
+}
+
+fn limits(ui: &mut Ui, settings: &mut Settings) {
+    row(ui, "Time limit, s", "With a path in hand by then, that is the answer.", |ui| {
+        optional(ui, "Time limit", &mut settings.time_limit, 10.0, "none")
+    });
+    row(ui, "Memory, MB", "The most that the planner may use.", |ui| {
+        amount(ui, "Memory limit", &mut settings.memory_limit, POSITIVE)
+    });
+    row(ui, "Samples", "For samplers that are sized by a count. The lattices are sized by δ and ε.", |ui| {
+        let mut count = settings.samples.unwrap_or(1000);
+        let mut is_automatic = settings.samples.is_none();
+        is_automatic &=
+            !ui.add_enabled_ui(!is_automatic, |ui| whole(ui, "Samples", &mut count, 1..=1 << 53)).inner.changed();
+        ui.checkbox(&mut is_automatic, "auto").accessible_name("Samples: auto");
+        settings.samples = (!is_automatic).then_some(count);
+    });
+    row(ui, "Seed", "The same seed gives the same run.", |ui| whole(ui, "Seed", &mut settings.seed, 0..=1 << 53));
+    row(ui, "Shorten", "Straighten the path after it is found.", |ui| {
+        ui.checkbox(&mut settings.shorten, "").accessible_name("Shorten")
+    });
+}

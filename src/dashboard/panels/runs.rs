@@ -1,0 +1,147 @@
+//! The table of the runs made so far.
+
+use eframe::egui::{Align2, FontId, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui_material_icons::icons;
+
+use super::verdict::look;
+use crate::dashboard::replay::Replay;
+use crate::dashboard::session::Run;
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::{icon_button, note, plainly, section};
+use crate::dashboard::window::Window;
+use crate::report::verdict::duration;
+use crate::text::{printable, short};
+
+const ROW_HEIGHT: f32 = 26.0;
+/// Each column's heading, its width, and whether a narrow window has room for it.
+const COLUMNS: [(&str, f32, bool); 6] = [
+    ("", 44.0, true),
+    ("Planner", 84.0, true),
+    ("Sampler", 84.0, false),
+    ("Time", 62.0, false),
+    ("Length", 58.0, true),
+    ("Clearance", 70.0, false),
+];
+
+/// Paints `cells` into `row`, each cut to its column.
+fn paint_cells(ui: &Ui, row: Rect, is_roomy: bool, cells: [String; 6], font: FontId, colour: eframe::egui::Color32) {
+    let mut left = row.left() + 4.0;
+    for (text, (_, width, _)) in cells.into_iter().zip(COLUMNS).filter(|(_, (.., is_vital))| is_roomy || *is_vital) {
+        let cell = Rect::from_min_size(pos2(left, row.top()), vec2(width - 4.0, row.height()));
+        ui.painter().with_clip_rect(cell).text(cell.left_center(), Align2::LEFT_CENTER, text, font.clone(), colour);
+        left += width;
+    }
+}
+
+fn cells(run: &Run) -> [String; 6] {
+    let (solution, settings) = (run.plan.solution(), &run.plan.scenario().settings);
+    let figure = |value: Option<f64>| value.map_or("–".to_owned(), short);
+    let clearance = run.plan.playback().map(|playback| playback.smallest_gap.distance);
+    let names = [&settings.planner, &settings.sampler].map(|name| printable(&name.to_lowercase()));
+    let [planner, sampler] = names;
+    [
+        format!("     {}", run.number),
+        planner,
+        sampler,
+        duration(solution.seconds),
+        figure(solution.length),
+        figure(clearance),
+    ]
+}
+
+/// All that is known of a run, for its tooltip.
+fn details(run: &Run) -> String {
+    let settings = &run.plan.scenario().settings;
+    let values = settings.values.iter().map(|(name, value)| format!(", {name} {value}")).collect::<String>();
+    let lines: Vec<String> = run.plan.to_string().lines().map(plainly).collect();
+    format!(
+        "{}\n{}, margin {}, seed {}{values}",
+        lines.join("\n"),
+        settings.sampler,
+        short(settings.margin),
+        settings.seed
+    )
+}
+
+impl Window {
+    pub(in crate::dashboard) fn runs_panel(&mut self, ui: &mut Ui, is_roomy: bool) {
+        section(ui, "Runs");
+        if self.session.runs.is_empty() {
+            note(ui, "Each run is listed here. Click one to replay it, or lay one over another to compare them.");
+            ui.take_available_space();
+            return;
+        }
+        ui.spacing_mut().item_spacing.y = 0.0;
+        let (heading, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
+        paint_cells(
+            ui,
+            heading,
+            is_roomy,
+            COLUMNS.map(|(title, ..)| title.to_owned()),
+            FontId::proportional(12.0),
+            Palette::of(ui).quiet,
+        );
+        let runs = self.session.runs.len();
+        ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, runs, |ui, rows| {
+            for row in rows {
+                let run = self.session.runs[runs - 1 - row].clone();
+                ui.push_id(run.number, |ui| self.run_row(ui, run, is_roomy));
+            }
+        });
+    }
+
+    fn run_row(&mut self, ui: &mut Ui, run: Run, is_roomy: bool) {
+        let palette = Palette::of(ui);
+        let is_of = |replay: &Option<Replay>| replay.as_ref().is_some_and(|replay| replay.run.number == run.number);
+        let (is_shown, is_compared) = (is_of(&self.shown) && self.replay().is_some(), is_of(&self.compared));
+        let (row, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::click());
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_shown, format!("Run {}", run.number)));
+        if is_shown || response.hovered() || response.has_focus() {
+            let fill = if is_shown {
+                ui.visuals().selection.bg_fill.gamma_multiply(0.6)
+            } else {
+                ui.visuals().widgets.inactive.bg_fill
+            };
+            ui.painter().rect_filled(row, 5.0, fill);
+        }
+        let is_of_this_world = run.version.layout == self.visible().layout;
+        paint_cells(
+            ui,
+            row,
+            is_roomy,
+            cells(&run),
+            FontId::proportional(13.0),
+            if is_of_this_world { palette.ink } else { palette.quiet },
+        );
+        let (_, icon, colour) = look(&run.plan, palette);
+        ui.painter().text(
+            row.left_center() + vec2(4.0, 0.0),
+            Align2::LEFT_CENTER,
+            icon.codepoint,
+            FontId::new(14.0, icon.font_family()),
+            colour,
+        );
+
+        let can_overlay = !is_shown
+            && run.plan.trajectory().is_some()
+            && self.replay().is_some_and(|shown| shown.run.is_comparable(&run));
+        if can_overlay {
+            let place = Rect::from_min_size(row.right_top() - vec2(32.0, 0.0), vec2(30.0, ROW_HEIGHT));
+            ui.spacing_mut().button_padding = vec2(2.0, 0.0);
+            let button = ui.place(place, icon_button(icons::ICON_LAYERS, is_compared).min_size(place.size()));
+            let name = format!("Overlay run {}", run.number);
+            if button
+                .accessible_name(&name)
+                .on_hover_text("Lay this run over the one on show, with dashed paths")
+                .clicked()
+            {
+                self.compared = (!is_compared).then(|| Replay::new(run.clone()));
+                ui.request_repaint();
+            }
+        }
+        if response.on_hover_ui(|ui| drop(ui.label(details(&run)))).clicked() {
+            self.show_run(run, true);
+            ui.request_repaint();
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The canvas in its place: the pointer's work on it, and what it is to draw.
+
+use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Sense, Ui, vec2};
+
+use crate::dashboard::canvas::{Easel, Scene, tag};
+use crate::dashboard::theme::Palette;
+use crate::dashboard::window::Window;
+
+impl Window {
+    pub(in crate::dashboard) fn stage(&mut self, ui: &mut Ui) {
+        let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
+        let response = response.accessible_name("Canvas");
+        self.files.exporter.view = Some(response.rect);
+        let bounds = self.visible().world.bounds();
+        self.canvas.camera_mut().frame(response.rect, &bounds);
+        let is_holding =
+            !self.is_visiting && self.editor.follow(&response, &mut self.document, self.canvas.camera_mut());
+        self.steer(&response, is_holding);
+
+        let easel = Easel { painter, camera: *self.canvas.camera(), palette: Palette::of(ui) };
+        let (version, is_current) = (self.visible().clone(), self.replay().is_some());
+        let underway = self.session.underway.as_ref();
+        let live = underway.filter(|run| run.version.layout == version.layout && run.is_noticeable());
+        let shown = self.shown.as_ref().filter(|_| is_current && (live.is_none() || self.is_visiting));
+        let is_replanning = self.replans
+            && self.surveyor.latest.faults.is_empty()
+            && (underway.is_some() || self.attended != version.id);
+        let scene = Scene {
+            version: &version,
+            faults: if self.is_visiting { &[] } else { &self.surveyor.latest.faults },
+            shown,
+            compared: self.compared.as_ref().filter(|_| shown.is_some()),
+            stale: self.shown.as_ref().filter(|_| shown.is_none() && is_replanning),
+            trace: match shown {
+                Some(shown) => Some((&shown.run.trace, shown.run.began)),
+                None => live.map(|run| (self.session.live_trace(), run.began)),
+            },
+            time: self.cursor.time,
+            is_playing: self.cursor.is_playing,
+        };
+        self.canvas.paint(&easel, &scene);
+        if self.is_visiting || self.files.is_taking_picture() {
+            return;
+        }
+        self.editor.paint(&easel, self.document.world());
+        let corner = response.rect.right_bottom() - vec2(8.0, 6.0);
+        if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+            easel.painter.rect_filled(response.rect, 0.0, easel.palette.accent.gamma_multiply(0.15));
+            tag(
+                &easel,
+                response.rect.center(),
+                Align2::CENTER_CENTER,
+                "Drop a world to open it".to_owned(),
+                easel.palette.ink,
+            );
+        } else if let Some(at) = response.hover_pos().map(|place| easel.camera.world_at(place)) {
+            let digits = (-easel.camera.units(1.0).log10()).ceil().clamp(0.0, 15.0) as usize;
+            tag(
+                &easel,
+                corner,
+                Align2::RIGHT_BOTTOM,
+                format!("{:.digits$}, {:.digits$}", at.x, at.y),
+                easel.palette.quiet,
+            );
+        }
+    }
+
+    /// Pans and zooms.
+    fn steer(&mut self, response: &Response, is_holding: bool) {
+        let camera = self.canvas.camera_mut();
+        if response.dragged() && !is_holding {
+            camera.pan(response.drag_delta());
+            response.ctx.set_cursor_icon(CursorIcon::Grabbing);
+        }
+        let turned = |event: &Event| match *event {
+            Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => f64::from(delta.y / 250.0).exp(),
+            Event::MouseWheel { delta, .. } => 1.25f64.powf(delta.y.into()),
+            Event::Zoom(factor) => factor.into(),
+            _ => 1.0,
+        };
+        let factor: f64 = response.ctx.input(|input| input.events.iter().map(turned).product());
+        if response.hovered() && factor != 1.0 {
+            camera.zoom(factor, response.hover_pos());
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The controls of playback, and the plot of clearance over time.
+
+use eframe::egui::{
+    Align, Align2, Button, Color32, ComboBox, FontId, Layout, Popup, PopupCloseBehavior, ProgressBar, RichText, Sense,
+    Slider, TextStyle, TextWrapMode, Ui,
+};
+use egui_material_icons::icons;
+use egui_plot::{AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotPoint, PlotUi, Points, Text, VLine};
+
+use crate::dashboard::command::Command;
+use crate::dashboard::replay::Replay;
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::{amount, icon_button, note, optional, plainly, row, whole};
+use crate::dashboard::window::Window;
+use crate::report::verdict::{parties, tracking_line};
+use crate::text::{round_step, short, tidy};
+
+const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0];
+const DYNAMIC_HELP: &str = "Drive each robot as a body with mass, under a controller that sees its own position with \
+    noise. This shows whether the margin is enough for a real robot.";
+
+impl Window {
+    pub(in crate::dashboard) fn timeline_panel(&mut self, ui: &mut Ui) {
+        let duration = self.duration();
+        self.transport(ui, duration);
+        let Some(shown) = self.replay().filter(|shown| shown.run.plan.trajectory().is_some()) else {
+            ui.centered_and_justified(|ui| note(ui, "With a path, the smallest gap at each moment is plotted here."));
+            return;
+        };
+        self.caption(ui, shown);
+        if let Some(time) = self.plot(ui, shown, duration) {
+            self.cursor.pause_at(time.clamp(0.0, duration));
+        }
+    }
+
+    fn transport(&mut self, ui: &mut Ui, duration: f64) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 4.0;
+            let is_roomy = ui.available_width() > 560.0;
+            let all =
+                [Command::Rewind, Command::StepBack, Command::Play, Command::StepOn, Command::Tightest, Command::Loop];
+            for command in
+                all.into_iter().filter(|command| is_roomy || !matches!(command, Command::Rewind | Command::Loop))
+            {
+                self.command_button(ui, command);
+            }
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                self.dynamics(ui);
+                ui.add_space(8.0);
+                let speed = ComboBox::from_id_salt("speed")
+                    .width(58.0)
+                    .height(400.0)
+                    .selected_text(format!("{}×", self.cursor.speed));
+                let speed = speed.show_ui(ui, |ui| {
+                    SPEEDS.map(|speed| ui.selectable_value(&mut self.cursor.speed, speed, format!("{speed}×")))
+                });
+                speed.response.accessible_name("Speed").on_hover_text("Speed");
+                ui.add_space(8.0);
+                let mut time = self.cursor.time.min(duration);
+                ui.spacing_mut().slider_width = (ui.available_width() - 10.0).max(10.0);
+                let slider =
+                    Slider::new(&mut time, 0.0..=duration.max(f64::MIN_POSITIVE)).show_value(false).smart_aim(false);
+                if ui.add_enabled(duration > 0.0, slider).accessible_name("Time").changed() {
+                    self.cursor.pause_at(time);
+                }
+            });
+        });
+    }
+
+    fn dynamics(&mut self, ui: &mut Ui) {
+        let radius = self.visible().world.discs().iter().map(|disc| disc.radius).reduce(f64::min).unwrap_or(1.0);
+        let cursor = &mut self.cursor;
+        let tune = ui
+            .add(icon_button(icons::ICON_TUNE, false))
+            .accessible_name("Noise and controller")
+            .on_hover_text("Noise and controller");
+        Popup::from_toggle_button_response(&tune).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+            let before = cursor.tracking;
+            let tracking = &mut cursor.tracking;
+            let help = "The standard deviation of a robot's error in its own position. With auto, 2% of its radius.";
+            row(ui, "Noise", help, |ui| optional(ui, "Noise", &mut tracking.noise, tidy(0.02 * radius), "auto"));
+            let help = "How quickly the controller corrects an error, in radians a second.";
+            row(ui, "Bandwidth", help, |ui| amount(ui, "Bandwidth", &mut tracking.bandwidth, 1e-3..=1e6));
+            row(ui, "Seed", "One seed is one trial, not a proof.", |ui| {
+                whole(ui, "Noise seed", &mut tracking.seed, 0..=1 << 53)
+            });
+            cursor.is_dynamic |= cursor.tracking != before;
+        });
+        if ui.add(Button::new("Dynamic").selected(cursor.is_dynamic)).on_hover_text(DYNAMIC_HELP).clicked() {
+            cursor.is_dynamic ^= true;
+            ui.request_repaint();
+        }
+    }
+
+    /// The line above the plot: the time and the gap at the cursor, and how a dynamic trial went.
+    fn caption(&self, ui: &mut Ui, shown: &Replay) {
+        let (palette, world, time) =
+            (Palette::of(ui), shown.run.plan.scenario(), self.cursor.time.min(self.duration()));
+        ui.horizontal(|ui| {
+            ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
+            ui.label(RichText::new(format!("{time:.2} / {:.2} s", self.duration())).monospace());
+            if let Some(share) = shown.recorded() {
+                ui.add(ProgressBar::new(share as f32).desired_width(120.0).desired_height(6.0))
+                    .on_hover_text("rapier is playing the path back");
+            } else if let Some(error) = shown.error() {
+                ui.label(RichText::new(plainly(&error.to_string())).small().color(palette.alarm));
+            } else if let Some(film) = shown.film().filter(|_| self.cursor.is_dynamic) {
+                let colour = if film.playback.is_confirmed() { palette.good } else { palette.alarm };
+                ui.label(RichText::new(plainly(&tracking_line(world, &film.playback))).small().color(colour));
+            } else if let Some(gap) = shown.gap_at(time) {
+                ui.label(
+                    RichText::new(format!("Smallest gap {}, between {}", short(gap.distance), parties(world, &gap)))
+                        .small()
+                        .weak(),
+                );
+            }
+        });
+    }
+
+    /// Returns the time that the user points at with the button down.
+    fn plot(&self, ui: &mut Ui, shown: &Replay, duration: f64) -> Option<f64> {
+        let (palette, margin) = (Palette::of(ui), shown.run.plan.scenario().settings.margin);
+        let films = [Some(shown), self.compared.as_ref()].into_iter().flatten().filter_map(Replay::film);
+        let distances = films.flat_map(|film| &film.gaps).map(|gap| gap.distance);
+        let (low, high) = distances.fold((0.0, margin), |(low, high): (f64, f64), gap| (low.min(gap), high.max(gap)));
+        let room = if high > low { high - low } else { 1.0 };
+        let plot =
+            Plot::new("clearance").allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
+        let plot = plot
+            .allow_axis_zoom_drag(false)
+            .allow_double_click_reset(false)
+            .show_x(false)
+            .show_y(false)
+            .sense(Sense::CLICK | Sense::DRAG);
+        let marks = |most: f32| {
+            move |GridInput { bounds: (low, high), .. }| {
+                let step_size = round_step(2.5 * (high - low) / f64::from(most.max(2.0)));
+                let values = (0..100).map(|mark| ((low / step_size).ceil() + f64::from(mark)) * step_size);
+                values.take_while(|&value| value <= high).map(|value| GridMark { value, step_size }).collect()
+            }
+        };
+        let plot =
+            plot.x_grid_spacer(marks(ui.available_width() / 50.0)).y_grid_spacer(marks(ui.available_height() / 20.0));
+        let plot = plot.grid_color(palette.rule).grid_spacing(1.0..=20.0);
+        let labels = |hints: AxisHints<'static>, unit: &'static str| {
+            vec![hints.label_spacing(1.0..=2.0).min_thickness(14.0).formatter(move |mark, _| short(mark.value) + unit)]
+        };
+        let plot = plot.custom_x_axes(labels(AxisHints::new_x(), " s")).custom_y_axes(labels(AxisHints::new_y(), " "));
+        ui.style_mut().text_styles.insert(TextStyle::Body, FontId::proportional(12.0));
+        let drawn = plot.show(ui, |plot| {
+            plot.set_plot_bounds_x(0.0..=duration.max(1e-9));
+            plot.set_plot_bounds_y(low - 0.06 * room..=high + 0.12 * room);
+            if let Some(other) = &self.compared {
+                curve(plot, other, palette.quiet, LineStyle::dashed_dense());
+            }
+            curve(plot, shown, palette.accent, LineStyle::Solid);
+            plot.hline(
+                HLine::new("margin", margin).color(palette.warning).style(LineStyle::dashed_loose()).allow_hover(false),
+            );
+            let label = RichText::new(format!("margin {} ", short(margin))).small().color(palette.warning);
+            plot.text(
+                Text::new("margin", PlotPoint::new(duration, margin), label)
+                    .anchor(Align2::RIGHT_BOTTOM)
+                    .allow_hover(false),
+            );
+            if let Some(gap) = shown.tightest() {
+                let colour = if gap.distance < 0.0 { palette.alarm } else { palette.warning };
+                plot.points(
+                    Points::new("tightest", vec![[gap.time, gap.distance]])
+                        .radius(4.0)
+                        .color(colour)
+                        .allow_hover(false),
+                );
+            }
+            plot.vline(VLine::new("cursor", self.cursor.time.min(duration)).color(palette.ink).allow_hover(false));
+        });
+        let response = drawn.response.accessible_name("Clearance over time");
+        response.interact_pointer_pos().map(|place| drawn.transform.value_from_position(place).x)
+    }
+}
+
+fn curve(plot: &mut PlotUi, replay: &Replay, colour: Color32, style: LineStyle) {
+    let points: Vec<[f64; 2]> =
+        replay.film().iter().flat_map(|film| &film.gaps).map(|gap| [gap.time, gap.distance]).collect();
+    if !points.is_empty() {
+        plot.line(
+            Line::new(format!("run {}", replay.run.number), points)
+                .color(colour)
+                .width(1.8)
+                .style(style)
+                .allow_hover(false),
+        );
+    }
+}

@@ -1,0 +1,57 @@
+//! The selection's numbers, and the world's problems.
+
+use eframe::egui::{Button, RichText, Ui};
+
+use crate::dashboard::command::Command;
+use crate::dashboard::editor::Tool;
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::{card, note, plainly, section};
+use crate::dashboard::window::Window;
+use crate::text::count;
+
+const MOST_PROBLEMS: usize = 5;
+
+impl Window {
+    pub(in crate::dashboard) fn world_panel(&mut self, ui: &mut Ui) {
+        ui.add_enabled_ui(!self.is_visiting, |ui| {
+            self.editor.inspector(ui, &mut self.document, self.canvas.camera());
+            if self.editor.has_removable_selection() {
+                ui.horizontal(|ui| {
+                    for command in [Command::Duplicate, Command::Delete] {
+                        let entry = command.entry();
+                        let button = ui.button((entry.icon, entry.name)).accessible_name(entry.name);
+                        self.asked.extend(
+                            button.on_hover_text(ui.format_shortcut(&entry.shortcut)).clicked().then_some(command),
+                        );
+                    }
+                });
+            }
+            self.problems(ui);
+        });
+    }
+
+    fn problems(&mut self, ui: &mut Ui) {
+        let (faults, world) = (&self.surveyor.latest.faults, self.document.world());
+        if faults.is_empty() {
+            return;
+        }
+        section(ui, &count(faults.len(), "problem"));
+        let frame = card(ui, Palette::of(ui).alarm);
+        for fault in faults.iter().take(MOST_PROBLEMS) {
+            let button = Button::new(RichText::new(plainly(&fault.message)).size(13.0))
+                .wrap()
+                .fill(frame.fill)
+                .stroke(frame.stroke);
+            if ui.add(button.min_size([ui.available_width(), 0.0].into())).clicked()
+                && let Some(part) = fault.part().filter(|part| part.is_in(world))
+            {
+                self.editor.take_up(Tool::Select);
+                self.editor.selected = Some(part);
+                self.canvas.camera_mut().bring_into_view(part.center(world));
+            }
+        }
+        if faults.len() > MOST_PROBLEMS {
+            note(ui, "The others are marked on the canvas.");
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! A run as it is watched: its film from rapier, and the cursor that moves through it.
+
+use eframe::egui::Context;
+
+use super::job::Job;
+use super::session::Run;
+use crate::Error;
+use crate::sim::{Film, Gap, Mode, Tracking, Trajectory};
+
+/// A step of the cursor is this share of the whole.
+const STEP: f64 = 1.0 / 200.0;
+
+/// There is no film if it was given up.
+type Filmed = Result<Option<Film>, Error>;
+
+pub(super) struct Replay {
+    pub(super) run: Run,
+    film: Option<(Mode, Job<Filmed>)>,
+}
+
+impl Replay {
+    pub(super) fn new(run: Run) -> Self {
+        Self { run, film: None }
+    }
+
+    /// Sees that the film is, or is being, recorded in `mode`. Returns whether that is under way.
+    pub(super) fn update(&mut self, context: &Context, mode: Mode) -> bool {
+        if self.run.plan.trajectory().is_some() && self.film.as_ref().is_none_or(|(filmed, _)| *filmed != mode) {
+            let plan = self.run.plan.clone();
+            let job = Job::spawn(context, move |line| {
+                let record = |trajectory| Film::record(plan.scenario(), trajectory, mode, |share| line.report(share));
+                plan.trajectory().map_or(Ok(None), record)
+            });
+            self.film = Some((mode, job));
+        }
+        self.film.as_mut().is_some_and(|(_, job)| job.is_running())
+    }
+
+    pub(super) fn film(&self) -> Option<&Film> {
+        self.film.as_ref()?.1.value()?.as_ref().ok()?.as_ref()
+    }
+
+    /// Why there can be no film.
+    pub(super) fn error(&self) -> Option<&Error> {
+        self.film.as_ref()?.1.value()?.as_ref().err()
+    }
+
+    /// The share of the film that has been recorded, while that is under way.
+    pub(super) fn recorded(&self) -> Option<f64> {
+        self.film.as_ref()?.1.share()
+    }
+
+    pub(super) fn duration(&self) -> f64 {
+        let planned = self.run.plan.trajectory().map_or(0.0, Trajectory::duration);
+        self.film().and_then(Film::duration).unwrap_or(planned)
+    }
+
+    pub(super) fn state_at(&self, time: f64) -> Option<Vec<f64>> {
+        let filmed = self.film().and_then(|film| film.state_at(time));
+        filmed.or_else(|| Some(self.run.plan.trajectory()?.state_at(time)))
+    }
+
+    /// The tightest moment. In the exact mode it is the one in the verdict.
+    pub(super) fn tightest(&self) -> Option<Gap> {
+        let dynamic = self.film().map(|film| &film.playback).filter(|playback| playback.mode != Mode::Exact);
+        Some(dynamic.or(self.run.plan.playback())?.smallest_gap)
+    }
+
+    /// The smallest gap at about `time`.
+    pub(super) fn gap_at(&self, time: f64) -> Option<Gap> {
+        let gaps = self.tightest().into_iter().chain(self.film()?.gaps.iter().copied());
+        gaps.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
+    }
+}
+
+/// Where playback is, and how it moves.
+pub(super) struct Cursor {
+    pub(super) time: f64,
+    pub(super) is_playing: bool,
+    pub(super) speed: f64,
+    pub(super) is_looping: bool,
+    pub(super) is_dynamic: bool,
+    pub(super) tracking: Tracking,
+    /// The seconds for which a loop has rested at the end.
+    rested: f64,
+}
+
+impl Default for Cursor {
+    fn default() -> Self {
+        let tracking = Tracking::default();
+        Self { time: 0.0, is_playing: false, speed: 1.0, is_looping: false, is_dynamic: false, tracking, rested: 0.0 }
+    }
+}
+
+impl Cursor {
+    pub(super) fn mode(&self) -> Mode {
+        if self.is_dynamic { Mode::Dynamic(self.tracking) } else { Mode::Exact }
+    }
+
+    /// Moves on by `seconds` of the user's time.
+    pub(super) fn advance(&mut self, seconds: f64, duration: f64) {
+        if self.is_playing {
+            self.time = (self.time + seconds * self.speed).min(duration);
+            self.rested = if self.time < duration { 0.0 } else { self.rested + seconds };
+            self.is_playing = self.time < duration || (self.is_looping && duration > 0.0);
+            if self.rested > 0.8 {
+                self.time = 0.0;
+            }
+        }
+    }
+
+    pub(super) fn play_or_pause(&mut self, duration: f64) {
+        self.is_playing = !self.is_playing;
+        if self.is_playing && self.time >= duration {
+            self.time = 0.0;
+        }
+    }
+
+    pub(super) fn pause_at(&mut self, time: f64) {
+        (self.time, self.is_playing) = (time, false);
+    }
+
+    pub(super) fn step(&mut self, steps: f64, duration: f64) {
+        let step = crate::text::round_step((STEP * duration).max(f64::MIN_POSITIVE));
+        self.pause_at((((self.time / step).round() + steps) * step).clamp(0.0, duration));
+    }
+}

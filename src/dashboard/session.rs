@@ -1,0 +1,166 @@
+//! The ECS app behind the window, and the runs that it has made.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bevy_app::App;
+use eframe::egui::Context;
+
+use super::document::Version;
+use crate::planning::Trace;
+use crate::sim::{ClearwayPlugin, LoadWorld, Planners, Request, Samplers, Status, Traced};
+use crate::{Error, Plan};
+
+/// The most of each frame that goes to playback.
+const FRAME_SHARE: Duration = Duration::from_millis(8);
+const MOST_RUNS: usize = 200;
+/// Older runs than these drop their overlays, which take megabytes.
+const MOST_TRACES: usize = 20;
+
+/// Why a run was made.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Cause {
+    Asked,
+    /// The world changed, in this step of its history. The runs of one drag replace each other.
+    Change(Option<u64>),
+}
+
+#[derive(Clone)]
+pub(super) struct Run {
+    pub(super) number: usize,
+    pub(super) version: Version,
+    pub(super) cause: Cause,
+    pub(super) began: Instant,
+    pub(super) plan: Arc<Plan>,
+    pub(super) trace: Arc<Trace>,
+}
+
+impl Run {
+    /// Whether it makes sense to draw the two on one canvas.
+    pub(super) fn is_comparable(&self, other: &Self) -> bool {
+        self.number != other.number && self.version.world.bounds() == other.version.world.bounds()
+    }
+}
+
+/// A request that has not ended.
+pub(super) struct Underway {
+    pub(super) version: Version,
+    pub(super) cause: Cause,
+    pub(super) began: Instant,
+    pub(super) is_cancelled: bool,
+}
+
+impl Underway {
+    /// Whether it has taken long enough to be shown as under way. A quicker one would only flicker.
+    pub(super) fn is_noticeable(&self) -> bool {
+        self.began.elapsed() > Duration::from_millis(250)
+    }
+}
+
+pub(super) struct Session {
+    app: App,
+    pub(super) runs: Vec<Run>,
+    pub(super) underway: Option<Underway>,
+    /// How the last request failed, and for which version.
+    pub(super) failure: Option<(u64, Error)>,
+    /// The version that the app's entities stand for.
+    loaded: Option<u64>,
+}
+
+impl Session {
+    pub(super) fn new(mut app: App) -> Self {
+        if !app.is_plugin_added::<ClearwayPlugin>() {
+            app.add_plugins(ClearwayPlugin);
+        }
+        app.init_resource::<Traced>();
+        Self { app, runs: Vec::new(), underway: None, failure: None, loaded: None }
+    }
+
+    pub(super) fn planners(&self) -> &Planners {
+        self.app.world().resource()
+    }
+
+    pub(super) fn samplers(&self) -> &Samplers {
+        self.app.world().resource()
+    }
+
+    pub(super) fn status(&self) -> &Status {
+        self.app.world().resource()
+    }
+
+    /// What the planner has shown so far of the request that is under way.
+    pub(super) fn live_trace(&self) -> &Trace {
+        &self.app.world().resource::<Traced>().0
+    }
+
+    /// Puts `version` in the app, and abandons whatever was under way.
+    pub(super) fn load(&mut self, version: &Version) {
+        self.app.world_mut().write_message(LoadWorld(version.world.as_ref().clone()));
+        (self.loaded, self.underway) = (Some(version.id), None);
+    }
+
+    /// Keeps the entities in step with the editor for plugins' systems, when that disturbs no run.
+    pub(super) fn follow(&mut self, version: &Version) {
+        if self.underway.is_none() && self.loaded != Some(version.id) {
+            self.load(version);
+        }
+    }
+
+    /// Gives up the request that is under way, if there is one, for a world that has become `version`.
+    pub(super) fn abandon(&mut self, version: &Version) {
+        if self.underway.is_some() {
+            self.load(version);
+        }
+    }
+
+    pub(super) fn plan(&mut self, version: &Version, cause: Cause) {
+        self.load(version);
+        self.app.world_mut().write_message(Request::Plan);
+        self.underway = Some(Underway { version: version.clone(), cause, began: Instant::now(), is_cancelled: false });
+        self.failure = None;
+    }
+
+    pub(super) fn cancel(&mut self) {
+        if let Some(underway) = &mut self.underway {
+            underway.is_cancelled = true;
+            self.app.world_mut().write_message(Request::Cancel);
+        }
+    }
+
+    /// Updates the app. Returns the run that this ends, if it ends one.
+    pub(super) fn update(&mut self, context: &Context) -> Option<Run> {
+        let began = Instant::now();
+        self.app.update();
+        while matches!(self.status(), Status::PlayingBack) && began.elapsed() < FRAME_SHARE {
+            self.app.update();
+        }
+        let status = self.status().clone();
+        if status.is_busy() {
+            // A quick run is shown at once. A long one needs only its progress line kept fresh.
+            let is_long = self.underway.as_ref().is_some_and(Underway::is_noticeable);
+            let is_waiting = is_long && matches!(status, Status::Planning(_));
+            context.request_repaint_after(Duration::from_millis(if is_waiting { 100 } else { 0 }));
+            return None;
+        }
+        let underway = self.underway.take()?;
+        match status {
+            Status::Planned(plan) => Some(self.record(underway, plan)),
+            Status::Failed(error) => {
+                self.failure = Some((underway.version.id, error));
+                None
+            }
+            _ => None,
+        }
+    }
+
+    fn record(&mut self, Underway { version, cause, began, .. }: Underway, plan: Arc<Plan>) -> Run {
+        let trace = Arc::new(std::mem::take(&mut self.app.world_mut().resource_mut::<Traced>().0));
+        let replaced = self.runs.pop_if(|last| matches!(cause, Cause::Change(Some(_))) && last.cause == cause);
+        let number = replaced.map_or_else(|| self.runs.last().map_or(1, |last| last.number + 1), |last| last.number);
+        let run = Run { number, version, cause, began, plan, trace };
+        self.runs.push(run.clone());
+        self.runs.drain(..self.runs.len().saturating_sub(MOST_RUNS));
+        self.runs.iter_mut().rev().skip(MOST_TRACES).for_each(|old| old.trace = Arc::default());
+        run
+    }
+}

@@ -1,0 +1,79 @@
+//! What can be said of a world before it is planned: its problems, and the size of its lattice.
+
+use eframe::egui::Context;
+
+use super::document::Version;
+use super::job::Job;
+use crate::Scenario;
+use crate::planning::first_delta;
+use crate::sampling::Samples;
+use crate::scenario::Fault;
+use crate::sim::{Planners, Samplers, faults_in};
+
+#[derive(Default)]
+pub(super) struct Survey {
+    pub(super) faults: Vec<Fault>,
+    /// The δ that planning would begin with.
+    pub(super) delta: Option<f64>,
+    /// There is none if the sampler makes no lattice.
+    pub(super) lattice: Option<LatticeSize>,
+}
+
+pub(super) struct LatticeSize {
+    pub(super) dimension: usize,
+    pub(super) radius: f64,
+    /// The neighbours of each point, if they are few enough to count.
+    pub(super) neighbours: Option<f64>,
+    pub(super) log10_estimate: f64,
+}
+
+impl Survey {
+    fn of(world: &Scenario, planners: &Planners, samplers: &Samplers) -> Self {
+        let (faults, settings) = (faults_in(world, planners, samplers), &world.settings);
+        let problem = faults.is_empty().then(|| world.problem_of_valid().ok()).flatten();
+        let (Some(problem), Some(sampler)) = (problem, samplers.get(&settings.sampler)) else {
+            return Self { faults, ..Self::default() };
+        };
+        let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));
+        let request = settings.sample_request(problem.space(), problem.start(), delta);
+        let lattice = match sampler.sample(&request) {
+            Ok(Samples::Lattice(lattice)) => Some(LatticeSize {
+                dimension: lattice.dimension(),
+                radius: lattice.connection_radius(),
+                neighbours: lattice.count_neighbours(),
+                log10_estimate: lattice.log10_estimated_neighbours(),
+            }),
+            Ok(Samples::Stream(_)) => None,
+            Err(error) => {
+                return Self { faults: vec![Fault::in_settings(&["sampler"], error.to_string())], ..Self::default() };
+            }
+        };
+        Self { faults, delta: Some(delta), lattice }
+    }
+}
+
+/// Keeps a survey up to date, with one job at a time however fast the world changes.
+#[derive(Default)]
+pub(super) struct Surveyor {
+    /// The latest survey to have ended, which may be of an older version.
+    pub(super) latest: Survey,
+    job: Option<Job<Survey>>,
+    /// The version of the running job or, if there is none, of `latest`.
+    version: Option<u64>,
+}
+
+impl Surveyor {
+    pub(super) fn update(&mut self, context: &Context, now: &Version, registry: impl FnOnce() -> (Planners, Samplers)) {
+        if let Some(survey) = Job::finish(&mut self.job) {
+            self.latest = survey;
+        }
+        if self.job.is_none() && self.version.replace(now.id) != Some(now.id) {
+            let (world, (planners, samplers)) = (now.world.clone(), registry());
+            self.job = Some(Job::spawn(context, move |_| Survey::of(&world, &planners, &samplers)));
+        }
+    }
+
+    pub(super) fn is_current(&self, now: &Version) -> bool {
+        self.job.is_none() && self.version == Some(now.id)
+    }
+}

@@ -1,0 +1,138 @@
+//! The small controls that the panels share.
+
+use std::ops::RangeInclusive;
+
+use eframe::egui::{
+    Align, Button, Color32, DragValue, Frame, Label, Layout, Response, RichText, Sense, Stroke, Ui, Widget, vec2,
+};
+use egui_material_icons::MaterialIcon;
+
+use super::theme::Palette;
+
+const LABEL_WIDTH: f32 = 110.0;
+const FIELD_WIDTH: f32 = 68.0;
+pub(super) const POSITIVE: RangeInclusive<f64> = 1e-9..=1e12;
+pub(super) const ANYWHERE: RangeInclusive<f64> = -1e12..=1e12;
+
+pub(super) fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(6.0);
+    ui.label(RichText::new(title.to_uppercase()).small().extra_letter_spacing(1.0).weak());
+}
+
+pub(super) fn note(ui: &mut Ui, text: impl Into<String>) -> Response {
+    ui.add(Label::new(RichText::new(text).size(12.5).weak()).wrap())
+}
+
+/// A box tinted with `colour`.
+pub(super) fn card(ui: &Ui, colour: Color32) -> Frame {
+    let base = Palette::of(ui).card;
+    let stroke = Stroke::new(1.0, base.lerp_to_gamma(colour, 0.4));
+    Frame::new().fill(base.lerp_to_gamma(colour, 0.07)).stroke(stroke).corner_radius(7).inner_margin(10)
+}
+
+/// A name, which shows `help` under the pointer, and then controls.
+pub(super) fn row<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(&mut Ui) -> R) -> R {
+    let contents = |ui: &mut Ui| {
+        let size = vec2(LABEL_WIDTH, ui.spacing().interact_size.y);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(size);
+            let label = ui.add(Label::new(name).truncate());
+            if !help.is_empty() {
+                label.on_hover_text(help);
+            }
+        });
+        ui.push_id(name, controls).inner
+    };
+    ui.horizontal(contents).inner
+}
+
+/// A number to drag or type. It shows every digit, so that a click in it and out again changes nothing.
+pub(super) fn number(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>, speed: f64) -> Response {
+    let show = |value: f64, _| {
+        if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    };
+    let read = |text: &str| text.trim().replace(',', ".").parse().ok().filter(|value: &f64| !value.is_nan());
+    let field =
+        DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);
+    let field = field.custom_formatter(show).custom_parser(read).clip_text(true);
+    ui.add_sized([FIELD_WIDTH, ui.spacing().interact_size.y], field).accessible_name(name)
+}
+
+/// A number that is dragged in proportion to its size.
+pub(super) fn amount(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>) -> Response {
+    let speed = if value.is_normal() { value.abs() / 100.0 } else { (range.end() - range.start()).min(1.0) / 100.0 };
+    number(ui, name, value, range, speed)
+}
+
+/// A positive amount that can be left out. `absent` names that choice, and `usual` is the value to begin from.
+pub(super) fn optional(ui: &mut Ui, name: &str, value: &mut Option<f64>, usual: f64, absent: &str) -> Response {
+    let mut shown = value.unwrap_or(usual);
+    let field = ui.scope(|ui| {
+        if value.is_none() {
+            ui.multiply_opacity(0.55);
+        }
+        amount(ui, name, &mut shown, POSITIVE)
+    });
+    let mut is_absent = value.is_none() && !field.inner.changed();
+    ui.checkbox(&mut is_absent, absent).accessible_name(format!("{name}: {absent}"));
+    *value = (!is_absent).then_some(shown);
+    field.inner
+}
+
+pub(super) fn whole(ui: &mut Ui, name: &str, value: &mut u64, range: RangeInclusive<u64>) -> Response {
+    // A field holds a double, so a larger number is written back only if the user changes it.
+    let mut shown = *value as f64;
+    let speed = (shown / 200.0).max(0.05);
+    let field = DragValue::new(&mut shown).range(range).clamp_existing_to_range(false).speed(speed);
+    let field = field.fixed_decimals(0).update_while_editing(false);
+    let response = ui.add(field.min_size(vec2(FIELD_WIDTH, 0.0))).accessible_name(name);
+    if shown != *value as f64 {
+        *value = shown.round() as u64;
+    }
+    response
+}
+
+/// A button that is only an icon.
+pub(super) fn icon_button(icon: MaterialIcon, is_on: bool) -> Button<'static> {
+    Button::selectable(is_on, icon.rich_text().size(18.0)).min_size(vec2(30.0, 28.0))
+}
+
+/// A button that stands out as the thing to do.
+pub(super) fn primary<'a>(ui: &Ui, text: &str) -> Button<'a> {
+    let palette = Palette::of(ui);
+    Button::new(RichText::new(text).color(if palette.is_dark() { Color32::BLACK } else { Color32::WHITE }))
+        .fill(palette.accent)
+}
+
+/// A dot of a robot's colour.
+pub(super) fn swatch(colour: Color32) -> impl Widget {
+    move |ui: &mut Ui| {
+        let (rect, response) = ui.allocate_exact_size(vec2(14.0, 14.0), Sense::hover());
+        ui.painter().circle_filled(rect.center(), 6.0, colour);
+        response
+    }
+}
+
+/// `1,234,567`.
+pub(super) fn grouped(number: f64) -> String {
+    indicatif::HumanCount(number as u64).to_string()
+}
+
+/// A sentence meant for the command line, with its options called what the window calls them.
+pub(super) fn plainly(sentence: &str) -> String {
+    let names = [
+        ("--set weight=3", "such as 3"),
+        ("--planner auto", "the planner auto"),
+        ("--margin", "a margin of"),
+        ("--delta", "δ"),
+        ("--epsilon", "ε"),
+        (" delta", " δ"),
+        (" epsilon", " ε"),
+        (" --", " "),
+    ];
+    let mut text = names.into_iter().fold(sentence.to_owned(), |text, (option, name)| text.replace(option, name));
+    if let Some(first) = text.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    text
+}

@@ -1,0 +1,71 @@
+//! Reading text in whatever encoding it has, and writing that is all or nothing.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+const MOST_BYTES: u64 = 256 << 20;
+
+/// Reads UTF-8 or, after a byte-order mark, UTF-16. Other bytes are taken as Windows-1252.
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    let failed = |cause: &dyn std::fmt::Display| Error::File(format!("cannot read {}: {cause}", path.display()));
+    let too_large = || failed(&format!("it is larger than the limit of {} MB", MOST_BYTES >> 20));
+    let file = File::open(path).map_err(|error| failed(&error))?;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > MOST_BYTES) {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    if file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| failed(&error))? as u64 > MOST_BYTES {
+        return Err(too_large());
+    }
+    let decode = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
+    Ok(match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => decode(encoding, &bytes),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| decode(WINDOWS_1252, error.as_bytes())),
+    })
+}
+
+/// Finds out now, before a long run, whether `path` can be written.
+pub(crate) fn try_out(path: &Path) -> Result<(), Error> {
+    draft(path).map(drop)
+}
+
+/// Replaces `path` in one step, so that it is never left half written.
+pub(crate) fn write(path: &Path, contents: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<(), Error> {
+    let (draft, target) = draft(path)?;
+    let mut writer = BufWriter::new(draft.as_file());
+    let written = contents(&mut writer).and_then(|()| writer.into_inner()?.sync_all());
+    written.and_then(|()| Ok(draft.persist(target).map(drop)?)).map_err(|error| cannot_write(path, error))
+}
+
+/// A new file beside the target, and the target. A symbolic link is followed, not replaced.
+fn draft(path: &Path) -> Result<(NamedTempFile, PathBuf), Error> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if !folder.is_dir() {
+        return Err(cannot_write(path, format!("there is no folder {}; create it first", folder.display())));
+    }
+    let existing = fs::metadata(&target).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file() || existing.permissions().readonly()) {
+        return Err(cannot_write(path, "it is a folder, a device or a read-only file; choose another name"));
+    }
+    // Created as any other file is, since a temporary one would be private to its owner.
+    let create = |path: &Path| File::create_new(path);
+    let draft = tempfile::Builder::new()
+        .prefix(".clearway")
+        .make_in(folder, create)
+        .map_err(|error| cannot_write(path, error))?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions()).map_err(|error| cannot_write(path, error))?;
+    }
+    Ok((draft, target))
+}
+
+pub(crate) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::File(format!("cannot write {}: {cause}", path.display()))
+}

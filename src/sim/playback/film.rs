@@ -1,0 +1,110 @@
+//! A playback kept from moment to moment, so that it can be watched and plotted.
+
+use super::{Gap, Mode, Playback, Player};
+use crate::Error;
+use crate::scenario::Scenario;
+use crate::sim::Trajectory;
+
+/// The number of slices of time for which the smallest gap is kept.
+const SLICES: usize = 600;
+/// Frames are skipped to keep the robots' positions within this many numbers.
+const MOST_NUMBERS: usize = 4_000_000;
+
+pub(crate) struct Film {
+    /// The smallest gap in each slice of time, in order.
+    pub(crate) gaps: Vec<Gap>,
+    pub(crate) playback: Playback,
+    /// The times and joint states of dynamic bodies. In the exact mode, the trajectory has them.
+    frames: Vec<(f64, Vec<f64>)>,
+}
+
+impl Film {
+    /// Plays `trajectory` back. `go_on` is told the share that is done; if it says no, there is no film.
+    pub(crate) fn record(
+        world: &Scenario,
+        trajectory: &Trajectory,
+        mode: Mode,
+        go_on: impl Fn(f64) -> bool,
+    ) -> Result<Option<Self>, Error> {
+        let mut player = Player::new(world, trajectory.clone(), mode)?;
+        let Player { arena, controller, .. } = &mut player;
+        let times = match &controller {
+            Some(controller) => (0..=controller.steps()).map(|step| controller.time_of(step)).collect(),
+            None if trajectory.duration() > 0.0 => trajectory.sample_times(trajectory.duration() / SLICES as f64),
+            None => vec![0.0; 2],
+        };
+        let (steps, duration) = (times.len() - 1, times[times.len() - 1]);
+        let stride = (steps * 2 * arena.robots()).div_ceil(MOST_NUMBERS);
+        let (mut gaps, mut frames) = (Vec::new(), Vec::new());
+        frames.extend(controller.as_ref().map(|_| (0.0, arena.state())));
+        for (step, ends) in times.windows(2).enumerate() {
+            match controller {
+                Some(controller) => controller.step(arena, trajectory, step),
+                None => arena.move_to(&trajectory.state_at(ends[1]), |share| ends[0] + share * (ends[1] - ends[0])),
+            }
+            let is_last = step + 1 == steps;
+            if controller.is_some() && (is_last || (step + 1) % stride == 0) {
+                frames.push((ends[1], arena.state()));
+            }
+            if is_last || ends[1] * SLICES as f64 >= duration * (gaps.len() as f64 + 0.99) {
+                gaps.push(arena.take_smallest_gap());
+            }
+            if !go_on((step + 1) as f64 / steps as f64) {
+                return Ok(None);
+            }
+        }
+        let smallest = gaps.iter().fold(gaps[0], |least, &gap| if gap.distance < least.distance { gap } else { least });
+        Ok(Some(Self { gaps, playback: player.judge(smallest), frames }))
+    }
+
+    /// When the dynamic bodies have settled, if there are any.
+    pub(crate) fn duration(&self) -> Option<f64> {
+        self.frames.last().map(|&(time, _)| time)
+    }
+
+    /// Where the dynamic bodies were at `time`, if there are any.
+    pub(crate) fn state_at(&self, time: f64) -> Option<Vec<f64>> {
+        let later = self.frames.partition_point(|&(at, _)| at <= time).max(1).min(self.frames.len().checked_sub(1)?);
+        let ((begins, from), (ends, to)) = (&self.frames[later - 1], &self.frames[later]);
+        let share = ((time - begins) / (ends - begins)).clamp(0.0, 1.0);
+        Some(from.iter().zip(to).map(|(a, b)| a + (b - a) * share).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::Tracking;
+    use crate::space::position;
+
+    fn brute_force_gap(world: &Scenario, state: &[f64]) -> f64 {
+        let discs = world.discs();
+        let gaps = discs.iter().enumerate().flat_map(|(robot, disc)| {
+            let at = position(state, robot);
+            let walls = world.obstacles().iter().map(move |shape| shape.signed_distance(at));
+            let others = (0..robot).map(move |other| at.distance(position(state, other)) - discs[other].radius);
+            walls.chain(others).chain([world.bounds().inset_of(at)]).map(|distance| distance - disc.radius)
+        });
+        gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    #[test]
+    fn each_gap_is_the_true_one_and_the_least_is_the_verdicts() {
+        for name in ["narrow_room", "forest_6"] {
+            let world = Scenario::open(name).unwrap();
+            let plan = crate::sim::plan(&world).unwrap();
+            let trajectory = plan.trajectory().unwrap();
+            for mode in [Mode::Exact, Mode::Dynamic(Tracking::default())] {
+                let film = Film::record(&world, trajectory, mode, |_| true).unwrap().unwrap();
+                assert!((500..=SLICES + 1).contains(&film.gaps.len()), "{}", film.gaps.len());
+                for gap in &film.gaps {
+                    let state = film.state_at(gap.time).unwrap_or_else(|| trajectory.state_at(gap.time));
+                    assert!((gap.distance - brute_force_gap(&world, &state)).abs() < 1e-7, "{name}: {gap:?}");
+                }
+                let whole = crate::sim::play_back(&world, trajectory.waypoints(), mode).unwrap();
+                assert!((film.playback.smallest_gap.distance - whole.smallest_gap.distance).abs() < 1e-9);
+                assert_eq!(film.playback.fault, whole.fault);
+            }
+        }
+    }
+}
