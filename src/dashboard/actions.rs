@@ -104,8 +104,7 @@ impl Window {
 
     /// Escape ends one thing at a time, the most recent kind first.
     fn back_out(&mut self) {
-        if self.editor.abandon_gesture(&mut self.document) {
-        } else if self.session.underway.is_some() {
+        if self.session.underway.is_some() {
             self.session.cancel();
         } else if self.is_visiting {
             self.is_visiting = false;

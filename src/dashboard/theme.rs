@@ -4,6 +4,8 @@ use eframe::egui::{
     Color32, Context, CornerRadius, FontId, IconData, Margin, Stroke, Style, TextStyle, Theme, Ui, vec2,
 };
 
+use eframe::epaint::FontColorTransferFunction;
+
 use crate::report::ROBOT_COLOURS;
 
 pub(super) struct Palette {
@@ -101,6 +103,8 @@ impl Palette {
         visuals.selection.bg_fill = self.panel.lerp_to_gamma(self.accent, if self.is_dark { 0.4 } else { 0.25 });
         visuals.selection.stroke = Stroke::new(1.0, self.ink);
         (visuals.slider_trailing_fill, visuals.indent_has_left_vline) = (true, false);
+        // The font is a light one, and needs the weight.
+        visuals.text_options.color_transfer_function = FontColorTransferFunction::TwoCoverageMinusCoverageSq;
         // A blinking cursor would keep the window drawing while nothing happens.
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;

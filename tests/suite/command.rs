@@ -107,3 +107,16 @@ fn ctrl_c_ends_with_a_report() {
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), &report["reason"]), (Some(4), &json!("cancelled")));
 }
+
+#[test]
+#[cfg(all(target_os = "linux", feature = "dashboard"))]
+fn view_names_a_bad_world_or_the_lack_of_a_display() {
+    let folder = tempfile::tempdir().unwrap();
+    for (world, expected, cause) in [("narrow_room", 1, "there is no display"), ("narow_room", 2, "did you mean")] {
+        let mut view = command(folder.path(), &format!("view {world}"));
+        let output =
+            view.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap();
+        assert_eq!(output.status.code(), Some(expected));
+        assert!(String::from_utf8(output.stderr).unwrap().contains(cause));
+    }
+}

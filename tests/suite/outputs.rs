@@ -81,3 +81,22 @@ fn a_file_that_cannot_be_written_is_an_error() {
         assert!(!Path::new(path).exists());
     }
 }
+
+#[test]
+fn a_saved_world_reads_back_exactly() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("saved.ron");
+    for (seed, name) in (0..).zip(clearway::Scenario::built_in_names()) {
+        let scale = [1.0, 1e-7 / 3.0, 1e9 / 7.0][seed as usize % 3];
+        let mut world = crate::worlds::transformed(&clearway::Scenario::open(name).unwrap(), scale, [-scale, 0.0]);
+        world.name = format!("{name} \"é\" \\ \n\t\u{0} // /*");
+        (world.settings.seed, world.settings.samples) = (u64::MAX - seed, Some(seed + 1));
+        world.settings.epsilon = f64::INFINITY;
+        world.settings.values.set(["plain", "odd-name", "inf"][seed as usize % 3], "a \"word\"");
+        world.settings.values.set("size", 1e-9);
+        world.save(&file).unwrap();
+        let read = clearway::Scenario::open(&file).unwrap();
+        assert_eq!((read.bounds(), read.obstacles(), read.discs()), (world.bounds(), world.obstacles(), world.discs()));
+        assert_eq!((read.name, read.settings), (world.name, world.settings));
+    }
+}

@@ -150,9 +150,11 @@ impl Canvas {
         let focus = overlays.focus.filter(|&robot| robot < world.discs().len());
         let emphasis = Emphasis { blamed: plan.map_or(&[], |plan| plan.solution().blocking_robots()), focus };
 
-        marks::floor(easel, &world.bounds(), overlays.grid);
+        let trace = scene.trace.filter(|_| overlays.samples || overlays.roadmap || overlays.search);
+        // A grid would be taken for part of a roadmap.
+        marks::floor(easel, &world.bounds(), overlays.grid && trace.is_none());
         self.region.paint(easel, plan, focus);
-        if let Some((trace, id)) = scene.trace.filter(|_| overlays.samples || overlays.roadmap || overlays.search) {
+        if let Some((trace, id)) = trace {
             self.trace.paint(easel, (id, trace.len(), overlays), |sketch| add_trace(sketch, easel, trace, &overlays));
         }
         self.obstacles.paint(easel, scene.version);
@@ -224,7 +226,7 @@ fn add_trace(sketch: &mut Sketch, easel: &Easel, trace: &Trace, overlays: &Overl
             match layer {
                 Layer::Samples => sketch.dot(ends[1], 2.4, colour),
                 Layer::Roadmap => sketch.line(ends, 1.0, colour.gamma_multiply(0.35)),
-                Layer::Search => sketch.line(ends, 1.4, colour.gamma_multiply(0.75)),
+                Layer::Search => sketch.line(ends, 1.2, colour.gamma_multiply(0.6)),
             }
         }
     }

@@ -59,18 +59,24 @@ pub(super) fn add_paths(
     is_dashed: bool,
 ) {
     // In a crowd, fainter paths keep the robots visible.
-    let opacity = opacity * if ways.len() > 40 { 0.45 } else { 0.85 };
+    let is_crowd = ways.len() > 40;
+    let opacity = opacity * if is_crowd { 0.45 } else { 1.0 };
     for (robot, way) in ways.iter().enumerate() {
         let colour =
             emphasis.colour(easel, robot).gamma_multiply(if emphasis.focus == Some(robot) { 1.0 } else { opacity });
         let (width, mut phase) = (line_width(radius_of(&easel.camera, world, robot)), 0.0);
-        for ends in way.windows(2).map(|ends| [ends[0], ends[1]]) {
-            if is_dashed {
-                sketch.dashes(ends, 0.8 * width, colour, &mut phase)
-            } else {
-                sketch.line(ends, width, colour)
-            }
+        let moves = way.windows(2).map(|ends| [ends[0], ends[1]]);
+        if is_dashed {
+            moves.for_each(|ends| sketch.dashes(ends, 0.8 * width, colour, &mut phase));
+            continue;
         }
+        if !is_crowd {
+            // A casing lifts a path off the search under it, and shows which of two goes over the other.
+            moves
+                .clone()
+                .for_each(|ends| sketch.line(ends, width + 3.0, easel.palette.floor.gamma_multiply(0.7 * opacity)));
+        }
+        moves.for_each(|ends| sketch.line(ends, width, colour));
     }
 }
 

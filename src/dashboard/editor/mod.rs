@@ -92,16 +92,6 @@ impl Editor {
         *self = Self { snaps: self.snaps, ..Self::default() };
     }
 
-    /// Takes back the drag or the outline that is under way. Returns whether there was one.
-    pub(super) fn abandon_gesture(&mut self, document: &mut Document) -> bool {
-        let was_any = self.drag.is_some() || !self.corners.is_empty();
-        if self.drag.is_some() {
-            document.abandon_step();
-        }
-        self.drop_gesture();
-        was_any
-    }
-
     /// Lets go of whatever `world` no longer has.
     pub(super) fn check_selection(&mut self, world: &Scenario) {
         self.selected.take_if(|part| !part.is_in(world));
@@ -154,6 +144,10 @@ impl Editor {
     /// Takes the keys that mean something to the outline being drawn or to the selection.
     pub(super) fn read_keys(&mut self, context: &Context, document: &mut Document, camera: &Camera) {
         let is_pressed = |modifiers, key| context.input_mut(|input| input.consume_key(modifiers, key));
+        if (self.drag.is_some() || !self.corners.is_empty()) && is_pressed(Modifiers::NONE, Key::Escape) {
+            document.abandon_step();
+            self.drop_gesture();
+        }
         if !self.corners.is_empty() {
             if is_pressed(Modifiers::NONE, Key::Enter) {
                 self.close_outline(document);

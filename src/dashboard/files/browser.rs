@@ -152,8 +152,10 @@ impl Browser {
 
     fn files(&mut self, ui: &mut Ui, width: f32) -> Option<Choice> {
         let mut picked = None;
-        list(ui, "files", width, self.entries.len(), |ui, index| {
-            let (is_file, path) = &self.entries[index];
+        list(ui, "files", width, self.entries.len().max(1), |ui, index| {
+            let Some((is_file, path)) = self.entries.get(index) else {
+                return drop(note(ui, " No folders here, and no files of this kind."));
+            };
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let icon = if *is_file { icons::ICON_DESCRIPTION } else { icons::ICON_FOLDER };
             let response = entry(ui, icon, &printable(&name), *is_file && name == self.name);

@@ -5,7 +5,9 @@ use eframe::egui::{Button, CollapsingHeader, ComboBox, RichText, Ui, vec2};
 use crate::dashboard::command::Command;
 use crate::dashboard::survey::LatticeSize;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{POSITIVE, amount, grouped, note, number, optional, primary, row, section, whole};
+use crate::dashboard::widgets::{
+    POSITIVE, amount, grouped, note, number, optional, plainly, primary, row, section, whole,
+};
 use crate::dashboard::window::Window;
 use crate::parameters::{Domain, Parameter, Value, Values};
 use crate::planning::Settings;
@@ -142,7 +144,7 @@ fn choice<'a>(ui: &mut Ui, name: &str, chosen: &mut String, options: impl Iterat
 fn parameter(ui: &mut Ui, declared: &Parameter, values: &mut Values) {
     let (name, old) = (declared.name(), values.get(declared).clone());
     let (label, help) = (
-        format!(" {}", name.replace('_', " ")),
+        plainly(&name.replace('_', " ")),
         format!("{}. The default is {}.", declared.help(), declared.default_value()),
     );
     let mut value = old.clone();

@@ -1,6 +1,6 @@
 //! The table of the runs made so far.
 
-use eframe::egui::{Align2, FontId, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
+use eframe::egui::{Align2, Color32, FontId, Rect, Role, ScrollArea, Sense, Ui, WidgetInfo, pos2, vec2};
 use egui_material_icons::icons;
 
 use super::verdict::look;
@@ -15,16 +15,16 @@ use crate::text::{printable, short};
 const ROW_HEIGHT: f32 = 26.0;
 /// Each column's heading, its width, and whether a narrow window has room for it.
 const COLUMNS: [(&str, f32, bool); 6] = [
-    ("", 44.0, true),
-    ("Planner", 84.0, true),
-    ("Sampler", 84.0, false),
+    ("", 46.0, true),
+    ("Planner", 80.0, true),
+    ("Sampler", 76.0, false),
     ("Time", 62.0, false),
-    ("Length", 58.0, true),
+    ("Length", 72.0, true),
     ("Clearance", 70.0, false),
 ];
 
 /// Paints `cells` into `row`, each cut to its column.
-fn paint_cells(ui: &Ui, row: Rect, is_roomy: bool, cells: [String; 6], font: FontId, colour: eframe::egui::Color32) {
+fn paint_cells(ui: &Ui, row: Rect, is_roomy: bool, cells: [String; 6], font: FontId, colour: Color32) {
     let mut left = row.left() + 4.0;
     for (text, (_, width, _)) in cells.into_iter().zip(COLUMNS).filter(|(_, (.., is_vital))| is_roomy || *is_vital) {
         let cell = Rect::from_min_size(pos2(left, row.top()), vec2(width - 4.0, row.height()));
@@ -33,19 +33,18 @@ fn paint_cells(ui: &Ui, row: Rect, is_roomy: bool, cells: [String; 6], font: Fon
     }
 }
 
-fn cells(run: &Run) -> [String; 6] {
+fn cells(run: &Run, verdict: &str) -> [String; 6] {
     let (solution, settings) = (run.plan.solution(), &run.plan.scenario().settings);
-    let figure = |value: Option<f64>| value.map_or("–".to_owned(), short);
+
     let clearance = run.plan.playback().map(|playback| playback.smallest_gap.distance);
-    let names = [&settings.planner, &settings.sampler].map(|name| printable(&name.to_lowercase()));
-    let [planner, sampler] = names;
+    let [planner, sampler] = [&settings.planner, &settings.sampler].map(|name| printable(&name.to_lowercase()));
     [
-        format!("     {}", run.number),
+        format!("      {}", run.number),
         planner,
         sampler,
         duration(solution.seconds),
-        figure(solution.length),
-        figure(clearance),
+        solution.length.map_or(verdict.to_lowercase(), short),
+        clearance.map_or(String::new(), short),
     ]
 }
 
@@ -104,16 +103,16 @@ impl Window {
             };
             ui.painter().rect_filled(row, 5.0, fill);
         }
+        let (word, icon, colour) = look(&run.plan, palette);
         let is_of_this_world = run.version.layout == self.visible().layout;
         paint_cells(
             ui,
             row,
             is_roomy,
-            cells(&run),
+            cells(&run, word),
             FontId::proportional(13.0),
             if is_of_this_world { palette.ink } else { palette.quiet },
         );
-        let (_, icon, colour) = look(&run.plan, palette);
         ui.painter().text(
             row.left_center() + vec2(4.0, 0.0),
             Align2::LEFT_CENTER,

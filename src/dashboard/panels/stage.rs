@@ -1,6 +1,6 @@
 //! The canvas in its place: the pointer's work on it, and what it is to draw.
 
-use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Sense, Ui, vec2};
+use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::dashboard::canvas::{Easel, Scene, tag};
 use crate::dashboard::theme::Palette;
@@ -9,7 +9,7 @@ use crate::dashboard::window::Window;
 impl Window {
     pub(in crate::dashboard) fn stage(&mut self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
-        let response = response.accessible_name("Canvas");
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "The world"));
         self.files.exporter.view = Some(response.rect);
         let bounds = self.visible().world.bounds();
         self.canvas.camera_mut().frame(response.rect, &bounds);

@@ -1,8 +1,8 @@
 //! The controls of playback, and the plot of clearance over time.
 
 use eframe::egui::{
-    Align, Align2, Button, Color32, ComboBox, FontId, Layout, Popup, PopupCloseBehavior, ProgressBar, RichText, Sense,
-    Slider, TextStyle, TextWrapMode, Ui,
+    Align, Align2, Button, Color32, ComboBox, FontId, Layout, Popup, PopupCloseBehavior, ProgressBar, RichText, Role,
+    Sense, Slider, TextStyle, TextWrapMode, Ui, WidgetInfo,
 };
 use egui_material_icons::icons;
 use egui_plot::{AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotPoint, PlotUi, Points, Text, VLine};
@@ -87,7 +87,11 @@ impl Window {
             });
             cursor.is_dynamic |= cursor.tracking != before;
         });
-        if ui.add(Button::new("Dynamic").selected(cursor.is_dynamic)).on_hover_text(DYNAMIC_HELP).clicked() {
+        if ui
+            .add(Button::new("Dynamic").min_size([74.0, 0.0].into()).selected(cursor.is_dynamic))
+            .on_hover_text(DYNAMIC_HELP)
+            .clicked()
+        {
             cursor.is_dynamic ^= true;
             ui.request_repaint();
         }
@@ -175,8 +179,8 @@ impl Window {
             }
             plot.vline(VLine::new("cursor", self.cursor.time.min(duration)).color(palette.ink).allow_hover(false));
         });
-        let response = drawn.response.accessible_name("Clearance over time");
-        response.interact_pointer_pos().map(|place| drawn.transform.value_from_position(place).x)
+        drawn.response.widget_info(|| WidgetInfo::labeled(Role::Figure, true, "Clearance over time"));
+        drawn.response.interact_pointer_pos().map(|place| drawn.transform.value_from_position(place).x)
     }
 }
 

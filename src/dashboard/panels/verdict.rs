@@ -6,7 +6,7 @@ use egui_material_icons::{MaterialIcon, icons};
 use crate::dashboard::command::Command;
 use crate::dashboard::session::Underway;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{card, grouped, note, plainly, section, swatch};
+use crate::dashboard::widgets::{card, grouped, note, plainly, section};
 use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
 use crate::report::verdict::{duration, sentences};
@@ -140,14 +140,7 @@ fn findings(ui: &mut Ui, plan: &Plan) {
         ui.label(rest);
         lines[1..].iter().for_each(|line| drop(ui.label(plainly(line))));
         if !solution.blocking_robots().is_empty() {
-            ui.horizontal_wrapped(|ui| {
-                solution
-                    .blocking_robots()
-                    .iter()
-                    .take(8)
-                    .for_each(|&robot| drop(ui.add(swatch(Palette::of(ui).robot(robot)))));
-            });
-            note(ui, "The shaded floor is where they can get to.");
+            note(ui, "The floor is shaded as far as a robot with a red ring can get.");
         }
         return;
     };

@@ -1,0 +1,214 @@
+//! Planning, the verdict, playback and comparing.
+
+use bevy_app::Update;
+use bevy_ecs::prelude::*;
+
+use super::*;
+use crate::parameters::Parameter;
+use crate::planning::{Answer, Layer, Outcome, Planner, Stop, Task};
+use crate::sim::{Obstacle, Register};
+use crate::{Error, Verdict};
+
+/// A plugin's planner, which runs until it is stopped, or panics if told to.
+struct Dawdle;
+
+impl Planner for Dawdle {
+    fn name(&self) -> &str {
+        "dawdle"
+    }
+
+    fn summary(&self) -> &str {
+        "Never ends"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            Parameter::number("pace", "How slowly", 0.5, 0.0..=1.0),
+            Parameter::integer("laps", "How often", 3, 1..=9),
+            Parameter::flag("explode", "Whether to panic", false),
+            Parameter::choice("gait", "How", &["amble", "shuffle"]),
+        ]
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        assert!(!task.settings.values.flag(&self.parameters()[2]), "it was told to");
+        task.monitor.set_stage("dawdling");
+        loop {
+            task.monitor.show_step(task.start, task.goal);
+            if let Err(stop) = task.monitor.check(1234, 0) {
+                return Ok(Outcome::not_found(stop));
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+fn dawdler() -> User {
+    let mut app = sim::app();
+    app.add_planner(Dawdle);
+    let mut user = User::of(View::new(app).with_file("narrow_room_2").unwrap());
+    user.tick("Replan on change");
+    user.choose("Planner", "dawdle");
+    user
+}
+
+impl User {
+    fn plan(&self) -> &crate::Plan {
+        &self.window().replay().unwrap().run.plan
+    }
+
+    fn number_shown(&self) -> Option<usize> {
+        self.window().replay().map(|shown| shown.run.number)
+    }
+}
+
+#[test]
+fn a_plan_is_the_command_lines_and_plays_to_its_end_and_then_the_window_rests() {
+    let world = Scenario::open("narrow_room").unwrap();
+    let expected = crate::plan(&world).unwrap();
+    let mut user = User::of(View::new(sim::app()).with_world(world).planning());
+    assert!(user.sees("Solved") && user.sees("Certified for") && user.window().cursor.is_playing);
+    assert_eq!(user.plan().solution().path(), expected.solution().path());
+    assert!(user.sees(&crate::text::short(expected.solution().length.unwrap())));
+    user.wait_until(|user| !user.window().cursor.is_playing);
+    assert_eq!(user.window().cursor.time, expected.trajectory().unwrap().duration());
+    user.0.run_steps(20);
+    let repaint_in = user.0.output().viewport_output.values().map(|viewport| viewport.repaint_delay).min();
+    assert_eq!(repaint_in, Some(Duration::MAX), "{:?}", user.0.ctx.repaint_causes());
+}
+
+#[test]
+fn a_long_run_shows_its_progress_and_can_be_cancelled() {
+    let mut user = dawdler();
+    user.0.get_by_role_and_label(Role::Button, "Plan").click();
+    user.wait_until(|user| user.sees("Dawdling") && user.sees("1,234 states"));
+    assert!(user.window().session.live_trace().len() > 0);
+    user.click("Cancel");
+    assert!(user.sees("Stopped") && user.sees("Planning was cancelled"));
+    assert_eq!(user.plan().solution().answer, Answer::NotFound(Stop::Cancelled));
+    user.click("Try auto");
+    assert!(user.plan().is_solved());
+}
+
+#[test]
+fn a_plugins_parameters_get_controls_and_its_panic_is_shown() {
+    let mut user = dawdler();
+    user.set("pace", "7");
+    user.set("laps", "5");
+    user.choose("Gait", "shuffle");
+    user.tick("explode");
+    assert!(user.world().to_ron().contains(r#"set: (explode: true, gait: "shuffle", laps: 5.0, pace: 1.0)"#));
+    user.click("Plan");
+    assert!(user.sees("Not planned") && user.sees("it was told to"));
+    user.choose("Planner", "auto");
+    user.click("Plan");
+    assert!(user.sees("Solved") && !user.world().to_ron().contains("set:"));
+}
+
+#[test]
+fn a_plugins_system_sees_the_world_as_it_is_edited() {
+    let (mut app, seen) = (sim::app(), std::sync::Arc::new(std::sync::Mutex::new(9)));
+    let count = seen.clone();
+    app.add_systems(Update, move |obstacles: Query<&Obstacle>| *count.lock().unwrap() = obstacles.iter().len());
+    let mut user = User::of(View::new(app));
+    user.tick("Replan on change");
+    assert_eq!(*seen.lock().unwrap(), 0);
+    user.click("Circle");
+    user.drag([5.0, 5.0], [5.5, 5.0]);
+    assert_eq!(*seen.lock().unwrap(), 1);
+}
+
+#[test]
+fn the_neighbours_shown_before_a_run_are_the_published_counts_less_the_origin() {
+    let mut user = User::opening("narrow_room_5");
+    user.tick("Replan on change");
+    assert!(user.sees("12,628 per point"));
+    user.set("Stretch ε", "2");
+    assert!(user.sees("330,088 per point"));
+    user.choose("Sampler", "lattice-d");
+    assert!(user.sees("1,001,172 per point") && user.window().session.runs.is_empty());
+    assert!(User::opening("circle_64").sees("about "));
+}
+
+#[test]
+fn an_impossible_world_names_its_robots_and_a_limit_offers_a_way_on() {
+    let mut user = User::opening("blocked_pair_8");
+    user.press(CTRL, Key::Enter);
+    assert!(user.sees("Impossible") && user.sees("robot 3 and robot 6"));
+    assert!(user.0.ctx.tex_manager().read().allocated().any(|(_, texture)| texture.name == "region"));
+
+    let mut user = dawdler();
+    user.click("Limits and more");
+    user.set("Time limit", "0,01");
+    user.click("Plan");
+    assert!(user.sees("The time limit of 0.01 s was reached"));
+    user.click("Allow 0.04 s");
+    assert_eq!(user.plan().verdict(), Verdict::NotFound);
+    assert!(user.sees("The time limit of 0.04 s was reached"));
+}
+
+#[test]
+fn both_planners_show_free_samples_edges_and_steps_for_each_robot() {
+    for planner in ["auto", "ia-star"] {
+        let mut world = Scenario::open("zigzag_2").unwrap();
+        world.settings.planner = planner.to_owned();
+        let mut user = User::of(View::new(sim::app()).with_world(world.clone()).planning());
+        ["Samples", "Roadmap"].into_iter().for_each(|overlay| user.tick(overlay));
+        user.click("Replay the search");
+        let (trace, problem) = (&user.window().replay().unwrap().run.trace, world.problem().unwrap());
+        let mut counts = [[0; 3]; 2];
+        for (layer, robot, [from, to]) in trace.by_robot(usize::MAX) {
+            assert!(problem.space().as_disc_team().unwrap().can_move(robot, from, to), "{planner} {layer:?}");
+            counts[robot][layer as usize] += 1;
+        }
+        assert!(
+            counts.iter().all(|of| of[Layer::Samples as usize] > 50 && of.iter().all(|&count| count > 10)),
+            "{counts:?}"
+        );
+    }
+}
+
+#[test]
+fn the_cursor_steps_scrubs_and_jumps_and_noise_can_cause_a_collision() {
+    let mut user = User::opening("narrow_room");
+    user.click("Plan");
+    user.press(Modifiers::NONE, Key::Home);
+    user.press(Modifiers::NONE, Key::ArrowRight);
+    user.click("Step on");
+    assert_eq!(user.window().cursor.time, 0.04);
+    user.click("To the tightest moment");
+    assert_eq!(user.window().cursor.time, user.plan().playback().unwrap().smallest_gap.time);
+    let plot = user.0.get_by_label("Clearance over time").rect();
+    user.0.drag_at(plot.center());
+    user.0.drop_at(plot.center());
+    user.settle();
+    assert!((user.window().cursor.time / user.window().duration() - 0.5).abs() < 0.02);
+
+    user.click("Dynamic");
+    assert!(user.sees("The margin of 0.12 sufficed"));
+    user.click("Noise and controller");
+    user.set("Noise", "0.3");
+    assert!(user.sees("The margin of 0.12 is too small"));
+    assert!(user.window().replay().unwrap().tightest().unwrap().distance < 0.0);
+}
+
+#[test]
+fn runs_can_be_replayed_and_overlaid_even_after_the_world_has_changed() {
+    let mut user = User::opening("narrow_room_2");
+    user.click("Plan");
+    user.choose("Planner", "ia-star");
+    assert_eq!(user.number_shown(), Some(2));
+    user.click("Overlay run 1");
+    assert!(user.window().compared.as_ref().unwrap().film().is_some());
+    user.click("Run 1");
+    assert_eq!((user.number_shown(), user.window().compared.is_none()), (Some(1), true));
+
+    let (start, before) = (user.world().discs()[0].start, user.world().clone());
+    user.drag(start, [start[0] + 1.0, start[1]]);
+    assert_eq!(user.window().session.runs.len(), 3, "the runs of one drag replace each other");
+    user.click("Run 2");
+    assert!(user.sees("as it was for run 2") && user.window().visible().world.has_layout_of(&before));
+    assert!(!user.world().has_layout_of(&before));
+    user.click("Edit this one");
+    assert!(user.world().has_layout_of(&before) && !user.sees("as it was for run"));
+}
