@@ -52,6 +52,7 @@ pub(super) fn number(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclu
         if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
     };
     let read = |text: &str| text.trim().replace(',', ".").parse().ok().filter(|value: &f64| !value.is_nan());
+    let range = range.start().min(*value)..=range.end().max(*value);
     let field =
         DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);
     let field = field.custom_formatter(show).custom_parser(read).clip_text(true);

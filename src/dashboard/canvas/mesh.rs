@@ -14,6 +14,8 @@ pub(super) struct Sketch {
     area: Bounds,
     /// The width of a pixel, over which an edge fades.
     pixel: f32,
+    /// Whether thin lines go without soft edges, which halves their triangles. In a crowd no one sees the difference.
+    pub(super) is_rough: bool,
 }
 
 impl Sketch {
@@ -23,6 +25,7 @@ impl Sketch {
             camera: *camera,
             area: camera.area(8.0),
             pixel: painter.pixels_per_point().recip(),
+            is_rough: false,
         }
     }
 
@@ -33,7 +36,10 @@ impl Sketch {
         };
         let (across, core, clear) =
             ((to - from).normalized().rot90(), (width - self.pixel) / 2.0, Color32::TRANSPARENT);
-        if core <= 0.0 {
+        if self.is_rough && width < 1.5 {
+            let half = width.max(self.pixel) / 2.0;
+            self.strip([from, to], across, &[(-half, colour), (half, colour)]);
+        } else if core <= 0.0 {
             let colour = colour.gamma_multiply(width / self.pixel);
             self.strip([from, to], across, &[(-self.pixel, clear), (0.0, colour), (self.pixel, clear)]);
         } else {

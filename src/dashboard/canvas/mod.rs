@@ -29,7 +29,7 @@ use crate::planning::{Layer, Trace};
 use crate::scenario::Fault;
 
 /// Past this many strokes in an overlay, only every second or third is drawn.
-const MOST_STROKES: usize = 30_000;
+const MOST_STROKES: usize = 24_000;
 
 /// What to draw with.
 pub(super) struct Easel {
@@ -219,6 +219,7 @@ fn add_trace(sketch: &mut Sketch, easel: &Easel, trace: &Trace, overlays: &Overl
             })
         };
         let all = strokes(usize::MAX).count();
+        sketch.is_rough = all > MOST_STROKES / 6;
         // The more strokes there are, the fainter each is, so that their density shows.
         let strength = (2000.0 / all.clamp(1, MOST_STROKES) as f32).sqrt().clamp(0.3, 1.0);
         for (_, robot, ends) in strokes(count).step_by(all.div_ceil(MOST_STROKES).max(1)) {

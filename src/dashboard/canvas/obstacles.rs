@@ -116,9 +116,8 @@ fn is_crowded(shapes: &[Shape], camera: &Camera) -> bool {
         edges += match shape {
             Shape::Polygon { points, holes } => inside(points) + holes.iter().map(inside).sum::<usize>(),
             _ if shape.extent().intersection(&area).is_none() => 0,
-            // These need no triangulating, so their edges cost less.
-            Shape::Rect { .. } => 2,
-            Shape::Circle { .. } => 6,
+            Shape::Rect { .. } => 4,
+            Shape::Circle { .. } => 12,
         };
         edges > MOST_MESH_EDGES
     })

@@ -6,7 +6,12 @@ use glam::DVec2;
 use super::Easel;
 use super::mesh::Sketch;
 use crate::Scenario;
+use crate::geometry::Bounds;
+use crate::geometry::distance::point_to_segment_sq;
 use crate::space::position;
+
+/// More robots than this are drawn more plainly.
+const CROWD: usize = 40;
 
 /// How the robots of one world are to stand out.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,18 +40,28 @@ fn line_width(radius: f32) -> f32 {
 /// Each robot's way, without the waypoints at which it only waits or goes straight on.
 pub(super) fn ways(path: &[Vec<f64>]) -> Vec<Vec<DVec2>> {
     let way = |robot: usize| {
-        let mut corners: Vec<DVec2> = Vec::new();
-        for next in path.iter().map(|state| position(state, robot)) {
-            if let [.., before, last] = corners[..]
-                && (last - before).perp_dot(next - last).abs() <= 1e-6 * (last - before).dot(next - last)
-            {
-                corners.pop();
-            }
-            corners.extend((corners.last() != Some(&next)).then_some(next));
-        }
-        corners
+        let points: Vec<DVec2> = path.iter().map(|state| position(state, robot)).collect();
+        simplified(&points, 1e-9 * Bounds::around(points.iter().copied()).size().length())
     };
     (0..path.first().map_or(0, Vec::len) / 2).map(way).collect()
+}
+
+/// Some of `points`, through which a line stays within `tolerance` of them all (Douglas and Peucker's method).
+fn simplified(points: &[DVec2], tolerance: f64) -> Vec<DVec2> {
+    let (mut kept, mut from) = (points[..points.len().min(1)].to_vec(), 0);
+    let mut pending: Vec<usize> = points.len().checked_sub(1).into_iter().collect();
+    while let Some(&to) = pending.last() {
+        let strays = (from + 1..to).map(|index| (index, point_to_segment_sq(points[index], points[from], points[to])));
+        match strays.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, stray)| stray > tolerance * tolerance) {
+            Some((farthest, _)) => pending.push(farthest),
+            None => {
+                kept.push(points[to]);
+                pending.pop();
+                from = to;
+            }
+        }
+    }
+    kept
 }
 
 pub(super) fn add_paths(
@@ -59,12 +74,14 @@ pub(super) fn add_paths(
     is_dashed: bool,
 ) {
     // In a crowd, fainter paths keep the robots visible.
-    let is_crowd = ways.len() > 40;
-    let opacity = opacity * if is_crowd { 0.45 } else { 1.0 };
+    let is_crowd = ways.len() > CROWD;
+    sketch.is_rough = ways.len() > 2 * CROWD;
+    let opacity = opacity * if is_crowd { (10.0 / ways.len() as f32).sqrt().max(0.2) } else { 1.0 };
     for (robot, way) in ways.iter().enumerate() {
         let colour =
             emphasis.colour(easel, robot).gamma_multiply(if emphasis.focus == Some(robot) { 1.0 } else { opacity });
         let (width, mut phase) = (line_width(radius_of(&easel.camera, world, robot)), 0.0);
+        let way = simplified(way, easel.camera.units(if sketch.is_rough { 0.8 } else { 0.2 }));
         let moves = way.windows(2).map(|ends| [ends[0], ends[1]]);
         if is_dashed {
             moves.for_each(|ends| sketch.dashes(ends, 0.8 * width, colour, &mut phase));
@@ -82,6 +99,7 @@ pub(super) fn add_paths(
 
 /// Adds the goals as dashed rings, and a hint of the way to each if there are no paths to show it.
 pub(super) fn add_goals(sketch: &mut Sketch, easel: &Easel, world: &Scenario, emphasis: Emphasis, has_paths: bool) {
+    sketch.is_rough = world.discs().len() > 2 * CROWD;
     for (robot, disc) in world.discs().iter().enumerate() {
         let (colour, radius) = (emphasis.colour(easel, robot), radius_of(&easel.camera, world, robot));
         let (start, goal) = (DVec2::from(disc.start), DVec2::from(disc.goal));
@@ -92,12 +110,12 @@ pub(super) fn add_goals(sketch: &mut Sketch, easel: &Easel, world: &Scenario, em
             sketch.dashes([start + along, goal - along], 1.0, colour.gamma_multiply(0.55), &mut 0.0);
         }
         // It is a little larger than the robot, so that it shows round one that stands on it.
-        let (width, dashes) = (line_width(radius), (radius / 2.2).clamp(4.0, 24.0) as u32);
+        let (width, dashes) = (line_width(radius), (radius / 2.2).clamp(2.0, 24.0) as u32);
         let on_ring = |step: u32| {
             goal + easel.camera.units(radius + width)
                 * DVec2::from_angle(std::f64::consts::TAU * f64::from(step) / f64::from(3 * dashes))
         };
-        for step in (0..3 * dashes).filter(|step| step % 3 != 2 || radius < 5.0) {
+        for step in (0..3 * dashes).filter(|step| step % 3 != 2 || radius < 8.0) {
             sketch.line([on_ring(step), on_ring(step + 1)], width, colour);
         }
     }
@@ -133,7 +151,9 @@ pub(super) fn paint_goal_labels(easel: &Easel, world: &Scenario, emphasis: Empha
 pub(super) fn paint(easel: &Easel, world: &Scenario, state: Option<&[f64]>, emphasis: Emphasis, has_margins: bool) {
     let (painter, start) = (&easel.painter, |robot: usize| DVec2::from(world.discs()[robot].start));
     let robots = in_view(easel, world, |robot| state.map_or_else(|| start(robot), |state| position(state, robot)));
-    for (robot, center, radius) in state.map_or_else(Vec::new, |_| in_view(easel, world, start)) {
+    for (robot, center, radius) in
+        if state.is_some() && world.discs().len() <= CROWD { in_view(easel, world, start) } else { Vec::new() }
+    {
         painter.circle_filled(center, 1.8 * line_width(radius), emphasis.colour(easel, robot));
     }
     let margin = easel.camera.points(world.settings.margin);

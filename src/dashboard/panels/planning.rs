@@ -183,11 +183,11 @@ fn limits(ui: &mut Ui, settings: &mut Settings) {
         let mut count = settings.samples.unwrap_or(1000);
         let mut is_automatic = settings.samples.is_none();
         is_automatic &=
-            !ui.add_enabled_ui(!is_automatic, |ui| whole(ui, "Samples", &mut count, 1..=1 << 53)).inner.changed();
+            !ui.add_enabled_ui(!is_automatic, |ui| whole(ui, "Samples", &mut count, 1..=u64::MAX)).inner.changed();
         ui.checkbox(&mut is_automatic, "auto").accessible_name("Samples: auto");
         settings.samples = (!is_automatic).then_some(count);
     });
-    row(ui, "Seed", "The same seed gives the same run.", |ui| whole(ui, "Seed", &mut settings.seed, 0..=1 << 53));
+    row(ui, "Seed", "The same seed gives the same run.", |ui| whole(ui, "Seed", &mut settings.seed, 0..=u64::MAX));
     row(ui, "Shorten", "Straighten the path after it is found.", |ui| {
         ui.checkbox(&mut settings.shorten, "").accessible_name("Shorten")
     });

@@ -74,7 +74,7 @@ impl Window {
         }
         let turned = |event: &Event| match *event {
             Event::MouseWheel { unit: MouseWheelUnit::Point, delta, .. } => f64::from(delta.y / 250.0).exp(),
-            Event::MouseWheel { delta, .. } => 1.25f64.powf(delta.y.into()),
+            Event::MouseWheel { delta, .. } => 1.2f64.powf(delta.y.into()),
             Event::Zoom(factor) => factor.into(),
             _ => 1.0,
         };

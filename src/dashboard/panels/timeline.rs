@@ -83,7 +83,7 @@ impl Window {
             let help = "How quickly the controller corrects an error, in radians a second.";
             row(ui, "Bandwidth", help, |ui| amount(ui, "Bandwidth", &mut tracking.bandwidth, 1e-3..=1e6));
             row(ui, "Seed", "One seed is one trial, not a proof.", |ui| {
-                whole(ui, "Noise seed", &mut tracking.seed, 0..=1 << 53)
+                whole(ui, "Noise seed", &mut tracking.seed, 0..=u64::MAX)
             });
             cursor.is_dynamic |= cursor.tracking != before;
         });
@@ -154,7 +154,8 @@ impl Window {
         ui.style_mut().text_styles.insert(TextStyle::Body, FontId::proportional(12.0));
         let drawn = plot.show(ui, |plot| {
             plot.set_plot_bounds_x(0.0..=duration.max(1e-9));
-            plot.set_plot_bounds_y(low - 0.06 * room..=high + 0.12 * room);
+            // There is room under the margin for its label.
+            plot.set_plot_bounds_y(low.min(margin - 0.17 * room)..=high + 0.1 * room);
             if let Some(other) = &self.compared {
                 curve(plot, other, palette.quiet, LineStyle::dashed_dense());
             }
@@ -165,7 +166,7 @@ impl Window {
             let label = RichText::new(format!("margin {} ", short(margin))).small().color(palette.warning);
             plot.text(
                 Text::new("margin", PlotPoint::new(duration, margin), label)
-                    .anchor(Align2::RIGHT_BOTTOM)
+                    .anchor(Align2::RIGHT_TOP)
                     .allow_hover(false),
             );
             if let Some(gap) = shown.tightest() {

@@ -11,7 +11,7 @@ use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
 use crate::report::verdict::{duration, sentences};
 use crate::sim::{Status, drop_unused_values};
-use crate::text::{round_down_to_digits, short};
+use crate::text::{count, round_down_to_digits, short};
 use crate::{Plan, Verdict};
 
 /// The word, the icon and the colour for how a run ended.
@@ -39,6 +39,16 @@ impl Window {
         section(ui, "Verdict");
         if let Some(underway) = self.session.underway.as_ref().filter(|run| run.is_noticeable()) {
             card(ui, palette.accent).show(ui, |ui| progress(ui, underway, self.session.status()));
+        } else if let Some(faults) =
+            Some(self.surveyor.latest.faults.len()).filter(|&faults| faults > 0 && !self.is_visiting)
+        {
+            card(ui, palette.alarm).show(ui, |ui| {
+                headline(ui, icons::ICON_ERROR, "Not ready", palette.alarm, "");
+                ui.label(format!(
+                    "There can be no plan while the world has {}, listed on the right.",
+                    count(faults, "problem")
+                ));
+            });
         } else if let Some((_, error)) =
             self.session.failure.as_ref().filter(|&&(version, _)| version == now && !self.is_visiting)
         {
@@ -118,7 +128,7 @@ fn progress(ui: &mut Ui, underway: &Underway, status: &Status) {
     let (palette, seconds) = (Palette::of(ui), underway.began.elapsed().as_secs_f64());
     let Status::Planning(progress) = status else {
         headline(ui, icons::ICON_PENDING, "Checking", palette.accent, &format!("{seconds:.1} s"));
-        ui.label("There is a path. rapier is playing it back.");
+        ui.label("Playing the path back in rapier.");
         return;
     };
     let word = if underway.is_cancelled { "Stopping" } else { "Planning" };

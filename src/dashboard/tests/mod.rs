@@ -74,7 +74,7 @@ impl User {
     #[track_caller]
     fn click(&mut self, name: &str) {
         let named = self.0.get_all_by_label(name);
-        named.filter(|node| node.accesskit_node().role() != Role::Label).last().unwrap().click();
+        named.rev().find(|node| node.accesskit_node().role() != Role::Label).unwrap().click();
         self.settle();
     }
 
