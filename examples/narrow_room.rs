@@ -3,6 +3,7 @@
 //! This opens the dashboard. With `--headless`, or where no window can open, it prints the verdict
 //! and writes an animated SVG.
 
+use std::io::{Write, stdout};
 use std::process::ExitCode;
 
 use clearway::{Error, Scenario};
@@ -27,14 +28,15 @@ fn run(is_headless: bool) -> Result<ExitCode, Error> {
     world.settings.sampler = "lattice-a".to_owned();
     world.settings.values.set("weight", 3.0);
 
-    match if is_headless { Err(Error::Window("--headless was given".to_owned())) } else { watch(&world) } {
-        Err(Error::Window(cause)) => println!("No window ({cause}), so here are the verdict and a picture."),
+    let cause = match if is_headless { Err(Error::Window("--headless was given".to_owned())) } else { watch(&world) } {
+        Err(Error::Window(cause)) => cause,
         watched => return watched.map(|()| ExitCode::SUCCESS),
-    }
+    };
     let plan = clearway::plan(&world)?;
-    println!("{plan}");
-    plan.save(PICTURE)?;
-    println!("Wrote {PICTURE}; open it in a browser to watch the robots move.");
+    let saved = plan.save(PICTURE);
+    let _ = writeln!(stdout(), "No window ({cause}), so here are the verdict and a picture.\n{plan}");
+    saved?;
+    let _ = writeln!(stdout(), "Wrote {PICTURE}; open it in a browser to watch the robots move.");
     Ok(if plan.is_solved() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

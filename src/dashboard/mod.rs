@@ -92,9 +92,14 @@ impl View {
             Ok(Box::new(Window::new(&context.egui_ctx, self, drafts)) as Box<dyn eframe::App>)
         };
         let open = || eframe::run_native("Clearway", options, Box::new(create)).map_err(|error| error.to_string());
-        catch_early_panic(open, &has_opened)
-            .map_err(|cause| Error::Window(cause.lines().next().unwrap_or_default().to_owned()))
+        catch_early_panic(open, &has_opened).map_err(|cause| Error::Window(gist(&cause).to_owned()))
     }
+}
+
+/// The first line of a windowing crate's error, without the place in its source that it begins with.
+fn gist(error: &str) -> &str {
+    let line = error.lines().next().unwrap_or_default();
+    line.split_once(".rs:").and_then(|(_, rest)| rest.split_once(": ")).map_or(line, |(_, cause)| cause)
 }
 
 /// The windowing crates panic if a system library is missing. Before there is a window, that is only a failure to open.

@@ -106,7 +106,7 @@ impl Window {
     }
 
     /// Takes in what has happened on other threads and on the disk, and starts what that calls for.
-    fn catch_up(&mut self, context: &Context) {
+    pub(super) fn catch_up(&mut self, context: &Context) {
         if self.files.update(context, &mut self.document) {
             self.begin_afresh();
         }
@@ -192,6 +192,35 @@ impl Window {
         }
     }
 
+    pub(super) fn show(&mut self, ui: &mut Ui) {
+        let context = &ui.ctx().clone();
+        if context.input(|input| input.pointer.any_pressed()) {
+            self.document.close_step();
+        }
+        if !self.files.has_dialog() && !self.is_helping {
+            self.read_keys(context);
+        }
+        self.cursor.advance(context.input(|input| input.stable_dt.min(0.25)).into(), self.duration());
+        self.lay_out(ui);
+        self.help(context);
+        self.files.dialog(context, &mut self.document);
+        for command in std::mem::take(&mut self.asked) {
+            self.perform(context, command);
+            context.request_repaint();
+        }
+        if !context.input(|input| input.pointer.any_down())
+            && !context.text_edit_focused()
+            && self.document.is_step_open()
+        {
+            self.document.close_step();
+            context.request_repaint();
+        }
+        if self.cursor.is_playing || self.seen.id != self.document.now().id || self.title.is_empty() {
+            context.request_repaint();
+        }
+        self.keep_title(context);
+    }
+
     fn lay_out(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let frame = |x, y| Frame::new().fill(palette.panel).inner_margin(Margin::symmetric(x, y));
@@ -246,32 +275,7 @@ impl eframe::App for Window {
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
-        let context = &ui.ctx().clone();
-        if context.input(|input| input.pointer.any_pressed()) {
-            self.document.close_step();
-        }
-        if !self.files.has_dialog() && !self.is_helping {
-            self.read_keys(context);
-        }
-        self.cursor.advance(context.input(|input| input.stable_dt.min(0.25)).into(), self.duration());
-        self.lay_out(ui);
-        self.help(context);
-        self.files.dialog(context, &mut self.document);
-        for command in std::mem::take(&mut self.asked) {
-            self.perform(context, command);
-            context.request_repaint();
-        }
-        if !context.input(|input| input.pointer.any_down())
-            && !context.text_edit_focused()
-            && self.document.is_step_open()
-        {
-            self.document.close_step();
-            context.request_repaint();
-        }
-        if self.cursor.is_playing || self.seen.id != self.document.now().id || self.title.is_empty() {
-            context.request_repaint();
-        }
-        self.keep_title(context);
+        self.show(ui);
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {

@@ -8,7 +8,7 @@ mod storm;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, Role};
+use eframe::egui::{Event, Key, Modifiers, PointerButton, Pos2, Role, Ui};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
@@ -18,12 +18,23 @@ use crate::{Scenario, sim};
 
 const CTRL: Modifiers = Modifiers::COMMAND;
 
-struct User(Harness<'static, Window>);
+struct User(Harness<'static, Option<Window>>);
 
 impl User {
     fn with_drafts(view: View, drafts: Option<PathBuf>) -> Self {
         let builder = Harness::builder().with_size([1440.0, 900.0]).with_step_dt(0.05);
-        let mut user = Self(builder.build_eframe(|context| Window::new(&context.egui_ctx, view, drafts)));
+        let mut opening = Some((view, drafts));
+        let frame = move |ui: &mut Ui, window: &mut Option<Window>| match window {
+            Some(window) => {
+                window.catch_up(&ui.ctx().clone());
+                window.show(ui);
+            }
+            None => {
+                *window = opening.take().map(|(view, drafts)| Window::new(ui.ctx(), view, drafts));
+                ui.request_repaint();
+            }
+        };
+        let mut user = Self(builder.build_ui_state(frame, None));
         user.settle();
         user
     }
@@ -37,7 +48,7 @@ impl User {
     }
 
     fn window(&self) -> &Window {
-        self.0.state()
+        self.0.state().as_ref().unwrap()
     }
 
     fn world(&self) -> &Scenario {
