@@ -25,7 +25,7 @@ fn main() -> ExitCode {
 fn run(is_headless: bool) -> Result<ExitCode, Error> {
     let mut world = Scenario::from_ron(include_str!("../worlds/narrow_room.ron"))?;
     world.settings.planner = "ia-star".to_owned();
-    world.settings.sampler = "lattice-a".to_owned();
+    world.settings.sampler = Some("lattice-a".to_owned());
     world.settings.values.set("weight", 3.0);
 
     let cause = match if is_headless { Err(Error::Window("--headless was given".to_owned())) } else { watch(&world) } {

@@ -153,6 +153,12 @@ impl Values {
         if let Value::Number(number) = self.get(parameter) { *number } else { f64::NAN }
     }
 
+    /// The value of a [choice](Parameter::choice); empty for others.
+    pub fn text(&self, parameter: &Parameter) -> &'static str {
+        let (Domain::Choice(choices), Value::Text(text)) = (&parameter.domain, self.get(parameter)) else { return "" };
+        choices.iter().find(|choice| *choice == text).copied().unwrap_or_default()
+    }
+
     /// Whether a [flag](Parameter::flag) is on.
     pub fn flag(&self, parameter: &Parameter) -> bool {
         *self.get(parameter) == Value::Flag(true)

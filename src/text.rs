@@ -46,3 +46,8 @@ pub(crate) fn round_step(most: f64) -> f64 {
 pub(crate) fn tidy(value: f64) -> f64 {
     format!("{value:.13e}").parse().unwrap_or(value) + 0.0
 }
+
+/// `1,234,567`.
+pub(crate) fn grouped(number: f64) -> String {
+    indicatif::HumanCount(number as u64).to_string()
+}

@@ -47,7 +47,7 @@ pub(super) struct PlanArguments {
     /// The planner; see `clearway list` [default: auto]
     #[arg(long, value_name = "P")]
     planner: Option<String>,
-    /// The sampler; see `clearway list` [default: lattice-a]
+    /// The sampler; see `clearway list` [default: lattice-a for auto and ia-star, otherwise uniform]
     #[arg(long, value_name = "S")]
     sampler: Option<String>,
     /// No path with this much clearance is missed [default: from the start and goal, then refined]
@@ -59,7 +59,7 @@ pub(super) struct PlanArguments {
     /// The gap that the path must keep; delta comes on top of it [default: 0]
     #[arg(long, value_name = "M", value_parser = number)]
     margin: Option<f64>,
-    /// How many samples to take, for samplers that are sized by a count
+    /// How many samples to take: the size of a grid, lattice or net, or the free ones from a sequence
     #[arg(long, value_name = "N")]
     samples: Option<u64>,
     /// The seed for anything random [default: 0]
@@ -90,7 +90,7 @@ impl PlanArguments {
     pub(super) fn apply_to(&self, base: &Settings) -> Settings {
         Settings {
             planner: self.planner.as_ref().unwrap_or(&base.planner).clone(),
-            sampler: self.sampler.as_ref().unwrap_or(&base.sampler).clone(),
+            sampler: self.sampler.as_ref().or(base.sampler.as_ref()).cloned(),
             delta: self.delta.or(base.delta),
             epsilon: self.epsilon.unwrap_or(base.epsilon),
             margin: self.margin.unwrap_or(base.margin),

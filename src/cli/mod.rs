@@ -35,14 +35,15 @@ pub fn run(mut app: App) -> ExitCode {
     if !app.is_plugin_added::<ClearwayPlugin>() {
         app.add_plugins(ClearwayPlugin);
     }
-    let result = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    let result = sim::check_names(app.world().resource(), app.world().resource()).and_then(|()| match command {
         Command::Plan(arguments) => plan(&mut app, &arguments),
         Command::View { world } => view(app, world.as_deref()),
         Command::Check(arguments) => check(&mut app, &arguments),
         Command::List => list::catalogue(app.world().resource(), app.world().resource())
             .and_then(|text| print(&text))
             .map(|()| SUCCESS),
-    };
+    });
     ExitCode::from(result.unwrap_or_else(|error| {
         let _ = writeln!(std::io::stderr(), "error: {error}");
         if matches!(error, Error::Internal(_) | Error::Window(_)) { FAILURE } else { BAD_INPUT }

@@ -5,6 +5,7 @@ use eframe::egui::Context;
 use super::document::Version;
 use super::job::Job;
 use crate::Scenario;
+use crate::bounds::Magnitude;
 use crate::planning::first_delta;
 use crate::sampling::Samples;
 use crate::scenario::Fault;
@@ -23,15 +24,15 @@ pub(super) struct LatticeSize {
     pub(super) dimension: usize,
     pub(super) radius: f64,
     /// The neighbours of each point, if they are few enough to count.
-    pub(super) neighbours: Option<f64>,
-    pub(super) log10_estimate: f64,
+    pub(super) neighbours: Option<Magnitude>,
+    pub(super) estimate: Magnitude,
 }
 
 impl Survey {
     fn of(world: &Scenario, planners: &Planners, samplers: &Samplers) -> Self {
         let (faults, settings) = (faults_in(world, planners, samplers), &world.settings);
         let problem = faults.is_empty().then(|| world.problem_of_valid().ok()).flatten();
-        let (Some(problem), Some(sampler)) = (problem, samplers.get(&settings.sampler)) else {
+        let (Some(problem), Some(sampler)) = (problem, samplers.get(planners.sampler_for(settings))) else {
             return Self { faults, ..Self::default() };
         };
         let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));
@@ -40,8 +41,8 @@ impl Survey {
             Ok(Samples::Lattice(lattice)) => Some(LatticeSize {
                 dimension: lattice.dimension(),
                 radius: lattice.connection_radius(),
-                neighbours: lattice.count_neighbours(),
-                log10_estimate: lattice.log10_estimated_neighbours(),
+                neighbours: lattice.exact_complexity().map(|exact| Magnitude::new(exact.points.value() - 1.0)),
+                estimate: lattice.estimated_complexity().points,
             }),
             Ok(Samples::Stream(_)) => None,
             Err(error) => {

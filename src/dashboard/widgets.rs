@@ -114,11 +114,6 @@ pub(super) fn swatch(colour: Color32) -> impl Widget {
     }
 }
 
-/// `1,234,567`.
-pub(super) fn grouped(number: f64) -> String {
-    indicatif::HumanCount(number as u64).to_string()
-}
-
 /// A sentence meant for the command line, with its options called what the window calls them.
 pub(super) fn plainly(sentence: &str) -> String {
     let names = [

@@ -2,6 +2,12 @@
 
 use glam::DVec2;
 
+/// The squared distance between two points of any dimension.
+#[inline]
+pub(crate) fn between_sq(from: &[f64], to: &[f64]) -> f64 {
+    from.iter().zip(to).fold(0.0, |sum, (a, b)| sum + (b - a) * (b - a))
+}
+
 /// The share of the way `along` from `from` that is nearest to the origin.
 #[inline(always)]
 pub(crate) fn nearest_share(from: DVec2, along: DVec2) -> f64 {

@@ -12,6 +12,9 @@ use super::distance::stay_apart;
 /// The most lanes that any instruction set has. Padded arrays are a multiple of this long.
 pub(crate) const LANES: usize = 8;
 
+/// The points in a leaf of a k-d tree.
+pub(crate) const LEAF: usize = 4 * LANES;
+
 /// The name of the vector instruction set that collision checks use on this processor.
 pub fn instruction_set() -> &'static str {
     match Kernels::best().0 {
@@ -92,6 +95,18 @@ impl Kernels {
         dispatch!(self.0, simd => mark_hits(simd, from, moves, radius, wall, hits));
     }
 
+    /// Writes the squared distance from `query` to each point of a leaf. Returns a bit for each that is at most `limit`.
+    #[inline]
+    pub(crate) fn measure_leaf(
+        self,
+        query: &[f64],
+        columns: &[[f64; LEAF]],
+        limit: f64,
+        distances: &mut [f64; LEAF],
+    ) -> u64 {
+        dispatch!(self.0, _simd => measure_leaf(query, columns, limit, distances))
+    }
+
     /// Whether two robots that pass their waypoints at the same times always keep `apart`.
     #[inline]
     pub(crate) fn tracks_stay_apart(self, one: Points, other: Points, apart: f64) -> bool {
@@ -103,6 +118,19 @@ impl Kernels {
     pub(crate) fn move_misses(self, motion: [DVec2; 2], radius: f64, others: [Points; 2], radii: &[f64]) -> bool {
         dispatch!(self.0, simd => move_misses(simd, motion, radius, others, radii))
     }
+}
+
+/// Plain loops of a fixed length, which the compiler turns into the instructions of whichever level calls them.
+#[inline(always)]
+fn measure_leaf(query: &[f64], columns: &[[f64; LEAF]], limit: f64, distances: &mut [f64; LEAF]) -> u64 {
+    let mut sums = [0.0; LEAF];
+    for (column, at) in columns.iter().zip(query) {
+        for (sum, value) in sums.iter_mut().zip(column) {
+            *sum += (value - at) * (value - at);
+        }
+    }
+    *distances = sums;
+    sums.iter().enumerate().fold(0, |near, (slot, &sum)| near | u64::from(sum <= limit) << slot)
 }
 
 /// One planar vector per lane.

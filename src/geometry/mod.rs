@@ -1,12 +1,14 @@
-//! Shapes in the plane, exact distances, the broad phase and the vector kernels.
+//! Shapes in the plane, exact distances, the broad phase, nearest neighbours and the vector kernels.
 
 pub(crate) mod distance;
 mod grid;
+mod kd_tree;
 pub(crate) mod kernels;
 mod shape;
 mod workspace;
 
 pub(crate) use grid::Grid;
+pub(crate) use kd_tree::KdTree;
 pub use kernels::instruction_set;
 pub use shape::{Bounds, Shape};
 pub(crate) use shape::{Wall, ring_edges};

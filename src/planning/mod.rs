@@ -3,29 +3,36 @@
 //! [`solve`] runs a planner on any [`Space`](crate::space::Space), with no ECS and no playback.
 
 mod auto;
+mod cloud;
 mod cost_to_go;
+mod draws;
 mod ia_star;
 mod monitor;
 mod outcome;
 mod queue;
 mod reach;
+mod roadmap;
 mod settings;
 mod shorten;
 mod solve;
 mod task;
 mod trace;
+mod trees;
 
 pub use auto::Auto;
+pub use draws::Draws;
 pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
-pub use outcome::{Answer, Outcome, Solution};
+pub use outcome::{Answer, Guarantee, Outcome, Solution};
 pub(crate) use reach::Reach;
+pub use roadmap::{Connection, FmtStar, Prm, Roadmap};
 pub use settings::Settings;
 pub(crate) use settings::check_parameters;
 pub(crate) use solve::first_delta;
 pub use solve::solve;
 pub use task::{Problem, Task};
 pub(crate) use trace::{Layer, Trace};
+pub use trees::{BitStar, RrtConnect, RrtStar};
 
 use crate::Error;
 use crate::parameters::Parameter;
@@ -66,6 +73,11 @@ pub trait Planner: Send + Sync + 'static {
     /// The parameters that `--set` can reach.
     fn parameters(&self) -> Vec<Parameter> {
         Vec::new()
+    }
+
+    /// The name of the sampler to use if the user names none.
+    fn default_sampler(&self) -> &str {
+        "lattice-a"
     }
 
     /// Looks for a path from the task's start to its goal, which are free and differ.

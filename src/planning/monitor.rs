@@ -18,18 +18,23 @@ const PROGRAM_MEGABYTES: f64 = 8.0;
 const USABLE_SHARE: f64 = 0.95;
 
 /// Why a planner ended with neither a path nor a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Stop {
     /// The time limit was reached.
+    #[error("the time limit was reached")]
     TimeLimit,
     /// The memory limit was reached.
+    #[error("the memory limit was reached")]
     MemoryLimit,
     /// The user cancelled the run.
+    #[error("planning was cancelled")]
     Cancelled,
     /// The search would be, or has grown, too large to be worth going on with.
+    #[error("the search is too large")]
     TooLarge,
     /// The samples ran out, but that proves nothing.
+    #[error("the search ran dry, but that proves nothing")]
     Exhausted,
 }
 

@@ -25,6 +25,18 @@ pub enum Answer {
     NotFound(Stop),
 }
 
+/// How sure it is that a path is within 1 + ε of the shortest of clearance δ or, with no path, that there is none of that clearance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Guarantee {
+    /// It is proved: the path is certified, or the answer is [`Answer::Infeasible`].
+    Deterministic,
+    /// It holds unless random samples fell badly, which has at most this probability γ.
+    Probabilistic(f64),
+    /// Nothing is claimed.
+    None,
+}
+
 /// What a [`Planner`](super::Planner) returns.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -36,11 +48,23 @@ pub struct Outcome {
     pub(super) delta: Option<f64>,
     pub(super) is_shortened: bool,
     pub(super) is_absolute: bool,
+    pub(super) gamma: Option<f64>,
+    /// Whether a search that ran dry with no proof might not with a smaller δ.
+    pub(super) is_refinable: bool,
 }
 
 impl Outcome {
     fn new(answer: Answer) -> Self {
-        Self { answer, stats: BTreeMap::new(), advice: None, delta: None, is_shortened: false, is_absolute: false }
+        Self {
+            answer,
+            stats: BTreeMap::new(),
+            advice: None,
+            delta: None,
+            is_shortened: false,
+            is_absolute: false,
+            gamma: None,
+            is_refinable: false,
+        }
     }
 
     /// A collision-free path from the start to the goal. It is certified if it proves short enough.
@@ -71,6 +95,15 @@ impl Outcome {
     /// Says that a proof holds for every clearance: there is no free path at all.
     pub(super) fn absolutely(self) -> Self {
         Self { is_absolute: true, ..self }
+    }
+
+    pub(super) fn refinable_if(self, is_refinable: bool) -> Self {
+        Self { is_refinable, ..self }
+    }
+
+    /// Claims [`Guarantee::Probabilistic`] for a path, or for samples that are [exhausted](Stop::Exhausted).
+    pub fn with_gamma(self, gamma: f64) -> Self {
+        Self { gamma: Some(gamma).filter(|gamma| (0.0..1.0).contains(gamma)), ..self }
     }
 
     pub(super) fn already_shortened(self) -> Self {
@@ -109,6 +142,7 @@ pub struct Solution {
     pub stats: BTreeMap<String, f64>,
     /// What the user might try next.
     pub advice: Option<String>,
+    pub(crate) gamma: Option<f64>,
 }
 
 impl Solution {
@@ -120,6 +154,17 @@ impl Solution {
     /// Whether there is a path and the (δ, ε) guarantee holds for it.
     pub fn is_certified(&self) -> bool {
         matches!(self.answer, Answer::Path { certified: true, .. })
+    }
+
+    /// What the answer claims.
+    pub fn guarantee(&self) -> Guarantee {
+        match self.answer {
+            Answer::Path { certified: true, .. } | Answer::Infeasible { .. } => Guarantee::Deterministic,
+            Answer::Path { .. } | Answer::NotFound(Stop::Exhausted) => {
+                self.gamma.map_or(Guarantee::None, Guarantee::Probabilistic)
+            }
+            Answer::NotFound(_) => Guarantee::None,
+        }
     }
 
     /// The robots that a proof of infeasibility blames; none for other answers.

@@ -12,8 +12,8 @@ use crate::text::short;
 pub struct Settings {
     /// The planner's name.
     pub planner: String,
-    /// The sampler's name.
-    pub sampler: String,
+    /// The sampler's name. With none, it is the planner's [default](super::Planner::default_sampler).
+    pub sampler: Option<String>,
     /// The clearance δ of the paths that must not be missed. With none, δ starts at the clearance
     /// of the start and goal and is halved until a path turns up.
     pub delta: Option<f64>,
@@ -21,7 +21,7 @@ pub struct Settings {
     pub epsilon: f64,
     /// The gap that the path keeps from obstacles and between robots. δ comes on top of it.
     pub margin: f64,
-    /// How many samples to take, for samplers that are sized by a count.
+    /// How many samples to take: the size of a finite set, or the free ones from an endless sequence.
     pub samples: Option<u64>,
     /// The seed for anything random.
     pub seed: u64,
@@ -39,7 +39,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             planner: "auto".to_owned(),
-            sampler: "lattice-a".to_owned(),
+            sampler: None,
             delta: None,
             epsilon: 10.0,
             margin: 0.0,

@@ -56,6 +56,16 @@ pub fn solve(
         refine(planner, &mut task, &mut outcome)?;
     }
 
+    if let Answer::Infeasible { blocking_robots } = &outcome.answer
+        && (!space.supports_guarantee() || blocking_robots.iter().any(|&robot| robot >= space.robots()))
+    {
+        let fault = if space.supports_guarantee() {
+            "blames a robot that does not exist"
+        } else {
+            "is for a space that allows none"
+        };
+        return Err(Error::Internal(format!("the proof from planner {} {fault}", planner.name())));
+    }
     let (mut length, mut lower_bound) = (None, if outcome.is_absolute { f64::INFINITY } else { task.lower_bound() });
     if let Answer::Path { waypoints, certified } = &mut outcome.answer {
         check_shape(planner, &task, waypoints)?;
@@ -71,7 +81,8 @@ pub fn solve(
         }
         *certified = space.supports_guarantee() && (*certified || found <= (1.0 + settings.epsilon) * lower_bound);
     }
-    let Outcome { answer, stats, advice, delta, .. } = outcome;
+    let Outcome { answer, stats, advice, delta, gamma, .. } = outcome;
+    let gamma = gamma.filter(|_| space.supports_guarantee());
     let mut delta = delta.unwrap_or(task.delta);
     if settings.delta.is_none() && length.is_some_and(|length| length <= (1.0 + settings.epsilon) * lower_bound) {
         // This certificate holds for every δ, so name one that the ends have and that suits the robots.
@@ -84,7 +95,7 @@ pub fn solve(
         delta = if 0.0 < clearance && clearance < delta { round_down_to_digits(clearance, 2) } else { delta };
     }
     let seconds = monitor.elapsed().as_secs_f64();
-    Ok(Solution { answer, length, lower_bound, delta, epsilon: settings.epsilon, seconds, stats, advice })
+    Ok(Solution { answer, length, lower_bound, delta, epsilon: settings.epsilon, seconds, stats, advice, gamma })
 }
 
 /// The clearance of the start and goal, rounded down to two digits, but neither so fine nor so
@@ -100,7 +111,9 @@ pub(crate) fn first_delta(problem: &Problem) -> f64 {
 /// Halves δ while searches run dry. Ends with a path if one turns up, or else the last proof.
 fn refine(planner: &dyn Planner, task: &mut Task, outcome: &mut Outcome) -> Result<(), Error> {
     let is_proof = |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. });
-    let ran_dry = |outcome: &Outcome| is_proof(outcome) || outcome.answer == Answer::NotFound(Stop::Exhausted);
+    let ran_dry = |outcome: &Outcome| {
+        is_proof(outcome) || outcome.is_refinable && outcome.answer == Answer::NotFound(Stop::Exhausted)
+    };
     if !ran_dry(outcome) || !task.space.supports_guarantee() {
         return Ok(());
     }

@@ -3,11 +3,18 @@
 use std::sync::Arc;
 
 use super::cost_to_go::Geodesics;
-use super::{Monitor, Outcome, Settings};
+use super::{Draws, Monitor, Outcome, Settings, Stop};
 use crate::Error;
+use crate::bounds::Magnitude;
 use crate::sampling::{Sampler, Samples};
 use crate::space::{DiscTeam, Space, position};
 use crate::text::round_down_to_digits;
+
+/// The effort, some tens of seconds at most, after which a planner that could go on for ever gives up.
+const PATIENCE: u64 = 1_000_000_000;
+/// A larger lattice is not listed for a planner that may need only a few of its points.
+const MOST_LISTED_POINTS: f64 = 200_000.0;
+const MOST_SHUFFLED_NUMBERS: f64 = 4e7;
 
 /// A space, with a start and a goal in it.
 #[derive(Clone)]
@@ -80,7 +87,65 @@ impl<'a> Task<'a> {
     /// # Errors
     /// [`Error::Settings`] if the sampler does not suit the task.
     pub fn samples(&self) -> Result<Samples<'a>, Error> {
-        self.sampler.sample(&self.settings.sample_request(self.space, self.start, self.delta))
+        self.sampler.sample(&self.settings.sample_request(self.space, self.start, self.sampled_delta()))
+    }
+
+    /// The chosen sampler's states, one at a time. A finite set comes shuffled, and a lattice too large to list at random.
+    ///
+    /// # Errors
+    /// [`Error::Settings`] if the sampler does not suit the task, or its set is too large to shuffle.
+    pub fn draws(&self) -> Result<Draws<'a>, Error> {
+        self.draws_in(self.space, self.start)
+    }
+
+    /// As [`draws`](Self::draws), for another space, such as that of [one robot](Space::robot).
+    ///
+    /// # Errors
+    /// Those of [`draws`](Self::draws).
+    pub fn draws_in<'b>(&self, space: &'b dyn Space, start: &'b [f64]) -> Result<Draws<'b>, Error>
+    where
+        'a: 'b,
+    {
+        let (dimension, seed) = (space.dimension(), self.settings.seed);
+        let samples = self.sampler.sample(&self.settings.sample_request(space, start, self.sampled_delta()))?;
+        let stream = samples.into_short_stream(space, MOST_LISTED_POINTS, seed);
+        if let Some(size) = stream.size().filter(|size| size * dimension as f64 > MOST_SHUFFLED_NUMBERS) {
+            let (sampler, size) = (self.sampler.name(), Magnitude::new(size.round()));
+            return Err(Error::Settings(format!(
+                "{sampler} would make about {size} samples here, too many to take in a random order; \
+                 ask for fewer with --samples, or try halton"
+            )));
+        }
+        Ok(Draws::new(stream, dimension, self.monitor, Some(seed)))
+    }
+
+    /// The δ that samples are made for. It is less by a hair in a space in which touching is not free.
+    pub(super) fn sampled_delta(&self) -> f64 {
+        self.delta - self.space.touch_slack().min(self.delta / 2.0)
+    }
+
+    /// The effort for a search that might never end. With a limit of time or samples, that is left to end it.
+    pub(super) fn patience(&self) -> u64 {
+        if self.settings.time_limit.is_some() || self.settings.samples.is_some() { u64::MAX } else { PATIENCE }
+    }
+
+    /// The outcome of a search of samples that has ended with no path and no claim.
+    pub(super) fn stopped(&self, stop: Stop) -> Outcome {
+        let advice = match stop {
+            Stop::Cancelled => return Outcome::not_found(stop),
+            Stop::TooLarge => {
+                "With no limit given, this planner gives up after a while. Set --time-limit, or try --planner auto."
+            }
+            Stop::Exhausted => "Try more --samples, or --planner auto.",
+            Stop::TimeLimit | Stop::MemoryLimit => "Try a larger limit, or --planner auto.",
+        };
+        Outcome::not_found(stop).with_advice(advice)
+    }
+
+    pub(super) fn needs_reversible(&self, planner: &str) -> Result<(), Error> {
+        let unsuited =
+            || Error::Settings(format!("{planner} runs motions both ways, and this space's go only one way"));
+        self.space.is_reversible().then_some(()).ok_or_else(unsuited)
     }
 
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.

@@ -8,7 +8,7 @@ use serde_json::Number;
 
 use super::verdict;
 use crate::file::read_text;
-use crate::planning::{Answer, Stop};
+use crate::planning::{Answer, Guarantee, Stop};
 use crate::scenario::Scenario;
 use crate::sim::{Body, Mode, Playback};
 use crate::{Error, Plan, Verdict};
@@ -27,6 +27,8 @@ struct PlanReport<'a> {
     length: Option<f64>,
     lower_bound: f64,
     certified: bool,
+    guarantee: &'static str,
+    gamma: Option<f64>,
     delta: f64,
     epsilon: f64,
     margin: f64,
@@ -66,6 +68,11 @@ pub(super) fn of_plan(plan: &Plan) -> String {
     let number = |value: f64| {
         if value.fract() == 0.0 && value.abs() < 9e15 { Some((value as i64).into()) } else { Number::from_f64(value) }
     };
+    let (guarantee, gamma) = match solution.guarantee() {
+        Guarantee::Deterministic => ("deterministic", None),
+        Guarantee::Probabilistic(gamma) => ("probabilistic", Some(gamma)),
+        Guarantee::None => ("none", None),
+    };
     to_text(&PlanReport {
         version: VERSION,
         status: match plan.verdict() {
@@ -77,10 +84,12 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         message: verdict::sentences(plan).join(" "),
         world: &world.name,
         planner: world.settings.planner.to_lowercase(),
-        sampler: world.settings.sampler.to_lowercase(),
+        sampler: world.settings.sampler.as_deref().unwrap_or_default().to_lowercase(),
         length: solution.length,
         lower_bound: solution.lower_bound,
         certified: solution.is_certified(),
+        guarantee,
+        gamma,
         delta: solution.delta,
         epsilon: solution.epsilon,
         margin: world.settings.margin,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::planning::{Answer, Solution, Stop};
+use crate::planning::{Answer, Guarantee, Solution, Stop};
 use crate::scenario::Scenario;
 use crate::sim::{Body, Gap, Mode, Playback};
 use crate::text::{count, printable, short};
@@ -64,13 +64,19 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
                     short(settings.time_limit.unwrap_or(solution.seconds))
                 ),
                 Stop::MemoryLimit => format!("the memory limit of {} MB was reached", short(settings.memory_limit)),
-                Stop::Cancelled => "planning was cancelled".to_owned(),
-                Stop::TooLarge => "the search is too large".to_owned(),
-                Stop::Exhausted => "the search ran dry, but that proves nothing".to_owned(),
+                other => other.to_string(),
             };
             vec![format!("Not found: {why}. A path may still exist.")]
         }
     };
+    if let Guarantee::Probabilistic(gamma) = solution.guarantee() {
+        let claim = if solution.path().is_some() {
+            "meet that guarantee".to_owned()
+        } else {
+            format!("find any path of clearance {delta}")
+        };
+        lines.push(format!("This many random samples {claim} with probability at least 1 - {}.", short(gamma)));
+    }
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
     lines.extend(solution.advice.clone());
     lines

@@ -1,8 +1,26 @@
-//! The [`Sampler`] trait and the built-in samplers.
+//! The [`Sampler`] trait, the built-in samplers, and measures of how well samples cover a space.
 
+mod extents;
+mod halton;
 pub(crate) mod lattice;
+mod measure;
+mod net;
+mod stream;
+mod sukharev;
+mod template;
+#[cfg(test)]
+mod tests;
+mod uniform;
 
-pub use lattice::{Lattice, LatticeKind};
+pub(crate) use extents::Extents;
+pub use halton::Halton;
+pub use lattice::{Complexity, Lattice, LatticeKind};
+pub use measure::{dispersion, free_volume};
+pub use net::{EpsilonNet, build_net};
+pub use stream::{Coverage, SampleStream};
+pub use sukharev::Sukharev;
+pub use template::Template;
+pub use uniform::Uniform;
 
 use crate::Error;
 use crate::parameters::{Parameter, Values};
@@ -40,12 +58,19 @@ pub struct SampleRequest<'a> {
     pub delta: f64,
     /// The stretch ε: paths may be 1 + ε times as long as the shortest of clearance δ.
     pub epsilon: f64,
-    /// How many samples the user asked for, if any.
+    /// How many samples the user asked for, if any. A sequence with no end can ignore this.
     pub count: Option<u64>,
     /// The seed for anything random.
     pub seed: u64,
     /// The values of the sampler's [parameters](Sampler::parameters).
     pub values: &'a Values,
+}
+
+impl<'a> SampleRequest<'a> {
+    /// A request with an ε of 10, no count and a seed of 0. The fields can be changed from there.
+    pub fn new(space: &'a dyn Space, start: &'a [f64], delta: f64, values: &'a Values) -> Self {
+        Self { space, start, delta, epsilon: 10.0, count: None, seed: 0, values }
+    }
 }
 
 /// A set of samples.
@@ -57,9 +82,30 @@ pub enum Samples<'a> {
     Stream(Box<dyn SampleStream + 'a>),
 }
 
-/// A sequence of states, which need not be free.
-pub trait SampleStream {
-    /// Writes the next states into `states`, end to end, and returns how many it wrote.
-    /// Fewer than fit means that the sequence has ended.
-    fn fill(&mut self, states: &mut [f64]) -> usize;
+impl<'a> Samples<'a> {
+    /// The samples of `stream`.
+    pub fn stream(stream: impl SampleStream + 'a) -> Self {
+        Self::Stream(Box::new(stream))
+    }
+
+    /// The samples as a stream. A lattice gives its points within the extents of `space`.
+    pub fn into_stream(self, space: &dyn Space) -> Box<dyn SampleStream + 'a> {
+        match self {
+            Self::Lattice(lattice) => Box::new(lattice.listed(Extents::of(space))),
+            Self::Stream(stream) => stream,
+        }
+    }
+
+    /// As [`into_stream`](Self::into_stream), but a lattice of more than `most` points gives some at random, without end.
+    pub(crate) fn into_short_stream(self, space: &dyn Space, most: f64, seed: u64) -> Box<dyn SampleStream + 'a> {
+        let extents = Extents::of(space);
+        match self {
+            Self::Lattice(lattice)
+                if lattice.points_in(extents.volume()).value() > most || lattice.dimension() > 12 =>
+            {
+                Box::new(lattice.picked(extents, seed))
+            }
+            other => other.into_stream(space),
+        }
+    }
 }

@@ -66,7 +66,7 @@ impl From<Planning> for Settings {
         let default = Self::default();
         Self {
             planner: given.planner.unwrap_or(default.planner),
-            sampler: given.sampler.unwrap_or(default.sampler),
+            sampler: given.sampler,
             delta: given.delta,
             epsilon: given.epsilon.unwrap_or(default.epsilon),
             margin: given.margin.unwrap_or(default.margin),

@@ -66,7 +66,8 @@ fn planning(settings: &Settings) -> String {
         settings;
     let default = Settings::default();
     let fields = [
-        Some(format!("planner: {}, sampler: {}", quoted(planner), quoted(sampler))),
+        Some(format!("planner: {}", quoted(planner))),
+        sampler.as_deref().map(|sampler| format!("sampler: {}", quoted(sampler))),
         delta.map(|delta| format!("delta: {delta:?}")),
         Some(format!("epsilon: {epsilon:?}, margin: {margin:?}")),
         samples.map(|samples| format!("samples: {samples}")),

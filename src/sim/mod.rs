@@ -31,14 +31,14 @@ pub use plan::{Plan, Verdict};
 pub(crate) use playback::Film;
 pub use playback::{Body, Gap, Mode, Playback, Tracking};
 pub use registry::{Planners, Register, Samplers};
-pub(crate) use registry::{choose, drop_unused_values, faults_in};
+pub(crate) use registry::{check_names, choose, drop_unused_values, faults_in};
 pub use scene::{LoadWorld, Obstacle, Position, Robot};
 pub(crate) use systems::Traced;
 pub use systems::{Request, Status};
 pub use trajectory::Trajectory;
 
-use crate::planning::{Auto, IaStar};
-use crate::sampling::LatticeKind;
+use crate::planning::{Auto, BitStar, FmtStar, IaStar, Prm, RrtConnect, RrtStar};
+use crate::sampling::{EpsilonNet, Halton, LatticeKind, Sukharev, Template, Uniform};
 
 /// Adds Clearway's resources, messages and systems, and its built-in planners and samplers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -59,9 +59,18 @@ impl Plugin for ClearwayPlugin {
         let systems = (scene::load_world, systems::handle_requests, systems::receive_outcome, systems::play_back);
         app.add_systems(Update, systems.chain().in_set(ClearwaySystems));
         app.add_planner(Auto).add_planner(IaStar);
+        for prm in Prm::ALL {
+            app.add_planner(prm);
+        }
+        app.add_planner(FmtStar).add_planner(BitStar).add_planner(RrtStar).add_planner(RrtConnect);
         for lattice in LatticeKind::ALL {
             app.add_sampler(lattice);
         }
+        app.add_sampler(Uniform)
+            .add_sampler(Halton)
+            .add_sampler(Sukharev)
+            .add_sampler(EpsilonNet)
+            .add_sampler(Template);
     }
 }
 

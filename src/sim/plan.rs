@@ -31,6 +31,7 @@ impl Plan {
     pub(super) fn new(scenario: Arc<Scenario>, mut solution: Solution, played: Option<(Trajectory, Playback)>) -> Self {
         if let (Answer::Path { certified, .. }, Some((_, playback))) = (&mut solution.answer, &played) {
             *certified &= playback.is_confirmed();
+            solution.gamma = solution.gamma.filter(|_| playback.is_confirmed());
         }
         Self { scenario, solution, played }
     }
@@ -50,7 +51,7 @@ impl Plan {
         self.verdict() == Verdict::Solved
     }
 
-    /// The world and settings that were planned for.
+    /// The world and settings that were planned for. The settings name the sampler that was used.
     pub fn scenario(&self) -> &Scenario {
         &self.scenario
     }

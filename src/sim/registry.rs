@@ -21,6 +21,12 @@ impl Planners {
         self.0.iter().find(|planner| planner.name().eq_ignore_ascii_case(name))
     }
 
+    /// The name of the sampler that `settings` ask for, or else of their planner's default.
+    pub(crate) fn sampler_for<'a>(&'a self, settings: &'a Settings) -> &'a str {
+        let default = || self.get(&settings.planner).map_or("lattice-a", |planner| planner.default_sampler());
+        settings.sampler.as_deref().unwrap_or_else(default)
+    }
+
     /// All of them.
     pub fn iter(&self) -> impl Iterator<Item = &dyn Planner> {
         self.0.iter().map(Arc::as_ref)
@@ -45,7 +51,7 @@ impl Samplers {
 
 /// Adds planners and samplers to an app. The built-in ones come this way too.
 ///
-/// If two share a name, a request for that name fails with an error that says so.
+/// If two share a name, the command line and the dashboard refuse to start, and a request for that name fails.
 pub trait Register {
     /// Makes `planner` available by its name.
     fn add_planner(&mut self, planner: impl Planner) -> &mut Self;
@@ -75,7 +81,7 @@ pub(crate) struct Choice {
 /// The planner and sampler of `scenario`, or an error with all of [`faults_in`] it.
 pub(crate) fn choose(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Result<Choice, Error> {
     scenario.refuse(faults_in(scenario, planners, samplers))?;
-    let chosen = planners.get(&scenario.settings.planner).zip(samplers.get(&scenario.settings.sampler));
+    let chosen = planners.get(&scenario.settings.planner).zip(samplers.get(planners.sampler_for(&scenario.settings)));
     let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
     Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
 }
@@ -85,14 +91,26 @@ pub(crate) fn faults_in(scenario: &Scenario, planners: &Planners, samplers: &Sam
     let settings = &scenario.settings;
     let mut faults = scenario.faults();
     faults.extend(name_fault("planner", &settings.planner, planners.iter().map(Planner::name).collect()));
-    faults.extend(name_fault("sampler", &settings.sampler, samplers.iter().map(Sampler::name).collect()));
-    if let Some((planner, sampler)) = planners.get(&settings.planner).zip(samplers.get(&settings.sampler)) {
+    faults.extend(name_fault("sampler", planners.sampler_for(settings), samplers.iter().map(Sampler::name).collect()));
+    if let Some((planner, sampler)) = planners.get(&settings.planner).zip(samplers.get(planners.sampler_for(settings)))
+    {
         let declared = [planner.parameters(), sampler.parameters()].concat();
         let wrong =
             check_parameters(&settings.values, &declared, &format!("{} and {}", planner.name(), sampler.name()));
         faults.extend(wrong.into_iter().map(|(name, message)| Fault::in_settings(&["set", &name], message)));
     }
     faults
+}
+
+/// An error if two planners or two samplers share a name.
+pub(crate) fn check_names(planners: &Planners, samplers: &Samplers) -> Result<(), Error> {
+    let lists: [(_, Vec<&str>); 2] = [
+        ("planner", planners.iter().map(Planner::name).collect()),
+        ("sampler", samplers.iter().map(Sampler::name).collect()),
+    ];
+    let clash =
+        lists.iter().find_map(|(kind, names)| names.iter().find_map(|name| name_fault(kind, name, names.clone())));
+    clash.map_or(Ok(()), |fault| Err(Error::Settings(fault.message)))
 }
 
 fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {
@@ -109,7 +127,8 @@ fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {
 pub(crate) fn drop_unused_values(settings: &mut Settings, before: &Settings, planners: &Planners, samplers: &Samplers) {
     let declared = |settings: &Settings| -> Vec<&str> {
         let of_planner = planners.get(&settings.planner).into_iter().flat_map(|planner| planner.parameters());
-        let of_sampler = samplers.get(&settings.sampler).into_iter().flat_map(|sampler| sampler.parameters());
+        let of_sampler =
+            samplers.get(planners.sampler_for(settings)).into_iter().flat_map(|sampler| sampler.parameters());
         of_planner.chain(of_sampler).map(|parameter| parameter.name()).collect()
     };
     let (were_used, are_used) = (declared(before), declared(settings));

@@ -92,7 +92,7 @@ pub(super) fn handle_requests(
                     let (planners, samplers) = (planners.clone(), samplers.clone());
                     let is_traced = traced.as_mut().map(|traced| traced.0 = Trace::default()).is_some();
                     worker
-                        .submit(Order { scenario: Arc::new(scenario), planners, samplers, is_traced })
+                        .submit(Order { scenario, planners, samplers, is_traced })
                         .map(|()| Status::Planning(Progress::default()))
                 })
             }

@@ -21,7 +21,7 @@ const STACK_BYTES: usize = 32 << 20;
 
 /// A world to plan for, and what to plan with.
 pub(super) struct Order {
-    pub(super) scenario: Arc<Scenario>,
+    pub(super) scenario: Scenario,
     pub(super) planners: Planners,
     pub(super) samplers: Samplers,
     pub(super) is_traced: bool,
@@ -123,14 +123,16 @@ fn run(Job { order, cancelled, replies }: Job) {
         // Its ticket is gone: a newer job took its place while it waited.
         return;
     }
-    let scenario = &order.scenario;
-    let answer = choose(scenario, &order.planners, &order.samplers).and_then(|choice| {
+    let Order { mut scenario, planners, samplers, is_traced } = order;
+    let answer = choose(&scenario, &planners, &samplers).and_then(|choice| {
+        scenario.settings.sampler = Some(choice.sampler.name().to_owned());
+        let scenario = &Arc::new(scenario);
         // A send fails only if the job has been abandoned, and then no one is listening.
         let (progress, traces) = (replies.clone(), replies.clone());
         let mut monitor = Monitor::new(&scenario.settings)
             .cancel_on(cancelled)
             .report_to(move |now| drop(progress.send(Reply::Progress(now))));
-        if order.is_traced {
+        if is_traced {
             monitor = monitor.trace_to(scenario.discs().len(), move |trace| drop(traces.send(Reply::Trace(trace))));
         }
         let solution = solve_guarded(scenario, &choice, &monitor)?;

@@ -185,6 +185,14 @@ impl Space for DiscTeam {
         true
     }
 
+    fn robots(&self) -> usize {
+        self.len()
+    }
+
+    fn robot(&self, index: usize) -> Option<Box<dyn Space>> {
+        (index < self.len()).then(|| Box::new(self.subset(&[index])) as _)
+    }
+
     fn clearance(&self, state: &[f64], at_most: f64) -> f64 {
         let from_walls =
             (0..self.len()).fold(at_most, |least, robot| least.min(self.wall_gap(state, robot, least.max(0.0))));

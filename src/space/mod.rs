@@ -7,6 +7,8 @@ use std::ops::RangeInclusive;
 
 pub(crate) use discs::{DiscTeam, position};
 
+use crate::geometry::distance::between_sq;
+
 /// The states that a robot or a team can take, and which motions between them are free.
 ///
 /// A state is [`dimension`](Self::dimension) numbers. Batches of states lie end to end in one slice.
@@ -40,7 +42,7 @@ pub trait Space: Any + Send + Sync {
 
     /// The length of the motion from `from` to `to`, which no other path between them beats.
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        from.iter().zip(to).map(|(a, b)| (b - a) * (b - a)).sum::<f64>().sqrt()
+        between_sq(from, to).sqrt()
     }
 
     /// Writes the state that lies `fraction` of the way along the motion from `from` to `to`.
@@ -61,6 +63,22 @@ pub trait Space: Any + Send + Sync {
         false
     }
 
+    /// Whether [`distance`](Self::distance) is the Euclidean one, which lets neighbours be found quickly.
+    fn is_euclidean(&self) -> bool {
+        self.supports_guarantee()
+    }
+
+    /// The number of robots, whose states make up a state one after another.
+    fn robots(&self) -> usize {
+        1
+    }
+
+    /// The space of one robot of a team, with the others taken away. There is none unless this is a team's space.
+    fn robot(&self, index: usize) -> Option<Box<dyn Space>> {
+        let _ = index;
+        None
+    }
+
     /// A radius, up to `at_most`, within which every state around the free `state` is free.
     fn clearance(&self, state: &[f64], at_most: f64) -> f64 {
         let _ = (state, at_most);
@@ -72,6 +90,11 @@ impl dyn Space {
     /// The space as a team of discs, for the code that works robot by robot.
     pub(crate) fn as_disc_team(&self) -> Option<&DiscTeam> {
         (self as &dyn Any).downcast_ref()
+    }
+
+    /// How much wider than δ a way must be for a search that may not touch obstacles to be sure of it.
+    pub(crate) fn touch_slack(&self) -> f64 {
+        0.0
     }
 
     /// How wide the space is on each axis.

@@ -82,7 +82,7 @@ fn no_proof_is_claimed_where_a_clear_path_exists_and_no_bound_exceeds_a_path() {
 
         // Any path for robots that keep √2·δ more is δ-clear, so none may exist after a proof.
         let mut other = world.clone();
-        (other.settings.planner, other.settings.sampler) = ("ia-star".to_owned(), "lattice-d".to_owned());
+        (other.settings.planner, other.settings.sampler) = ("ia-star".to_owned(), Some("lattice-d".to_owned()));
         other.settings.values.set("weight", 2.0);
         let rival = plan(&other).solution().length.unwrap_or(f64::INFINITY);
         assert!(

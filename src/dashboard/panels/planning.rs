@@ -5,9 +5,7 @@ use eframe::egui::{Button, CollapsingHeader, ComboBox, RichText, Ui, vec2};
 use crate::dashboard::command::Command;
 use crate::dashboard::survey::LatticeSize;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{
-    POSITIVE, amount, grouped, note, number, optional, plainly, primary, row, section, whole,
-};
+use crate::dashboard::widgets::{POSITIVE, amount, note, number, optional, plainly, primary, row, section, whole};
 use crate::dashboard::window::Window;
 use crate::parameters::{Domain, Parameter, Value, Values};
 use crate::planning::Settings;
@@ -63,13 +61,12 @@ impl Window {
         );
         let of_planner = planners.get(&settings.planner).map(|planner| planner.parameters()).unwrap_or_default();
         of_planner.iter().for_each(|declared| parameter(ui, declared, &mut settings.values));
-        choice(
-            ui,
-            "Sampler",
-            &mut settings.sampler,
-            samplers.iter().map(|sampler| (sampler.name(), sampler.summary())),
-        );
-        let of_sampler = samplers.get(&settings.sampler).map(|sampler| sampler.parameters()).unwrap_or_default();
+        let mut sampler = planners.sampler_for(settings).to_owned();
+        choice(ui, "Sampler", &mut sampler, samplers.iter().map(|sampler| (sampler.name(), sampler.summary())));
+        if sampler != planners.sampler_for(settings) {
+            settings.sampler = Some(sampler.clone());
+        }
+        let of_sampler = samplers.get(&sampler).map(|sampler| sampler.parameters()).unwrap_or_default();
         let is_new = |declared: &&Parameter| of_planner.iter().all(|other| other.name() != declared.name());
         of_sampler.iter().filter(is_new).for_each(|declared| parameter(ui, declared, &mut settings.values));
         drop_unused_values(settings, before, planners, samplers);
@@ -102,7 +99,7 @@ impl Window {
         });
         row(ui, "Neighbours", NEIGHBOURS_HELP, |ui| match &survey.lattice {
             Some(lattice) => {
-                let is_large = lattice.log10_estimate > 6.0 && !settings.planner.eq_ignore_ascii_case("auto");
+                let is_large = lattice.estimate.log10() > 6.0 && !settings.planner.eq_ignore_ascii_case("auto");
                 let colour = if is_large { Palette::of(ui).warning } else { Palette::of(ui).ink };
                 let within =
                     format!("In {} dimensions, within a radius of {}.", lattice.dimension, short(lattice.radius));
@@ -115,10 +112,7 @@ impl Window {
 }
 
 fn neighbours(lattice: &LatticeSize) -> String {
-    match lattice.neighbours {
-        Some(count) if count < 1e12 => format!("{} per point", grouped(count)),
-        _ => format!("about {:.1}e{}", 10f64.powf(lattice.log10_estimate.fract()), lattice.log10_estimate.floor()),
-    }
+    lattice.neighbours.map_or_else(|| format!("about {}", lattice.estimate), |count| format!("{count} per point"))
 }
 
 fn choice<'a>(ui: &mut Ui, name: &str, chosen: &mut String, options: impl Iterator<Item = (&'a str, &'a str)>) {

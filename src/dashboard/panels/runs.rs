@@ -37,7 +37,8 @@ fn cells(run: &Run, verdict: &str) -> [String; 6] {
     let (solution, settings) = (run.plan.solution(), &run.plan.scenario().settings);
 
     let clearance = run.plan.playback().map(|playback| playback.smallest_gap.distance);
-    let [planner, sampler] = [&settings.planner, &settings.sampler].map(|name| printable(&name.to_lowercase()));
+    let [planner, sampler] = [&settings.planner, settings.sampler.as_deref().unwrap_or_default()]
+        .map(|name| printable(&name.to_lowercase()));
     [
         format!("      {}", run.number),
         planner,
@@ -56,7 +57,7 @@ fn details(run: &Run) -> String {
     format!(
         "{}\n{}, margin {}, seed {}{values}",
         lines.join("\n"),
-        settings.sampler,
+        settings.sampler.as_deref().unwrap_or_default(),
         short(settings.margin),
         settings.seed
     )

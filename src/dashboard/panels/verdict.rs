@@ -6,12 +6,12 @@ use egui_material_icons::{MaterialIcon, icons};
 use crate::dashboard::command::Command;
 use crate::dashboard::session::Underway;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{card, grouped, note, plainly, section};
+use crate::dashboard::widgets::{card, note, plainly, section};
 use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
 use crate::report::verdict::{duration, sentences};
 use crate::sim::{Status, drop_unused_values};
-use crate::text::{count, round_down_to_digits, short};
+use crate::text::{count, grouped, round_down_to_digits, short};
 use crate::{Plan, Verdict};
 
 /// The word, the icon and the colour for how a run ended.
@@ -71,7 +71,7 @@ impl Window {
             });
             if is_stale {
                 note(ui, "The world has changed since this run.");
-            } else if !self.is_visiting && run.plan.scenario().settings != self.document.world().settings {
+            } else if !self.is_visiting && run.version.world.settings != self.document.world().settings {
                 note(ui, "This run had other settings than those above.");
             }
         } else {

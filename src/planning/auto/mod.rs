@@ -16,6 +16,7 @@ mod roadmap;
 mod route;
 mod shunt;
 mod sidings;
+mod single;
 mod traffic;
 mod unison;
 
@@ -28,7 +29,7 @@ use joint::{Finding, Joint, Proof};
 use unison::in_unison;
 
 use super::cost_to_go::Geodesics;
-use super::{IaStar, Outcome, Planner, Stop, Task};
+use super::{Outcome, Planner, Stop, Task};
 use crate::Error;
 use crate::parameters::Parameter;
 use crate::sampling::{LatticeKind, Samples};
@@ -68,13 +69,14 @@ impl Planner for Auto {
         let Samples::Lattice(lattice) = task.samples()? else {
             let sampler = task.sampler.name();
             return Err(Error::Settings(format!(
-                "auto's proofs need a lattice, and {sampler} is not one; try lattice-a"
+                "auto's proofs need a lattice with no count, rotation or offset, and {sampler} as it is set is not one; \
+                 try lattice-a, or another planner such as prm-radius"
             )));
         };
         if task.space.is_motion_free(task.start, task.goal) {
             return Ok(Outcome::certified_path(vec![task.start.to_vec(), task.goal.to_vec()]));
         }
-        let Some(geodesics) = task.geodesics else { return IaStar.solve(task) };
+        let Some(geodesics) = task.geodesics else { return single::solve(task) };
         if let Some(proof) = task.walled_in() {
             return Ok(proof);
         }
@@ -82,6 +84,7 @@ impl Planner for Auto {
         let mut run = Run { task, geodesics, kind: lattice.kind(), fleet, joint, rounds: 0 };
         let outcome = run.answer().unwrap_or_else(|stop| stopped(stop, run.joint.smallest_open()));
         Ok(outcome
+            .refinable_if(true)
             .with_stat("rounds", run.rounds.into())
             .with_stat("routes", run.fleet.routes as f64)
             .with_stat("expanded", run.joint.expanded as f64))

@@ -2,7 +2,7 @@
 //!
 //! After Panasoff and Solovey, *Effective Sampling for Robot Motion Planning Through the Lens of
 //! Lattices*, Algorithm 2. `general` searches any space; `team` searches the same graph for discs,
-//! robot by robot.
+//! robot by robot. The search with global neighbours is with the roadmaps.
 
 mod full;
 mod general;
@@ -16,6 +16,7 @@ mod tree;
 
 pub(super) use team::{Aim, search_team};
 
+use super::roadmap::{self, GlobalSearch, RADIUS, rule};
 use super::task::end_clearance;
 use super::{Outcome, Planner, Stop, Task};
 use crate::Error;
@@ -37,7 +38,13 @@ const MAX_NEIGHBOURS: Parameter = Parameter::integer(
     1..=1_000_000_000_000_000,
 );
 
-/// The `ia-star` planner: the shortest path on a lattice, or a proof that there is none.
+fn neighbours() -> Parameter {
+    let help =
+        "local: by a lattice's offsets. global: from a list of any sampler's samples. auto: local where it can be";
+    Parameter::choice("neighbours", help, &["auto", "local", "global"])
+}
+
+/// The `ia-star` planner: the shortest path on a lattice or among other samples, or a proof that there is none.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct IaStar;
 
@@ -66,20 +73,27 @@ impl Planner for IaStar {
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![WEIGHT, MAX_NEIGHBOURS]
+        vec![WEIGHT, neighbours(), MAX_NEIGHBOURS, RADIUS, rule()]
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        let Samples::Lattice(lattice) = task.samples()? else {
-            let sampler = task.sampler.name();
-            return Err(Error::Settings(format!(
-                "ia-star searches a lattice, and {sampler} is not one; try lattice-a"
-            )));
+        let (values, samples) = (&task.settings.values, task.samples()?);
+        let (weight, most) = (values.number(&WEIGHT), values.number(&MAX_NEIGHBOURS));
+        let is_lattice_radius = values.number(&RADIUS) == 0.0 && values.text(&rule()) != "prm-star";
+        let lattice = match (samples, values.text(&neighbours())) {
+            (Samples::Lattice(lattice), "auto" | "local") if is_lattice_radius => lattice,
+            (_, "local") => {
+                return Err(Error::Settings(format!(
+                    "local neighbours need a lattice with its own radius and no count, rotation or offset, and {} \
+                     as it is set is not one; try neighbours=global",
+                    task.sampler.name()
+                )));
+            }
+            _ => return roadmap::plan(task, self.name(), false, &mut GlobalSearch::new(task, weight)),
         };
         if let Some(proof) = task.walled_in() {
             return Ok(proof);
         }
-        let (weight, most) = (task.settings.values.number(&WEIGHT), task.settings.values.number(&MAX_NEIGHBOURS));
         if let Some(advice) = too_large(task.space, &lattice, most) {
             return Ok(Outcome::not_found(Stop::TooLarge).with_advice(advice));
         }
@@ -97,7 +111,8 @@ impl Planner for IaStar {
             }
             None => general::search(task, &lattice, weight),
         };
-        let is_complete = task.space.supports_guarantee() && lattice.is_complete_for(task.delta, task.settings.epsilon);
+        let is_complete =
+            task.space.supports_guarantee() && lattice.is_complete_for(task.sampled_delta(), task.settings.epsilon);
         let outcome = match searched.result {
             Ok(Some(path)) if is_complete && weight == 1.0 && task.ends_are_clear() => Outcome::certified_path(path),
             Ok(Some(path)) => Outcome::path(path),
@@ -108,6 +123,7 @@ impl Planner for IaStar {
             Err(stop) => Outcome::not_found(stop),
         };
         Ok(outcome
+            .refinable_if(true)
             .with_stat("neighbours", searched.neighbours)
             .with_stat("expanded", searched.expanded as f64)
             .with_stat("generated", searched.generated as f64))
@@ -137,9 +153,8 @@ pub(super) fn can_name_every_point(lattice: &Lattice, widths: &[f64]) -> bool {
 
 /// What it means that a complete search found no path.
 fn ran_dry(task: &Task) -> Outcome {
-    let robots = 0..task.geodesics.map_or(0, |geodesics| geodesics.team().len());
     if task.ends_are_clear() {
-        return Outcome::infeasible(robots.collect());
+        return Outcome::infeasible((0..task.space.robots()).collect());
     }
     let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
     Outcome::not_found(Stop::Exhausted).with_advice(if clearance > 0.0 {

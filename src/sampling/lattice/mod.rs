@@ -9,17 +9,38 @@
 //!
 //! Squared lengths are then whole multiples of one number, so neighbours are decided in integers.
 
+mod cost;
 mod diagram;
 mod layers;
+mod listing;
 
+pub use cost::Complexity;
 pub(crate) use diagram::{Diagram, Move};
+use listing::{Listing, Picks, Pose};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
 
-use super::{SampleRequest, Sampler, Samples};
+use super::{Extents, SampleRequest, SampleStream, Sampler, Samples};
 use crate::Error;
-use crate::bounds::{connection_radius, covering_radius, ln_unit_ball_volume};
+use crate::bounds::{Magnitude, connection_radius, covering_radius};
+use crate::parameters::Parameter;
 use crate::text::short;
 
+const ROTATION: Parameter = Parameter::number(
+    "rotation",
+    "Degrees to turn the lattice by, in the plane of each axis and the next",
+    0.0,
+    -360.0..=360.0,
+);
+const OFFSET: Parameter =
+    Parameter::number("offset", "The share of each basis vector to shift the lattice by", 0.0, 0.0..=1.0);
+const SEEDED: Parameter = Parameter::flag("seeded", "Turn and shift the lattice at random, by the seed", false);
+const MOST_LISTED_DIMENSIONS: usize = 32;
+
 /// A family of lattices, and the sampler for it.
+///
+/// Sized by (δ, ε) and neither turned nor shifted, it gives a [`Lattice`] with a point at the start. Otherwise
+/// it lists its points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum LatticeKind {
@@ -62,12 +83,32 @@ impl Sampler for LatticeKind {
         }
     }
 
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![ROTATION, OFFSET, SEEDED]
+    }
+
     fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
-        if request.count.is_some() {
-            let name = self.name();
-            return Err(Error::Settings(format!("{name} is sized by delta and epsilon; leave out `samples`")));
+        let (values, extents) = (request.values, Extents::of(request.space));
+        let fixed = Pose::Fixed { radians: values.number(&ROTATION).to_radians(), offset: values.number(&OFFSET) };
+        let pose = if values.flag(&SEEDED) { Pose::Seeded(request.seed) } else { fixed };
+        let mut lattice = Lattice::new(*self, request.start, request.delta, request.epsilon)?;
+        if let Some(count) = request.count {
+            let (surplus, mut middle) =
+                (lattice.points_in(extents.volume()) / Magnitude::new(count as f64), request.start.to_vec());
+            extents.place(&mut middle, |_| 0.5);
+            let delta = request.delta * (surplus.ln() / middle.len() as f64).exp();
+            lattice = Lattice::new(*self, &middle, delta, request.epsilon)?;
+        } else if pose == Pose::PLAIN {
+            return Ok(Samples::Lattice(lattice));
         }
-        Lattice::new(*self, request.start, request.delta, request.epsilon).map(Samples::Lattice)
+        if lattice.dimension() > MOST_LISTED_DIMENSIONS {
+            return Err(Error::Settings(format!(
+                "a lattice with a count, a rotation or an offset is listed point by point, which works in up to \
+                 {MOST_LISTED_DIMENSIONS} dimensions, not {}; try halton",
+                lattice.dimension()
+            )));
+        }
+        Ok(Samples::stream(Listing::new(&lattice, pose, extents)))
     }
 }
 
@@ -119,6 +160,11 @@ impl Lattice {
         self.origin.len()
     }
 
+    /// The farthest that any state is from a point.
+    pub fn covering_radius(&self) -> f64 {
+        covering_radius(self.delta, self.epsilon)
+    }
+
     /// The distance within which points are neighbours.
     pub fn connection_radius(&self) -> f64 {
         connection_radius(self.delta, self.epsilon)
@@ -162,23 +208,19 @@ impl Lattice {
         widths.iter().map(|width| (width + sheared) / self.unit).collect()
     }
 
-    /// The number of neighbours of a point, if it can be counted in a few milliseconds.
-    pub(crate) fn count_neighbours(&self) -> Option<f64> {
-        let digits = self.log10_estimated_neighbours();
-        if digits < 4.0 {
-            return Some(self.neighbour_offsets().count() as f64);
-        }
-        let mut batches = 0..1000;
-        let diagram = (digits < 15.0 && self.dimension().is_multiple_of(2))
-            .then(|| Diagram::new(self, |_| batches.next().map(drop).ok_or(())))?;
-        diagram.ok().map(|diagram| diagram.neighbours())
+    /// The base-10 logarithm of about how many neighbours each point has.
+    pub(crate) fn log10_estimated_neighbours(&self) -> f64 {
+        self.estimated_complexity().points.log10()
     }
 
-    /// The base-10 logarithm of the ball's volume over the volume per point: the paper's Theorem 2.
-    pub(crate) fn log10_estimated_neighbours(&self) -> f64 {
-        let dimension = self.dimension();
-        let ln_ball = ln_unit_ball_volume(dimension) + dimension as f64 * (self.connection_radius() / self.unit).ln();
-        (ln_ball - self.kind.covering_radius_and_ln_volume(dimension).1) / std::f64::consts::LN_10
+    /// The points within `extents`, in the order of their coordinates.
+    pub(super) fn listed(&self, extents: Extents) -> impl SampleStream + use<> {
+        Listing::new(self, Pose::PLAIN, extents)
+    }
+
+    /// Points in or near `extents`, picked at random without end.
+    pub(super) fn picked(self, extents: Extents, seed: u64) -> impl SampleStream {
+        Picks { lattice: self, extents, rng: Pcg64::seed_from_u64(seed) }
     }
 }
 

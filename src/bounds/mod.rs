@@ -4,6 +4,21 @@
 //! make a graph that is (δ, ε)-complete: it holds a path at most 1 + ε times as long as the
 //! shortest path of clearance δ, if there is one (Tsao, Solovey and Pavone, *Sample Complexity of
 //! Probabilistic Roadmaps via ε-nets*).
+//!
+//! Counts are [`Magnitude`]s, which no dimension overflows. The lattices' own are with
+//! [`Lattice`](crate::sampling::Lattice), and [`sampling`](crate::sampling) measures free volume and dispersion.
+
+mod magnitude;
+mod nets;
+mod radii;
+mod random;
+#[cfg(test)]
+mod tests;
+
+pub use magnitude::Magnitude;
+pub use nets::{grid_samples, least_clearance, necessary_samples, sufficient_samples};
+pub use radii::{convergence_factor, mean_edge_share, prm_star_neighbours, prm_star_radius};
+pub use random::{ball_share, blumer_samples, knn_radius, miss_probability, numerical_knn_radius, numerical_samples};
 
 /// β = δε/√(1+ε²): how far a point may be from its nearest sample. ε may be infinite.
 ///
@@ -24,9 +39,10 @@ pub fn connection_radius(delta: f64, epsilon: f64) -> f64 {
     2.0 * covering_radius(delta, epsilon) * (1.0 + epsilon.recip())
 }
 
-/// The natural logarithm of the volume of the unit ball.
-pub(crate) fn ln_unit_ball_volume(dimension: usize) -> f64 {
+/// The volume of a ball.
+pub fn ball_volume(dimension: usize, radius: f64) -> Magnitude {
     // V(0) = 1, V(1) = 2 and V(d) = V(d − 2)·2π/d.
     let base = if dimension % 2 == 1 { 2f64.ln() } else { 0.0 };
-    (2..=dimension).rev().step_by(2).fold(base, |sum, d| sum + (std::f64::consts::TAU / d as f64).ln())
+    let unit = (2..=dimension).rev().step_by(2).fold(base, |sum, d| sum + (std::f64::consts::TAU / d as f64).ln());
+    Magnitude::from_ln(unit + dimension as f64 * radius.ln())
 }

@@ -1,0 +1,151 @@
+//! A set of states that can be searched for neighbours.
+
+use std::collections::BinaryHeap;
+
+use super::{Monitor, Stop};
+use crate::geometry::KdTree;
+use crate::space::Space;
+
+/// A state's distance from a query, and its index.
+pub(super) type Near = (f64, u32);
+
+pub(super) struct Cloud<'a> {
+    pub(super) space: &'a dyn Space,
+    dimension: usize,
+    states: Vec<f64>,
+    /// It holds the states that can be found. In a space that is not Euclidean it is only a list of them.
+    tree: KdTree,
+    is_euclidean: bool,
+}
+
+impl<'a> Cloud<'a> {
+    pub(super) fn new(space: &'a dyn Space) -> Self {
+        let dimension = space.dimension();
+        Self { space, dimension, states: Vec::new(), tree: KdTree::new(dimension), is_euclidean: space.is_euclidean() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.states.len() / self.dimension
+    }
+
+    /// How many of the states can be found.
+    pub(super) fn findable(&self) -> usize {
+        self.tree.len()
+    }
+
+    #[inline]
+    pub(super) fn state(&self, index: u32) -> &[f64] {
+        &self.states[index as usize * self.dimension..][..self.dimension]
+    }
+
+    /// With room for the tree to be built again.
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.states[..]) + 2 * self.tree.bytes()
+    }
+
+    pub(super) fn push(&mut self, state: &[f64]) -> u32 {
+        let index = self.len() as u32;
+        self.states.extend_from_slice(state);
+        self.tree.insert(&self.states, index);
+        index
+    }
+
+    /// Adds `states` in an order that keeps neighbours together in memory. If this is stopped, it adds none.
+    pub(super) fn extend(&mut self, states: &[f64], monitor: &Monitor) -> Result<(), Stop> {
+        let (dimension, before) = (self.dimension, self.len());
+        let added = states.len() / dimension;
+        if added < before / 4 {
+            for state in states.chunks_exact(dimension) {
+                self.push(state);
+            }
+            return Ok(());
+        }
+        let bytes =
+            if before + added > u32::MAX as usize / 4 { usize::MAX } else { self.bytes() + 4 * size_of_val(states) };
+        let proceed = || monitor.check(before + added, bytes);
+        let mut order: Vec<u32> = (0..added as u32).collect();
+        KdTree::of(dimension, states, &mut order, proceed)?;
+        self.states.extend(order.iter().flat_map(|&index| &states[index as usize * dimension..][..dimension]));
+        let mut names: Vec<u32> = self.tree.listed().chain(before as u32..self.len() as u32).collect();
+        monitor.spend(40 * names.len());
+        let built = KdTree::of(dimension, &self.states, &mut names, proceed);
+        self.tree = built.inspect_err(|_| self.states.truncate(before * dimension))?;
+        Ok(())
+    }
+
+    /// From now on, only the states that pass `keep` can be found.
+    pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool, monitor: &Monitor) -> Result<(), Stop> {
+        let mut names: Vec<u32> = self.tree.listed().filter(|&index| keep(index)).collect();
+        monitor.spend(20 * self.tree.len());
+        self.tree = KdTree::of(self.dimension, &self.states, &mut names, || monitor.check(self.len(), self.bytes()))?;
+        Ok(())
+    }
+
+    /// Calls `visit` as [`KdTree::search`] does, with squared distances.
+    #[inline]
+    fn search(&self, query: &[f64], mut limit: f64, monitor: &Monitor, mut visit: impl FnMut(f64, u32) -> f64) {
+        if self.is_euclidean {
+            return monitor.spend(self.tree.search(query, limit, visit));
+        }
+        for index in self.tree.listed() {
+            let distance = self.space.distance(query, self.state(index)).powi(2);
+            if distance <= limit {
+                limit = visit(distance, index);
+            }
+        }
+        monitor.spend(2 * self.tree.len());
+    }
+
+    /// Replaces `found` with the states within `radius` of `query`.
+    pub(super) fn within(&self, query: &[f64], radius: f64, found: &mut Vec<Near>, monitor: &Monitor) {
+        // Some points of a lattice lie exactly on the sphere.
+        let limit = radius * radius * (1.0 + 2e-10);
+        found.clear();
+        self.search(query, limit, monitor, |distance, index| {
+            found.push((distance.sqrt(), index));
+            limit
+        });
+        monitor.spend(found.len());
+    }
+
+    /// Replaces `found` with the `count` states nearest to `query`, the nearest first.
+    pub(super) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<Near>, monitor: &Monitor) {
+        let count = count.min(self.tree.len());
+        let mut heap = BinaryHeap::with_capacity(count);
+        self.search(query, if count == 0 { -1.0 } else { f64::INFINITY }, monitor, |distance, index| {
+            let entry = (distance.to_bits(), index);
+            if heap.len() < count {
+                heap.push(entry);
+            } else if let Some(mut worst) = heap.peek_mut().filter(|worst| entry < **worst) {
+                *worst = entry;
+            }
+            heap.peek().filter(|_| heap.len() == count).map_or(f64::INFINITY, |&(worst, _)| f64::from_bits(worst))
+        });
+        let mut entries = heap.into_vec();
+        entries.sort_unstable();
+        found.clear();
+        found.extend(entries.into_iter().map(|(distance, index)| (f64::from_bits(distance).sqrt(), index)));
+        monitor.spend(6 * count);
+    }
+
+    /// The nearest state to `query`, in a cloud that is not empty.
+    pub(super) fn closest(&self, query: &[f64], monitor: &Monitor) -> Near {
+        let mut best = (f64::INFINITY, 0);
+        self.search(query, best.0, monitor, |distance, index| {
+            best = (distance, index);
+            distance
+        });
+        (best.0.sqrt(), best.1)
+    }
+
+    /// Whether the motion from the free state `from` is free.
+    #[inline]
+    pub(super) fn can_move(&self, from: &[f64], to: &[f64], monitor: &Monitor) -> bool {
+        monitor.spend(4 + self.dimension);
+        self.space.is_motion_free(from, to)
+    }
+
+    pub(super) fn path(&self, indices: impl IntoIterator<Item = u32>) -> Vec<Vec<f64>> {
+        indices.into_iter().map(|index| self.state(index).to_vec()).collect()
+    }
+}

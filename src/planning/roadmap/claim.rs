@@ -1,0 +1,61 @@
+//! What a search of a roadmap has shown, given how its samples cover the space.
+//!
+//! Samples that cover to within β, joined within r, are complete for every (δ′, ε) with β ≤ β(δ′, ε)
+//! and r ≥ r(δ′, ε), and what holds for δ′ holds for any larger δ. So they are (δ, ε)-complete if
+//! β ≤ β(δ, ε) and r ≥ 2β(1 + 1/ε). With an infinite ε, that is what a proof needs.
+
+use super::schedule::GAMMA;
+use crate::bounds::{Magnitude, ball_share, covering_radius, miss_probability};
+use crate::planning::{Outcome, Stop, Task};
+use crate::sampling::{Coverage, Extents};
+
+/// A graph in which every two free samples within `radius` are joined if their motion is free.
+pub(super) struct Evidence {
+    /// A finite set's coverage counts only if all of it is in the graph.
+    pub(super) coverage: Coverage,
+    pub(super) samples: usize,
+    pub(super) radius: f64,
+}
+
+enum Completeness {
+    Sure,
+    FailsAtMost(f64),
+    Unknown,
+}
+
+impl Evidence {
+    fn completeness(&self, task: &Task, epsilon: f64) -> Completeness {
+        let needed =
+            covering_radius(task.sampled_delta(), epsilon).min(self.radius * (1.0 + 1e-11) / (2.0 + 2.0 / epsilon));
+        match self.coverage {
+            _ if !task.space.supports_guarantee() || !task.ends_are_clear() => Completeness::Unknown,
+            Coverage::Net(radius) if radius <= needed => Completeness::Sure,
+            Coverage::Uniform => {
+                // The extents' volume is at least the free space's, so no estimate enters the claim.
+                let (dimension, gamma) = (task.space.dimension(), task.settings.values.number(&GAMMA));
+                let share = ball_share(dimension, needed, Extents::of(task.space).volume());
+                let miss = miss_probability(dimension, share, Magnitude::new(self.samples.max(1) as f64));
+                if miss.value() <= gamma { Completeness::FailsAtMost(gamma) } else { Completeness::Unknown }
+            }
+            _ => Completeness::Unknown,
+        }
+    }
+
+    /// The outcome for the graph's shortest path.
+    pub(super) fn shortest(&self, task: &Task, path: Vec<Vec<f64>>) -> Outcome {
+        match self.completeness(task, task.settings.epsilon) {
+            Completeness::Sure => Outcome::certified_path(path),
+            Completeness::FailsAtMost(gamma) => Outcome::path(path).with_gamma(gamma),
+            Completeness::Unknown => Outcome::path(path),
+        }
+    }
+
+    /// The outcome if the graph has no path, unless that says nothing.
+    pub(super) fn dry(&self, task: &Task) -> Option<Outcome> {
+        match self.completeness(task, f64::INFINITY) {
+            Completeness::Sure => Some(Outcome::infeasible((0..task.space.robots()).collect())),
+            Completeness::FailsAtMost(gamma) => Some(Outcome::not_found(Stop::Exhausted).with_gamma(gamma)),
+            Completeness::Unknown => None,
+        }
+    }
+}

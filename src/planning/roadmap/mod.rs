@@ -1,0 +1,122 @@
+//! The planners that search a set of samples: the PRMs and FMT*.
+
+mod claim;
+mod graph;
+mod implicit;
+mod rounds;
+mod schedule;
+mod search;
+
+pub use graph::{Connection, Roadmap};
+pub(super) use implicit::GlobalSearch;
+use implicit::Wavefront;
+use rounds::{NEAREST, Solver};
+pub(super) use rounds::{RADIUS, plan, rule};
+
+use super::{Monitor, Outcome, Planner, Stop, Task};
+use crate::Error;
+use crate::parameters::Parameter;
+
+/// The probabilistic roadmap planners, after Kavraki, Švestka, Latombe and Overmars. Each builds a [`Roadmap`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Prm {
+    /// `prm-radius`: joins samples within a radius.
+    Radius,
+    /// `prm-knn`: joins each sample to its nearest few.
+    Nearest,
+    /// `lazy-prm`: the graph of either, with edges checked only on shortest paths (Bohlin and Kavraki).
+    Lazy,
+}
+
+impl Prm {
+    pub(crate) const ALL: [Self; 3] = [Self::Radius, Self::Nearest, Self::Lazy];
+}
+
+impl Planner for Prm {
+    fn name(&self) -> &str {
+        match self {
+            Self::Radius => "prm-radius",
+            Self::Nearest => "prm-knn",
+            Self::Lazy => "lazy-prm",
+        }
+    }
+
+    fn summary(&self) -> &str {
+        match self {
+            Self::Radius => "A roadmap of samples joined within a radius. Gives whatever guarantee its samples allow",
+            Self::Nearest => "A roadmap of samples joined to their k nearest",
+            Self::Lazy => "prm-radius, or prm-knn if k is set, checking only the edges on shortest paths",
+        }
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        let sizes = [(*self != Self::Nearest).then_some(RADIUS), (*self != Self::Radius).then_some(NEAREST)];
+        sizes.into_iter().flatten().chain([rule()]).chain(schedule::parameters()).collect()
+    }
+
+    fn default_sampler(&self) -> &str {
+        "uniform"
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        let [radius, count] = [RADIUS, NEAREST].map(|size| task.settings.values.number(&size));
+        if radius > 0.0 && count > 0.0 {
+            return Err(Error::Settings(format!(
+                "{} joins samples by a radius or by k; set only one of them",
+                self.name()
+            )));
+        }
+        let make = if *self == Self::Lazy { Roadmap::lazy } else { Roadmap::new };
+        let mut solver = Queried {
+            roadmap: make(task.space, Connection::Nearest(0)),
+            ends: [task.start, task.goal],
+            monitor: task.monitor,
+        };
+        plan(task, self.name(), *self == Self::Nearest || count > 0.0, &mut solver)
+    }
+}
+
+struct Queried<'a> {
+    roadmap: Roadmap<'a>,
+    ends: [&'a [f64]; 2],
+    monitor: &'a Monitor,
+}
+
+impl Solver for Queried<'_> {
+    fn attempt(&mut self, states: &[f64], connection: Connection) -> Result<Option<Vec<Vec<f64>>>, Stop> {
+        self.roadmap.set_connection(connection);
+        self.roadmap.add_free(states, self.monitor)?;
+        self.roadmap.query(self.ends[0], self.ends[1], self.monitor)
+    }
+
+    fn bytes(&self) -> usize {
+        self.roadmap.bytes()
+    }
+}
+
+/// The `fmt-star` planner: the fast marching tree, which checks about one edge for each sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FmtStar;
+
+impl Planner for FmtStar {
+    fn name(&self) -> &str {
+        "fmt-star"
+    }
+
+    fn summary(&self) -> &str {
+        "A wavefront through the samples that checks about one edge for each"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        [RADIUS, rule()].into_iter().chain(schedule::parameters()).collect()
+    }
+
+    fn default_sampler(&self) -> &str {
+        "uniform"
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        plan(task, self.name(), false, &mut Wavefront::new(task))
+    }
+}

@@ -1,0 +1,192 @@
+//! The loop that every roadmap planner shares: draw more samples, choose whom to join, search, and judge.
+
+use super::Connection;
+use super::claim::Evidence;
+use super::schedule::{Round, Schedule};
+use crate::Error;
+use crate::bounds::{Magnitude, ball_share, connection_radius, prm_star_neighbours, prm_star_radius};
+use crate::parameters::Parameter;
+use crate::planning::{Draws, Outcome, Stop, Task};
+use crate::sampling::{Coverage, Extents, free_volume};
+
+pub(in crate::planning) const RADIUS: Parameter =
+    Parameter::number("radius", "Join samples within this distance; 0 leaves it to the rule", 0.0, 0.0..=1e12);
+pub(super) const NEAREST: Parameter =
+    Parameter::integer("k", "Join each sample to this many nearest; 0 leaves it to the rule", 0, 0..=1_000_000);
+const VOLUME_PROBES: usize = 2000;
+
+pub(in crate::planning) fn rule() -> Parameter {
+    let help = "delta: as delta and epsilon call for. prm-star: by the number of samples. auto: the first for a finite set, else the second";
+    Parameter::choice("rule", help, &["auto", "delta", "prm-star"])
+}
+
+/// A search of a growing set of samples.
+pub(in crate::planning) trait Solver {
+    /// Adds these free states and looks for a path.
+    fn attempt(&mut self, states: &[f64], connection: Connection) -> Result<Option<Vec<Vec<f64>>>, Stop>;
+
+    fn bytes(&self) -> usize;
+
+    /// Whether it finds a path whenever the graph has one.
+    fn misses_none(&self) -> bool {
+        true
+    }
+
+    /// Whether its path is the graph's shortest.
+    fn finds_shortest(&self) -> bool {
+        self.misses_none()
+    }
+}
+
+/// Plans with `solver`, joining each sample to its nearest if `is_by_count` and otherwise within a radius.
+pub(in crate::planning) fn plan(
+    task: &Task,
+    planner: &str,
+    is_by_count: bool,
+    solver: &mut impl Solver,
+) -> Result<Outcome, Error> {
+    task.needs_reversible(planner)?;
+    let (space, settings) = (task.space, task.settings);
+    let stream = task.samples()?.into_short_stream(space, f64::INFINITY, settings.seed);
+    let size = stream.size();
+    let schedule = Schedule::chosen(&settings.values, size.is_some() || settings.samples.is_some());
+    let draws = if schedule == Schedule::Fixed {
+        Draws::new(stream, space.dimension(), task.monitor, None)
+    } else {
+        task.draws()?
+    };
+    let most = if draws.size().is_some() { Some(f64::INFINITY) } else { settings.samples.map(|count| count as f64) };
+    let whole = Extents::of(space).volume();
+    let volume = free_volume(space, VOLUME_PROBES.min(40_000 / space.dimension()), settings.seed);
+    let volume = volume.unwrap_or(whole * Magnitude::new(0.5 / VOLUME_PROBES as f64));
+    let mut run = Run {
+        task,
+        draws,
+        schedule,
+        most,
+        volume,
+        is_by_count,
+        samples: 0,
+        rounds: 0,
+        connection: None,
+        radius: f64::INFINITY,
+    };
+
+    let patience =
+        if matches!(schedule, Schedule::Geometric { .. }) && most.is_none() { task.patience() } else { u64::MAX };
+    let result = task.monitor.within(patience, || run.until_done(solver, whole));
+    let outcome =
+        run.judge(result, solver).with_stat("samples", run.samples as f64).with_stat("rounds", run.rounds.into());
+    Ok(match run.connection {
+        Some(Connection::Radius(radius)) => outcome.with_stat("radius", radius),
+        Some(Connection::Nearest(count)) => outcome.with_stat("k", count as f64),
+        None => outcome,
+    })
+}
+
+struct Run<'a> {
+    task: &'a Task<'a>,
+    draws: Draws<'a>,
+    schedule: Schedule,
+    most: Option<f64>,
+    /// The estimated volume of the free space.
+    volume: Magnitude,
+    is_by_count: bool,
+    samples: usize,
+    rounds: u32,
+    connection: Option<Connection>,
+    /// The least radius of any round: every pair within it has been looked at.
+    radius: f64,
+}
+
+/// Why there is neither a path nor a search that ran dry.
+enum Failure {
+    Stopped(Stop),
+    /// This many samples would not fit in memory.
+    TooMany(f64),
+}
+
+impl Run<'_> {
+    fn until_done(&mut self, solver: &mut impl Solver, whole: Magnitude) -> Result<Option<Vec<Vec<f64>>>, Failure> {
+        let Task { space, monitor, delta, .. } = *self.task;
+        let dimension = space.dimension();
+        while let Some(round) = self.schedule.round(self.rounds, self.most, dimension, delta, self.volume) {
+            let expected =
+                self.draws.size().map_or(round.samples, |size| round.samples.min(size * (self.volume / whole).value()));
+            if self.samples == 0 && expected * (24 * dimension + 48) as f64 > monitor.byte_limit() as f64 {
+                return Err(Failure::TooMany(expected));
+            }
+            self.rounds += 1;
+            monitor.set_stage("sampling");
+            let wanted = (round.samples as usize).saturating_sub(self.samples);
+            let states =
+                monitor.holding(solver.bytes(), || self.draws.free(space, wanted)).map_err(Failure::Stopped)?;
+            self.samples += states.len() / dimension;
+            let connection = self.connect(round);
+            self.radius = if let Connection::Radius(radius) = connection { self.radius.min(radius) } else { 0.0 };
+            self.connection = Some(connection);
+            monitor.set_stage("joining and searching");
+            let held = self.draws.bytes() + size_of_val(&states[..]);
+            let path = monitor.holding(held, || solver.attempt(&states, connection)).map_err(Failure::Stopped)?;
+            if path.is_some() || states.len() / dimension < wanted || Some(round.samples) == self.most {
+                return Ok(path);
+            }
+        }
+        Ok(None)
+    }
+
+    fn connect(&self, round: Round) -> Connection {
+        let (values, epsilon) = (&self.task.settings.values, self.task.settings.epsilon);
+        let (dimension, samples) = (self.task.space.dimension(), self.samples as f64);
+        let by_delta = match (self.draws.coverage(), round.delta) {
+            (Coverage::Net(radius) | Coverage::AlmostNet(radius), _) if self.draws.is_spent() => {
+                Some(2.0 * radius * (1.0 + epsilon.recip()))
+            }
+            (_, Some(delta)) if !self.is_by_count => Some(connection_radius(delta, epsilon)),
+            _ => None,
+        };
+        let by_delta = match values.text(&rule()) {
+            "delta" => by_delta.or(Some(connection_radius(round.delta.unwrap_or(self.task.delta), epsilon))),
+            "prm-star" => None,
+            _ => by_delta,
+        };
+        if !self.is_by_count {
+            let given = Some(values.number(&RADIUS)).filter(|&radius| radius > 0.0);
+            return Connection::Radius(
+                given.or(by_delta).unwrap_or_else(|| prm_star_radius(dimension, samples, self.volume)),
+            );
+        }
+        // As many as a ball of that radius holds on average.
+        let in_ball =
+            by_delta.map(|radius| (samples * ball_share(dimension, radius, self.volume).value()).ceil().max(1.0));
+        let given = Some(values.number(&NEAREST)).filter(|&count| count > 0.0);
+        Connection::Nearest(
+            given.or(in_ball).map_or_else(|| prm_star_neighbours(dimension, samples), |count| count as usize),
+        )
+    }
+
+    fn judge(&self, result: Result<Option<Vec<Vec<f64>>>, Failure>, solver: &impl Solver) -> Outcome {
+        let coverage = Some(self.draws.coverage()).filter(|_| self.draws.size().is_none() != self.draws.is_spent());
+        let evidence =
+            Evidence { coverage: coverage.unwrap_or(Coverage::Unknown), samples: self.samples, radius: self.radius };
+        let is_sized_by_delta = self.draws.size().is_some() && self.task.settings.samples.is_none();
+        match result {
+            Ok(Some(path)) if solver.finds_shortest() => evidence.shortest(self.task, path),
+            Ok(Some(path)) => Outcome::path(path),
+            Ok(None) => {
+                let advice = match is_sized_by_delta {
+                    true => "Try a smaller --delta, or --planner auto.",
+                    false if self.samples == 0 => "Hardly any sample is free. Try --planner auto.",
+                    false => "Try more --samples, or --planner auto.",
+                };
+                let claimed = solver.misses_none().then(|| evidence.dry(self.task)).flatten();
+                claimed.unwrap_or_else(|| Outcome::not_found(Stop::Exhausted).with_advice(advice)).refinable_if(is_sized_by_delta)
+            }
+            Err(Failure::Stopped(stop)) => self.task.stopped(stop),
+            Err(Failure::TooMany(samples)) => Outcome::not_found(Stop::TooLarge).with_advice(format!(
+                "It would take about {} samples, which do not fit in memory. Try fewer --samples, a larger --delta, or --planner auto.",
+                Magnitude::new(samples.ceil())
+            )),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! BIT* (Gammell, Barfoot and Srinivasa, *Batch Informed Trees*): each batch of samples is searched
+//! in order of how short a path through an edge could be, and an edge is checked only when its turn comes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use foldhash::HashSet;
+
+use super::informed::Informed;
+use super::neighbours;
+use super::tree::{ROOT, Tree, improves};
+use crate::Error;
+use crate::parameters::Parameter;
+use crate::planning::cloud::Near;
+use crate::planning::{Outcome, Planner, Stop, Task};
+
+const BATCH: Parameter = Parameter::integer("batch", "The fewest samples in a batch", 100, 1..=10_000_000);
+/// Every vertex is looked at again in each batch, so a batch adds at least this share to the samples.
+const GROWTH: f64 = 0.3;
+const GOAL: u32 = 1;
+
+/// The `bit-star` planner: batches of samples, searched best first, so that its path tends to the shortest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BitStar;
+
+impl Planner for BitStar {
+    fn name(&self) -> &str {
+        "bit-star"
+    }
+
+    fn summary(&self) -> &str {
+        "Batches of samples, searched best first. Improves its path until the time limit, or for about a second"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![BATCH]
+    }
+
+    fn default_sampler(&self) -> &str {
+        "uniform"
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        Informed::plan(task, self.name(), |informed, tree, at_goal| {
+            *at_goal = Some(tree.push(task.goal));
+            let (queue, blocked, expanded_at, near) = Default::default();
+            let to_go = vec![informed.to_go(task.start), 0.0];
+            Batches { task, informed, tree, to_go, expanded_at, queue, blocked, near }.run()
+        })
+    }
+}
+
+struct Batches<'a, 'b> {
+    task: &'b Task<'b>,
+    informed: &'b mut Informed<'a>,
+    tree: &'b mut Tree<'a>,
+    to_go: Vec<f64>,
+    /// For each state, its cost when its edges were last queued in this batch.
+    expanded_at: Vec<f64>,
+    /// Edges by the length of the best path that could use them. A vertex is queued as an edge to itself.
+    queue: BinaryHeap<Reverse<(u64, [u32; 2])>>,
+    blocked: HashSet<[u32; 2]>,
+    near: Vec<Near>,
+}
+
+impl Batches<'_, '_> {
+    fn best(&self) -> f64 {
+        self.tree.cost(GOAL)
+    }
+
+    fn check(&self) -> Result<(), Stop> {
+        self.informed.check(
+            self.tree,
+            16 * (self.to_go.len() + self.queue.capacity()) + 14 * self.blocked.capacity(),
+            self.best(),
+        )
+    }
+
+    fn run(&mut self) -> Result<(), Stop> {
+        let mut pruned_at = f64::INFINITY;
+        while !self.informed.is_spent() && !self.informed.is_barren() {
+            if self.best() < 0.99 * pruned_at {
+                pruned_at = self.best();
+                let cloud = &self.tree.cloud;
+                let is_useful = |index: u32| {
+                    cloud.space.distance(self.task.start, cloud.state(index)) + self.to_go[index as usize] <= pruned_at
+                };
+                let kept: Vec<bool> = (0..cloud.len() as u32).map(is_useful).collect();
+                self.tree.cloud.retain(|index| kept[index as usize], self.task.monitor)?;
+            }
+            self.add_batch()?;
+            self.search()?;
+        }
+        Ok(())
+    }
+
+    fn add_batch(&mut self) -> Result<(), Stop> {
+        let size = self.task.settings.values.number(&BATCH).max(GROWTH * self.tree.cloud.findable() as f64);
+        let (wanted, best, space) = (self.informed.taken + size as u64, self.best(), self.task.space);
+        for tried in 0u64.. {
+            if self.informed.taken >= wanted || self.informed.is_spent() || self.informed.is_barren() {
+                break;
+            }
+            if let Some((sample, to_go)) = self.informed.sample(best, |state| space.is_free(state))? {
+                self.tree.push(sample);
+                self.to_go.push(to_go);
+            }
+            if tried % 32 == 0 {
+                self.check()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn search(&mut self) -> Result<(), Stop> {
+        let keys = (ROOT..self.to_go.len() as u32)
+            .map(|vertex| (self.tree.cost(vertex) + self.to_go[vertex as usize], vertex));
+        self.queue = keys
+            .filter(|&(key, _)| key < self.best())
+            .map(|(key, vertex)| Reverse((key.to_bits(), [vertex; 2])))
+            .collect();
+        self.expanded_at = vec![f64::INFINITY; self.to_go.len()];
+        let mut steps = 0u32;
+        while let Some(Reverse((_, [from, to]))) =
+            self.queue.pop().filter(|Reverse((key, _))| f64::from_bits(*key) < self.best())
+        {
+            self.task.monitor.spend(8);
+            steps += 1;
+            if from == to || steps.is_multiple_of(16) {
+                self.check()?;
+            }
+            if from == to { self.expand(from) } else { self.try_edge(from, to) }
+        }
+        Ok(())
+    }
+
+    fn expand(&mut self, vertex: u32) {
+        let (tree, cost) = (&*self.tree, self.tree.cost(vertex));
+        if !improves(cost, std::mem::replace(&mut self.expanded_at[vertex as usize], cost)) {
+            return;
+        }
+        let state = tree.cloud.state(vertex);
+        tree.cloud.nearest(state, neighbours(&tree.cloud), &mut self.near, self.task.monitor);
+        self.near.push((self.task.space.distance(state, self.task.goal), GOAL));
+        for &(length, next) in &self.near {
+            let key = cost + length + self.to_go[next as usize];
+            if key < tree.cost(GOAL) && improves(cost + length, tree.cost(next)) {
+                self.queue.push(Reverse((key.to_bits(), [vertex, next])));
+            }
+        }
+    }
+
+    fn try_edge(&mut self, from: u32, to: u32) {
+        let (cloud, monitor) = (&self.tree.cloud, self.task.monitor);
+        let state = cloud.state(to);
+        let length_from = |vertex: u32| cloud.space.distance(cloud.state(vertex), state);
+        let ends = [from.min(to), from.max(to)];
+        if !improves(self.tree.cost(from) + length_from(from), self.tree.cost(to)) || self.blocked.contains(&ends) {
+            return;
+        }
+        if !cloud.can_move(cloud.state(from), state, monitor) {
+            self.blocked.insert(ends);
+            return;
+        }
+        // A parent's parent is the better one wherever it can be seen.
+        let above = self.tree.parent(from).filter(|&above| cloud.can_move(cloud.state(above), state, monitor));
+        let parent = above.unwrap_or(from);
+        monitor.show_step(cloud.state(parent), state);
+        let length = length_from(parent);
+        self.tree.join(parent, to, length, |vertex, cost| {
+            self.queue.push(Reverse(((cost + self.to_go[vertex as usize]).to_bits(), [vertex; 2])));
+        });
+    }
+}

@@ -1,0 +1,135 @@
+//! RRT-Connect (Kuffner and LaValle): two trees, which take turns to step towards a sample and to run at each other.
+
+use super::tree::Tree;
+use super::{STEP, step_length};
+use crate::Error;
+use crate::parameters::Parameter;
+use crate::planning::{Draws, Outcome, Planner, Stop, Task};
+
+/// The `rrt-connect` planner: the quickest way to some path, with no claim about its length.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RrtConnect;
+
+impl Planner for RrtConnect {
+    fn name(&self) -> &str {
+        "rrt-connect"
+    }
+
+    fn summary(&self) -> &str {
+        "Two trees that grow towards each other. Quick to a first path"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![STEP]
+    }
+
+    fn default_sampler(&self) -> &str {
+        "uniform"
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        task.needs_reversible(self.name())?;
+        let mut trees = TwoTrees::new(task, task.draws()?);
+        task.monitor.set_stage("growing two trees");
+        let outcome =
+            task.monitor.within(task.patience(), || trees.grow()).map_or_else(|stop| task.stopped(stop), Outcome::path);
+        Ok(outcome.with_stat("samples", trees.draws.drawn() as f64).with_stat("vertices", trees.len() as f64))
+    }
+}
+
+pub(in crate::planning) struct TwoTrees<'a> {
+    task: &'a Task<'a>,
+    draws: Draws<'a>,
+    /// From the start and from the goal.
+    trees: [Tree<'a>; 2],
+    step: f64,
+    /// Room for the state that a step leads to.
+    reached: Vec<f64>,
+}
+
+impl<'a> TwoTrees<'a> {
+    pub(in crate::planning) fn new(task: &'a Task<'a>, draws: Draws<'a>) -> Self {
+        let trees = [task.start, task.goal].map(|root| Tree::new(task.space, root));
+        Self { task, draws, trees, step: step_length(task), reached: task.start.to_vec() }
+    }
+
+    fn len(&self) -> usize {
+        self.trees.iter().map(|tree| tree.cloud.len()).sum()
+    }
+
+    pub(in crate::planning) fn bytes(&self) -> usize {
+        self.trees.iter().map(Tree::bytes).sum::<usize>() + self.draws.bytes()
+    }
+
+    /// Grows the trees until they meet. After a stop, another call goes on from there.
+    pub(in crate::planning) fn grow(&mut self) -> Result<Vec<Vec<f64>>, Stop> {
+        let Task { space, start, goal, monitor, settings, .. } = *self.task;
+        if space.is_motion_free(start, goal) {
+            return Ok(vec![start.to_vec(), goal.to_vec()]);
+        }
+        let (mut target, mut len_at_rewind) = (start.to_vec(), 0);
+        let most = settings.samples.filter(|_| self.draws.size().is_none()).unwrap_or(u64::MAX);
+        while self.draws.drawn() < most {
+            if self.draws.drawn().is_multiple_of(8) {
+                monitor.check(self.len(), self.bytes())?;
+            }
+            let Some(sample) = self.draws.draw()? else {
+                // A finite set is gone through again for as long as that leads anywhere new.
+                let len = self.len();
+                if std::mem::replace(&mut len_at_rewind, len) == len {
+                    break;
+                }
+                self.draws.rewind();
+                continue;
+            };
+            target.copy_from_slice(sample);
+            // The smaller tree is the more hemmed in, so it gets three samples in four.
+            let smaller = usize::from(self.trees[1].cloud.len() < self.trees[0].cloud.len());
+            let side = if self.draws.drawn().is_multiple_of(4) { 1 - smaller } else { smaller };
+            let (distance, nearest) = self.trees[side].cloud.closest(&target, monitor);
+            let Some(added) = (distance > 0.0).then(|| self.advance(side, nearest, &target, distance)).flatten() else {
+                continue;
+            };
+            target.copy_from_slice(self.trees[side].cloud.state(added));
+            if let Some(met) = self.run_at(1 - side, &target) {
+                let [from_start, from_goal] = if side == 0 { [added, met] } else { [met, added] };
+                let mut path = self.trees[0].path_back(from_start);
+                path.reverse();
+                path.extend(self.trees[1].path_back(from_goal));
+                return Ok(path);
+            }
+        }
+        Err(Stop::Exhausted)
+    }
+
+    /// Steps one tree from `vertex` towards `target`, `distance` away, if that is free.
+    fn advance(&mut self, side: usize, vertex: u32, target: &[f64], distance: f64) -> Option<u32> {
+        let (tree, monitor) = (&mut self.trees[side], self.task.monitor);
+        let from = tree.cloud.state(vertex);
+        if distance > self.step {
+            self.task.space.interpolate(from, target, self.step / distance, &mut self.reached);
+        } else {
+            self.reached.copy_from_slice(target);
+        }
+        if !tree.cloud.can_move(from, &self.reached, monitor) {
+            return None;
+        }
+        monitor.show_sample(target);
+        monitor.show_step(from, &self.reached);
+        let added = tree.push(&self.reached);
+        tree.join(vertex, added, distance.min(self.step), |_, _| {});
+        Some(added)
+    }
+
+    /// Steps one tree towards `target` until it is blocked. Returns the vertex at `target`, if it gets there.
+    fn run_at(&mut self, side: usize, target: &[f64]) -> Option<u32> {
+        let (mut distance, mut vertex) = self.trees[side].cloud.closest(target, self.task.monitor);
+        loop {
+            vertex = self.advance(side, vertex, target, distance)?;
+            if distance <= self.step {
+                return Some(vertex);
+            }
+            distance -= self.step;
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! RRT* (Karaman and Frazzoli, *Sampling-based Algorithms for Optimal Motion Planning*), joining each state to its nearest few.
+
+use super::informed::Informed;
+use super::tree::{Tree, improves};
+use super::{STEP, neighbours, step_length};
+use crate::Error;
+use crate::parameters::Parameter;
+use crate::planning::{Outcome, Planner, Stop, Task};
+
+const GOAL_BIAS: Parameter =
+    Parameter::number("goal_bias", "The share of steps that aim at the goal, until there is a path", 0.05, 0.0..=0.9);
+const INFORMED: Parameter =
+    Parameter::flag("informed", "Once there is a path, skip the samples that could not shorten it", true);
+
+/// The `rrt-star` planner: one tree, rewired as it grows, so that its path tends to the shortest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RrtStar;
+
+impl Planner for RrtStar {
+    fn name(&self) -> &str {
+        "rrt-star"
+    }
+
+    fn summary(&self) -> &str {
+        "A tree that is rewired as it grows. Improves its path until the time limit, or for about a second"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![STEP, GOAL_BIAS, INFORMED]
+    }
+
+    fn default_sampler(&self) -> &str {
+        "uniform"
+    }
+
+    fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        Informed::plan(task, self.name(), |informed, tree, at_goal| grow(task, informed, tree, at_goal))
+    }
+}
+
+fn grow(task: &Task, informed: &mut Informed, tree: &mut Tree, at_goal: &mut Option<u32>) -> Result<(), Stop> {
+    let Task { space, goal, monitor, settings, .. } = *task;
+    let (step, bias, is_informed) =
+        (step_length(task), settings.values.number(&GOAL_BIAS), settings.values.flag(&INFORMED));
+    let (mut target, mut state, mut near, mut owed) = (goal.to_vec(), goal.to_vec(), Vec::new(), 0.0);
+    while !informed.is_spent() && !informed.is_barren() {
+        let best = at_goal.map_or(f64::INFINITY, |vertex| tree.cost(vertex));
+        informed.check(tree, 0, best)?;
+        let bound = if is_informed { best } else { f64::INFINITY };
+        // Aiming at the goal on a fixed beat keeps the planner as deterministic as its sampler.
+        owed += bias;
+        if owed >= 1.0 && at_goal.is_none() {
+            owed -= 1.0;
+            target.copy_from_slice(goal);
+        } else if let Some((sample, _)) = informed.sample(bound, |_| true)? {
+            target.copy_from_slice(sample);
+        } else {
+            continue;
+        }
+        let (distance, nearest) = tree.cloud.closest(&target, monitor);
+        state.copy_from_slice(&target);
+        if distance > step {
+            space.interpolate(tree.cloud.state(nearest), &target, step / distance, &mut state);
+        }
+        if distance == 0.0 || !tree.cloud.can_move(tree.cloud.state(nearest), &state, monitor) {
+            continue;
+        }
+
+        tree.cloud.nearest(&state, neighbours(&tree.cloud), &mut near, monitor);
+        near.sort_unstable_by(|a, b| (tree.cost(a.1) + a.0).total_cmp(&(tree.cost(b.1) + b.0)));
+        let can_reach = |from: u32| from == nearest || tree.cloud.can_move(tree.cloud.state(from), &state, monitor);
+        let chosen = near.iter().position(|&(_, from)| can_reach(from));
+        let (mut length, mut parent) = chosen.map_or((distance.min(step), nearest), |index| near[index]);
+        // A parent's parent is the better one wherever it can be seen.
+        while let Some(above) = tree.parent(parent).filter(|&above| can_reach(above)) {
+            (length, parent) = (space.distance(tree.cloud.state(above), &state), above);
+        }
+        if bound.is_finite() && tree.cost(parent) + length + informed.to_go(&state) >= bound {
+            continue;
+        }
+        monitor.show_step(tree.cloud.state(parent), &state);
+        let added = tree.push(&state);
+        tree.join(parent, added, length, |_, _| {});
+        for &(length, other) in &near[chosen.unwrap_or(near.len())..] {
+            if improves(tree.cost(added) + length, tree.cost(other))
+                && tree.cloud.can_move(&state, tree.cloud.state(other), monitor)
+            {
+                monitor.show_edge(&state, tree.cloud.state(other));
+                tree.join(added, other, length, |_, _| monitor.spend(1));
+            }
+        }
+        let left = space.distance(&state, goal);
+        if left == 0.0 && at_goal.is_none() {
+            *at_goal = Some(added);
+        } else if improves(tree.cost(added) + left, best) && tree.cloud.can_move(&state, goal, monitor) {
+            let end = *at_goal.get_or_insert_with(|| tree.push(goal));
+            if improves(tree.cost(added) + left, tree.cost(end)) {
+                tree.join(added, end, left, |_, _| {});
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,87 @@
+//! A tree of states whose branches can be moved to better parents.
+
+use crate::planning::cloud::Cloud;
+use crate::space::Space;
+
+pub(super) const ROOT: u32 = 0;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    /// The length of the way from the root; infinite for a state that is not joined yet.
+    cost: f64,
+    parent: u32,
+    first_child: u32,
+    next_sibling: u32,
+}
+
+const LOOSE: Vertex = Vertex { cost: f64::INFINITY, parent: NONE, first_child: NONE, next_sibling: NONE };
+
+pub(super) struct Tree<'a> {
+    pub(super) cloud: Cloud<'a>,
+    vertices: Vec<Vertex>,
+}
+
+impl<'a> Tree<'a> {
+    pub(super) fn new(space: &'a dyn Space, root: &[f64]) -> Self {
+        let mut cloud = Cloud::new(space);
+        cloud.push(root);
+        Self { cloud, vertices: vec![Vertex { cost: 0.0, ..LOOSE }] }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.cloud.bytes() + size_of_val(&self.vertices[..])
+    }
+
+    /// Adds a state that is not joined to anything.
+    pub(super) fn push(&mut self, state: &[f64]) -> u32 {
+        self.vertices.push(LOOSE);
+        self.cloud.push(state)
+    }
+
+    #[inline]
+    pub(super) fn cost(&self, vertex: u32) -> f64 {
+        self.vertices[vertex as usize].cost
+    }
+
+    pub(super) fn parent(&self, vertex: u32) -> Option<u32> {
+        Some(self.vertices[vertex as usize].parent).filter(|&parent| parent != NONE)
+    }
+
+    /// Makes `vertex` a child of `parent`, `length` away, which must lower its cost. `changed` is told of it
+    /// and of each of its descendants.
+    pub(super) fn join(&mut self, parent: u32, vertex: u32, length: f64, mut changed: impl FnMut(u32, f64)) {
+        let Vertex { cost: old_cost, next_sibling, .. } = self.vertices[vertex as usize];
+        if let Some(old) = self.parent(vertex) {
+            let mut link = &mut self.vertices[old as usize].first_child;
+            while *link != vertex {
+                let sibling = *link as usize;
+                link = &mut self.vertices[sibling].next_sibling;
+            }
+            *link = next_sibling;
+        }
+        let next_sibling = std::mem::replace(&mut self.vertices[parent as usize].first_child, vertex);
+        let cost = self.cost(parent) + length;
+        self.vertices[vertex as usize] = Vertex { cost, parent, next_sibling, ..self.vertices[vertex as usize] };
+        changed(vertex, cost);
+        let mut pending: Vec<u32> =
+            Some(self.vertices[vertex as usize].first_child).into_iter().filter(|&child| child != NONE).collect();
+        while let Some(next) = pending.pop() {
+            let below = &mut self.vertices[next as usize];
+            below.cost -= old_cost - cost;
+            changed(next, below.cost);
+            pending.extend([below.first_child, below.next_sibling].into_iter().filter(|&other| other != NONE));
+        }
+    }
+
+    /// The states from `vertex` back to the root.
+    pub(super) fn path_back(&self, vertex: u32) -> Vec<Vec<f64>> {
+        self.cloud.path(std::iter::successors(Some(vertex), |&vertex| self.parent(vertex)))
+    }
+}
+
+/// Whether `cost` is lower than `known` by more than rounding, which could otherwise close a loop in the tree.
+#[inline]
+pub(super) fn improves(cost: f64, known: f64) -> bool {
+    cost < known * (1.0 - 1e-9)
+}

@@ -1,0 +1,72 @@
+//! The Halton sequence: on each axis, the digits of 1, 2, 3, … in a prime base, mirrored in the point.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::stream::fill_with;
+use super::{Extents, SampleRequest, SampleStream, Sampler, Samples};
+use crate::Error;
+
+/// Axes with larger bases rise together for hundreds of samples, so their digits are shuffled.
+const LARGEST_PLAIN_BASE: u64 = 19;
+
+/// The `halton` sampler: an endless sequence of low dispersion. A seed other than 0 shifts it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Halton;
+
+impl Sampler for Halton {
+    fn name(&self) -> &str {
+        "halton"
+    }
+
+    fn summary(&self) -> &str {
+        "The Halton sequence, which leaves smaller gaps than random states do"
+    }
+
+    fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
+        let mut rng = Pcg64::seed_from_u64(request.seed);
+        let is_prime = |number: &u64| (2..=number.isqrt()).all(|factor| !number.is_multiple_of(factor));
+        let axis = |base: u64| {
+            let factor =
+                if base > LARGEST_PLAIN_BASE { Pcg64::seed_from_u64(base).random_range(base / 4..base / 2) } else { 1 };
+            Axis { base, factor, shift: if request.seed == 0 { 0.0 } else { rng.random() } }
+        };
+        let axes = (2..).filter(is_prime).take(request.space.dimension()).map(axis).collect();
+        Ok(Samples::stream(Stream { extents: Extents::of(request.space), axes, index: 0 }))
+    }
+}
+
+struct Axis {
+    base: u64,
+    /// Each digit is multiplied by this, modulo the base.
+    factor: u64,
+    shift: f64,
+}
+
+impl Axis {
+    fn share(&self, mut index: u64) -> f64 {
+        let (mut share, mut place) = (self.shift, 1.0);
+        while index > 0 {
+            place /= self.base as f64;
+            share += (index % self.base * self.factor % self.base) as f64 * place;
+            index /= self.base;
+        }
+        share.fract()
+    }
+}
+
+struct Stream {
+    extents: Extents,
+    axes: Vec<Axis>,
+    index: u64,
+}
+
+impl SampleStream for Stream {
+    fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
+        fill_with(states, self.axes.len(), |state| {
+            self.index += 1;
+            self.extents.place(state, |axis| self.axes[axis].share(self.index));
+            true
+        })
+    }
+}

@@ -1,0 +1,90 @@
+//! The centres of a grid's cells.
+
+use super::extents::Odometer;
+use super::stream::fill_with;
+use super::{Coverage, Extents, SampleRequest, SampleStream, Sampler, Samples};
+use crate::Error;
+use crate::bounds::covering_radius;
+
+/// The `sukharev` sampler: a grid that is sized by a count, or else is just fine enough for (δ, ε).
+///
+/// The sides may have different numbers of cells, so that many more counts than kᵈ are possible
+/// (Janson, Ichter and Pavone, *Deterministic sampling-based motion planning*).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sukharev;
+
+impl Sampler for Sukharev {
+    fn name(&self) -> &str {
+        "sukharev"
+    }
+
+    fn summary(&self) -> &str {
+        "The centres of a grid's cells, sized by a count or by delta and epsilon"
+    }
+
+    fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
+        let whole = Extents::of(request.space);
+        let (extents, sides) = match request.count {
+            Some(count) => {
+                let sides = sides_for(&whole.widths, count);
+                (whole, sides)
+            }
+            None => {
+                // No state of clearance δ is nearer than that to the sides.
+                let inner = whole.shrunk(request.delta);
+                let cell = 2.0 * covering_radius(request.delta, request.epsilon) / (inner.dimension() as f64).sqrt();
+                let sides =
+                    inner.widths.iter().map(|width| (width / cell * (1.0 + 1e-12)).ceil().max(1.0) as u64).collect();
+                (inner, sides)
+            }
+        };
+        Ok(Samples::stream(Stream { extents, odometer: Odometer::new(sides) }))
+    }
+}
+
+/// The cells along each axis of a grid of at most `count`: whichever side has the longest cells gets one more.
+fn sides_for(widths: &[f64], count: u64) -> Vec<u64> {
+    let sides_at = |cell: f64| widths.iter().map(move |width| (width / cell).floor().max(1.0) as u64);
+    let cells = |sides: &[u64]| sides.iter().fold(1u128, |cells, &side| cells.saturating_mul(side.into()));
+    // Come close by halves, since a count may be in the billions.
+    let (mut fine, mut coarse) = (0.0, widths.iter().copied().fold(f64::MIN_POSITIVE, f64::max));
+    for _ in 0..128 {
+        let cell = coarse.midpoint(fine);
+        if cells(&sides_at(cell).collect::<Vec<_>>()) <= count.into() { coarse = cell } else { fine = cell }
+    }
+    let mut sides: Vec<u64> = sides_at(coarse).collect();
+    let mut longest_first: Vec<usize> = (0..sides.len()).filter(|&axis| widths[axis] > 0.0).collect();
+    longest_first.sort_by(|&a, &b| (widths[b] / sides[b] as f64).total_cmp(&(widths[a] / sides[a] as f64)));
+    for axis in longest_first {
+        let more = sides[axis].saturating_add(1);
+        if cells(&sides) / u128::from(sides[axis]) * u128::from(more) <= count.into() {
+            sides[axis] = more;
+        }
+    }
+    sides
+}
+
+struct Stream {
+    extents: Extents,
+    odometer: Odometer,
+}
+
+impl SampleStream for Stream {
+    fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
+        fill_with(states, self.extents.dimension(), |state| {
+            let Some(cell) = &self.odometer.cell else { return false };
+            self.extents.place(state, |axis| (cell[axis] as f64 + 0.5) / self.odometer.sides()[axis] as f64);
+            self.odometer.advance();
+            true
+        })
+    }
+
+    fn size(&self) -> Option<f64> {
+        Some(self.odometer.cells())
+    }
+
+    fn coverage(&self) -> Coverage {
+        let cell = self.extents.widths.iter().zip(self.odometer.sides()).map(|(width, &side)| width / side as f64);
+        Coverage::Net(cell.map(|side| side * side).sum::<f64>().sqrt() / 2.0)
+    }
+}
