@@ -25,7 +25,7 @@ impl Window {
     pub(super) fn can(&self, command: Command) -> bool {
         match command {
             Command::ExportPlan => self.replay().is_some(),
-            Command::Undo => self.document.step().is_some(),
+            Command::Undo => self.document.can_undo(),
             Command::Redo => self.document.can_redo(),
             Command::Duplicate | Command::Delete => !self.is_visiting && self.editor.has_removable_selection(),
             Command::Use(_) => !self.is_visiting,

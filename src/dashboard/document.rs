@@ -17,6 +17,10 @@ pub(super) struct Version {
     pub(super) id: u64,
     /// Versions that differ only in their name or settings share this.
     pub(super) layout: u64,
+    /// The versions that one drag or one stretch of typing goes through share this.
+    pub(super) step: u64,
+    /// The versions of one document share this.
+    pub(super) document: u64,
 }
 
 impl Version {
@@ -24,7 +28,7 @@ impl Version {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
         let layout = before.filter(|before| before.world.has_layout_of(&world)).map_or(id, |before| before.layout);
-        Self { world: Arc::new(world), id, layout }
+        Self { world: Arc::new(world), id, layout, step: id, document: before.map_or(id, |before| before.document) }
     }
 
     fn bytes(&self) -> usize {
@@ -66,7 +70,10 @@ impl Document {
     pub(super) fn edit(&mut self, change: impl FnOnce(&mut Scenario)) -> bool {
         let mut world = self.world().clone();
         change(&mut world);
-        let next = Version::new(world, Some(&self.now));
+        let mut next = Version::new(world, Some(&self.now));
+        if self.is_step_open {
+            next.step = self.now.step;
+        }
         let (old, new) = (self.world(), &next.world);
         let is_same = next.layout == self.now.layout && old.name == new.name && old.settings == new.settings;
         if is_same || !new.is_drawable() {
@@ -116,9 +123,8 @@ impl Document {
         }
     }
 
-    /// What names the step that made the present version: the version before it.
-    pub(super) fn step(&self) -> Option<u64> {
-        self.past.back().map(|(version, _)| version.id)
+    pub(super) fn can_undo(&self) -> bool {
+        !self.past.is_empty()
     }
 
     pub(super) fn is_step_open(&self) -> bool {

@@ -1,11 +1,15 @@
 //! A run as it is watched: its film from rapier, and the cursor that moves through it.
 
 use eframe::egui::Context;
+use glam::DVec2;
 
 use super::job::Job;
 use super::session::Run;
 use crate::Error;
-use crate::sim::{Film, Gap, Mode, Tracking, Trajectory};
+use crate::geometry::distance::nearest_on_segment;
+use crate::geometry::{Bounds, Shape};
+use crate::sim::{Body, Film, Gap, Mode, Tracking, Trajectory};
+use crate::space::position;
 
 /// A step of the cursor is this share of the whole.
 const STEP: f64 = 1.0 / 200.0;
@@ -66,10 +70,28 @@ impl Replay {
         Some(dynamic.or(self.run.plan.playback())?.smallest_gap)
     }
 
-    /// The smallest gap at about `time`.
-    pub(super) fn gap_at(&self, time: f64) -> Option<Gap> {
+    /// The gap at `time` between the two things that are closest about then, and its two ends.
+    pub(super) fn gap_at(&self, time: f64) -> Option<(Gap, [DVec2; 2])> {
         let gaps = self.tightest().into_iter().chain(self.film()?.gaps.iter().copied());
-        gaps.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
+        let gap = gaps.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))?;
+        let (world, state) = (self.run.plan.scenario(), self.state_at(time)?);
+        let (at, radius) = (position(&state, gap.robot), world.discs().get(gap.robot)?.radius);
+        let on_walls = |shape: &Shape| {
+            let points = shape.walls().into_iter().map(|wall| (nearest_on_segment(at, wall.a, wall.b), wall.radius));
+            points.min_by(|a, b| (a.0.distance(at) - a.1).total_cmp(&(b.0.distance(at) - b.1)))
+        };
+        let Bounds { min, max } = world.bounds();
+        let (other, other_radius) = match gap.other {
+            Body::Robot(other) => (position(&state, other), world.discs()[other].radius),
+            Body::Obstacle(index) => on_walls(&world.obstacles()[index])?,
+            Body::Bounds => on_walls(&Shape::Rect { min, max })?,
+        };
+        let towards = (other - at).normalize_or(DVec2::X);
+        let distance = if gap.time == time { gap.distance } else { at.distance(other) - radius - other_radius };
+        Some((
+            Gap { distance, time, position: at.into(), ..gap },
+            [at + towards * radius, other - towards * other_radius],
+        ))
     }
 }
 

@@ -22,7 +22,7 @@ const MOST_TRACES: usize = 20;
 pub(super) enum Cause {
     Asked,
     /// The world changed, in this step of its history. The runs of one drag replace each other.
-    Change(Option<u64>),
+    Change(u64),
 }
 
 #[derive(Clone)]
@@ -36,9 +36,9 @@ pub(super) struct Run {
 }
 
 impl Run {
-    /// Whether it makes sense to draw the two on one canvas.
+    /// Whether the two can be drawn on one canvas. A path in another world might go through its walls.
     pub(super) fn is_comparable(&self, other: &Self) -> bool {
-        self.number != other.number && self.version.world.bounds() == other.version.world.bounds()
+        self.number != other.number && self.version.layout == other.version.layout
     }
 }
 
@@ -155,7 +155,7 @@ impl Session {
 
     fn record(&mut self, Underway { version, cause, began, .. }: Underway, plan: Arc<Plan>) -> Run {
         let trace = Arc::new(std::mem::take(&mut self.app.world_mut().resource_mut::<Traced>().0));
-        let replaced = self.runs.pop_if(|last| matches!(cause, Cause::Change(Some(_))) && last.cause == cause);
+        let replaced = self.runs.pop_if(|last| cause != Cause::Asked && last.cause == cause);
         let number = replaced.map_or_else(|| self.runs.last().map_or(1, |last| last.number + 1), |last| last.number);
         let run = Run { number, version, cause, began, plan, trace };
         self.runs.push(run.clone());

@@ -46,16 +46,29 @@ pub(super) fn row<R>(ui: &mut Ui, name: &str, help: &str, controls: impl FnOnce(
     ui.horizontal(contents).inner
 }
 
-/// A number to drag or type. It shows every digit, so that a click in it and out again changes nothing.
+/// A number to drag or type. One that is too long for the field shows every digit only while it is being typed in.
 pub(super) fn number(ui: &mut Ui, name: &str, value: &mut f64, range: RangeInclusive<f64>, speed: f64) -> Response {
-    let show = |value: f64, _| {
+    let in_full = |value: f64| {
         if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
     };
-    let read = |text: &str| text.trim().replace(',', ".").parse().ok().filter(|value: &f64| !value.is_nan());
-    let range = range.start().min(*value)..=range.end().max(*value);
-    let field =
-        DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);
-    let field = field.custom_formatter(show).custom_parser(read).clip_text(true);
+    let in_brief = move |value: f64| match in_full(value) {
+        text if text.len() <= 7 => text,
+        text if text[..6].contains('.') && !text.contains('e') => format!("{}…", &text[..6]),
+        _ => format!("{value:.1e}"),
+    };
+    let (before, range) = (*value, range.start().min(*value)..=range.end().max(*value));
+    let read = move |text: &str| match text.trim().replace(',', ".") {
+        text if text == in_brief(before) => Some(before),
+        text => text.parse().ok().filter(|value: &f64| !value.is_nan()),
+    };
+    let field = move |ui: &mut Ui| {
+        let id = ui.next_auto_id();
+        let is_typed_in = ui.memory(|memory| memory.has_focus(id));
+        let field =
+            DragValue::new(value).range(range).clamp_existing_to_range(false).speed(speed).update_while_editing(false);
+        let field = field.custom_formatter(move |value, _| if is_typed_in { in_full(value) } else { in_brief(value) });
+        field.custom_parser(read).clip_text(true).ui(ui)
+    };
     ui.add_sized([FIELD_WIDTH, ui.spacing().interact_size.y], field).accessible_name(name)
 }
 

@@ -11,9 +11,10 @@ use super::document::{Document, Version};
 use super::editor::Editor;
 use super::files::Files;
 use super::replay::{Cursor, Replay};
-use super::session::{Cause, Run, Session};
+use super::session::{Cause, Run, Session, Underway};
 use super::survey::Surveyor;
 use super::theme::{self, Palette};
+use super::widgets::section;
 use crate::text::printable;
 
 pub(super) struct Window {
@@ -32,6 +33,8 @@ pub(super) struct Window {
     pub(super) replans: bool,
     pub(super) is_presenting: bool,
     pub(super) is_helping: bool,
+    /// Whether a window with no room for both shows the runs in place of playback.
+    is_listing_runs: bool,
     /// What has been asked for in this frame. It is done at the end, when every field has given up its text.
     pub(super) asked: Vec<Command>,
     /// The last version to have been planned for, or found not to need it.
@@ -63,6 +66,7 @@ impl Window {
             replans: true,
             is_presenting: false,
             is_helping: false,
+            is_listing_runs: false,
             asked: is_planning.then_some(Command::Plan).into_iter().collect(),
             is_filming: false,
             title: String::new(),
@@ -74,9 +78,13 @@ impl Window {
         self.shown.as_ref().filter(|_| self.is_visiting).map_or(self.document.now(), |shown| &shown.run.version)
     }
 
-    /// The run that is watched, unless the world on the canvas has changed since.
+    /// The run that is watched, unless the world has changed since, has a problem, or is being planned for at length.
     pub(super) fn replay(&self) -> Option<&Replay> {
-        self.shown.as_ref().filter(|shown| shown.run.version.layout == self.visible().layout)
+        let is_superseded = !self.surveyor.latest.faults.is_empty()
+            || self.session.underway.as_ref().is_some_and(Underway::is_noticeable);
+        self.shown.as_ref().filter(|shown| {
+            self.is_visiting || !is_superseded && shown.run.version.layout == self.document.now().layout
+        })
     }
 
     /// The time that the cursor can move through.
@@ -84,8 +92,15 @@ impl Window {
         self.replay().map_or(0.0, |shown| self.compared.as_ref().map_or(0.0, Replay::duration).max(shown.duration()))
     }
 
-    pub(super) fn show_run(&mut self, run: Run, is_playing: bool) {
-        self.is_visiting = run.version.layout != self.document.now().layout;
+    /// Plays a run from the table, in the world as it was if that cannot be done in the world as it is.
+    pub(super) fn visit(&mut self, run: Run) {
+        self.is_visiting = false;
+        self.show_run(run, false);
+        self.is_visiting = self.replay().is_none();
+        self.cursor.is_playing = self.duration() > 0.0;
+    }
+
+    fn show_run(&mut self, run: Run, is_playing: bool) {
         self.compared.take_if(|other| !other.run.is_comparable(&run));
         (self.canvas.overlays.share, self.canvas.overlays.is_spreading) = (1.0, false);
         self.cursor.pause_at(0.0);
@@ -117,10 +132,9 @@ impl Window {
         if !self.document.is_step_open() {
             self.session.follow(self.document.now());
         }
-        if let Some(run) = self.session.update(context) {
+        if let Some(run) = self.session.update(context).filter(|_| !self.is_visiting) {
             let is_asked = run.cause == Cause::Asked;
             self.show_run(run, is_asked);
-            self.is_visiting = false;
             context.request_repaint();
         }
         let mode = self.cursor.mode();
@@ -188,7 +202,7 @@ impl Window {
                 self.show_run(run, false);
             }
         } else if self.surveyor.latest.faults.is_empty() {
-            self.session.plan(&now, Cause::Change(self.document.step()));
+            self.session.plan(&now, Cause::Change(now.step));
         }
     }
 
@@ -231,21 +245,39 @@ impl Window {
                 ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                     self.planning_panel(ui);
                     self.verdict_panel(ui);
+                    if !is_roomy {
+                        self.world_panel(ui);
+                        self.overlays_panel(ui);
+                    }
                 });
             });
-            let height = (0.26 * ui.available_height()).round();
+            let height = (0.26 * ui.available_height()).round().max(200.0);
             let below = Panel::bottom("below").frame(frame(0, 0)).resizable(true).default_size(height);
             below.size_range(150.0..=0.6 * ui.available_height()).show(ui, |ui| {
-                let runs = Panel::right("runs").frame(frame(12, 4)).resizable(false);
-                runs.exact_size(if is_roomy { 460.0 } else { 270.0 }).show(ui, |ui| self.runs_panel(ui, is_roomy));
-                CentralPanel::default().frame(frame(12, 6)).show(ui, |ui| self.timeline_panel(ui));
-            });
-            Panel::right("world").frame(frame(14, 6)).resizable(false).exact_size(290.0).show(ui, |ui| {
-                ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                    self.world_panel(ui);
-                    self.overlays_panel(ui);
+                if is_roomy {
+                    Panel::right("runs").frame(frame(12, 4)).resizable(false).exact_size(460.0).show(ui, |ui| {
+                        section(ui, "Runs");
+                        self.runs_panel(ui);
+                    });
+                }
+                CentralPanel::default().frame(frame(12, 6)).show(ui, |ui| {
+                    if !is_roomy {
+                        ui.horizontal(|ui| {
+                            ui.selectable_value(&mut self.is_listing_runs, false, "Playback");
+                            ui.selectable_value(&mut self.is_listing_runs, true, "Runs");
+                        });
+                    }
+                    if self.is_listing_runs && !is_roomy { self.runs_panel(ui) } else { self.timeline_panel(ui) }
                 });
             });
+            if is_roomy {
+                Panel::right("world").frame(frame(14, 6)).resizable(false).exact_size(290.0).show(ui, |ui| {
+                    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                        self.world_panel(ui);
+                        self.overlays_panel(ui);
+                    });
+                });
+            }
             Panel::top("tools").frame(frame(8, 4)).show(ui, |ui| self.toolbar(ui));
         }
         CentralPanel::no_frame().show(ui, |ui| {

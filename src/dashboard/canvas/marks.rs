@@ -6,10 +6,9 @@ use glam::DVec2;
 use super::Easel;
 use super::robots::radius_of;
 use crate::Scenario;
-use crate::geometry::{Bounds, distance::nearest_on_segment};
+use crate::geometry::Bounds;
 use crate::scenario::{Fault, Part};
-use crate::sim::{Body, Gap};
-use crate::space::position;
+use crate::sim::Gap;
 use crate::text::{round_step, short};
 
 /// The bounds on the screen, cut off a little way outside it.
@@ -92,32 +91,14 @@ pub(super) fn problems(easel: &Easel, world: &Scenario, faults: &[Fault]) {
     }
 }
 
-/// Marks the gap between the two things that are closest in `state`.
-pub(super) fn closest(easel: &Easel, world: &Scenario, state: &[f64], gap: &Gap) {
-    let (at, radius) = (position(state, gap.robot), world.discs()[gap.robot].radius);
-    let on_walls = |shape: &crate::geometry::Shape| {
-        let points = shape.walls().into_iter().map(|wall| (nearest_on_segment(at, wall.a, wall.b), wall.radius));
-        points.min_by(|a, b| (a.0.distance(at) - a.1).total_cmp(&(b.0.distance(at) - b.1)))
-    };
-    let Bounds { min, max } = world.bounds();
-    let nearest = match gap.other {
-        Body::Robot(other) => Some((position(state, other), world.discs()[other].radius)),
-        Body::Obstacle(index) => on_walls(&world.obstacles()[index]),
-        Body::Bounds => on_walls(&crate::geometry::Shape::Rect { min, max }),
-    };
-    let Some((other, other_radius)) = nearest else { return };
-    let towards = (other - at).normalize_or(DVec2::X);
-    let [from, to] = [at + towards * radius, other - towards * other_radius].map(|end| easel.camera.place(end));
+/// Marks a gap, which lies between `ends`.
+pub(super) fn gap(easel: &Easel, world: &Scenario, gap: &Gap, ends: [DVec2; 2]) {
+    let (center, [from, to]) = (easel.camera.place(gap.position.into()), ends.map(|end| easel.camera.place(end)));
     let colour = if gap.distance < 0.0 { easel.palette.alarm } else { easel.palette.ink };
-    let (stroke, tick) = (Stroke::new(1.5, colour), vec2(towards.y as f32, towards.x as f32) * 6.0);
+    let tick = (from - center).normalized().rot90() * 6.0;
     for ends in [[from, to], [from - tick, from + tick], [to - tick, to + tick]] {
-        easel.painter.line_segment(ends, stroke);
+        easel.painter.line_segment(ends, Stroke::new(1.5, colour));
     }
-    let above = easel.camera.place(at) - vec2(0.0, radius_of(&easel.camera, world, gap.robot) + 8.0);
-    let distance = if at.distance(gap.position.into()) < 1e-9 * radius {
-        gap.distance
-    } else {
-        at.distance(other) - radius - other_radius
-    };
-    tag(easel, above, Align2::CENTER_BOTTOM, format!("gap {}", short(distance)), colour);
+    let above = center - vec2(0.0, radius_of(&easel.camera, world, gap.robot) + 8.0);
+    tag(easel, above, Align2::CENTER_BOTTOM, format!("gap {}", short(gap.distance)), colour);
 }

@@ -180,11 +180,11 @@ impl Canvas {
         let state = scene.shown.and_then(|shown| shown.state_at(scene.time));
         // The halo is the margin that the path on show was planned with.
         robots::paint(easel, plan.map_or(world, |plan| plan.scenario()), state.as_deref(), emphasis, overlays.margins);
-        if let Some((shown, state)) = scene.shown.zip(state).filter(|_| !scene.is_playing)
-            && let Some(gap) = shown.gap_at(scene.time)
+        if let Some(shown) = scene.shown.filter(|_| !scene.is_playing)
+            && let Some((gap, ends)) = shown.gap_at(scene.time)
             && (0.0 < scene.time && scene.time < shown.duration() || gap.distance < 0.0)
         {
-            marks::closest(easel, world, &state, &gap);
+            marks::gap(easel, world, &gap, ends);
         }
         marks::problems(easel, world, scene.faults);
         marks::scale(easel);
@@ -196,13 +196,9 @@ pub(super) fn outline(easel: &Easel, shape: &Shape, stroke: Stroke) {
     let mut sketch = Sketch::new(&easel.painter, &easel.camera);
     let rings = clip::outlines(shape, &easel.camera);
     let edges: usize = rings.iter().map(Vec::len).sum();
-    // An outline of very many edges is drawn through some of its corners.
-    for ring in rings
-        .iter()
-        .map(|ring| ring.iter().copied().step_by(edges.div_ceil(MOST_STROKES / 3).max(1)).collect::<Vec<_>>())
-    {
-        ring_edges(&ring).for_each(|(a, b)| sketch.line([a, b], stroke.width, stroke.color));
-    }
+    // An outline of very many edges is drawn as some of them.
+    let some = rings.iter().flat_map(|ring| ring_edges(ring)).step_by(edges.div_ceil(MOST_STROKES / 8).max(1));
+    some.for_each(|(a, b)| sketch.line([a, b], stroke.width, stroke.color));
     easel.painter.add(sketch.mesh);
 }
 

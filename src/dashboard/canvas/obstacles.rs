@@ -111,7 +111,10 @@ pub(super) fn paint_texture(easel: &Easel, texture: &TextureHandle, area: &Bound
 
 fn is_crowded(shapes: &[Shape], camera: &Camera) -> bool {
     let (area, mut edges) = (camera.area(8.0), 0);
-    let inside = |ring: &Vec<[f64; 2]>| ring.iter().filter(|&&point| area.inset_of(point.into()) >= 0.0).count();
+    let inside = |ring: &Vec<[f64; 2]>| {
+        let ends = ring.iter().zip(ring.iter().cycle().skip(1));
+        ends.filter(|&(&a, &b)| Bounds::around([a.into(), b.into()]).intersection(&area).is_some()).count()
+    };
     shapes.iter().any(|shape| {
         edges += match shape {
             Shape::Polygon { points, holes } => inside(points) + holes.iter().map(inside).sum::<usize>(),

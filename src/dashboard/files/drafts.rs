@@ -3,6 +3,7 @@
 //! A window holds a lock on a file beside its draft. A draft whose lock is free has been left behind.
 
 use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -32,11 +33,25 @@ impl Held {
     }
 }
 
+/// What a draft is of, and how old it is.
+fn about(draft: &Path) -> String {
+    let first_line =
+        File::open(draft).ok().and_then(|file| BufReader::new(file).lines().next()?.ok()).unwrap_or_default();
+    let age = fs::metadata(draft).and_then(|file| file.modified()).ok().and_then(|written| written.elapsed().ok());
+    let subject = first_line.strip_prefix("// ").unwrap_or("a world");
+    format!(
+        "A window closed with unsaved work on {subject}, {} ago.",
+        indicatif::HumanDuration(age.unwrap_or_default())
+    )
+}
+
 pub(in crate::dashboard) struct Drafts {
     folder: Option<PathBuf>,
     own: Option<Held>,
-    /// Those that other windows left behind, oldest first.
-    left: Vec<Held>,
+    /// Those that other windows left behind, oldest first, each with a sentence about it.
+    left: Vec<(Held, String)>,
+    /// The file that the work belongs to, if there is one. It is the draft's first line.
+    pub(super) subject: String,
     /// The version in the draft.
     written: Option<u64>,
     /// The latest version, and when it was first seen.
@@ -50,16 +65,18 @@ impl Drafts {
         let drafts = entries.filter(|entry| entry.file_name().to_str().is_some_and(is_draft));
         let mut left: Vec<Held> = drafts.filter_map(|entry| Held::take(entry.path())).collect();
         left.sort_by(|a, b| a.path.cmp(&b.path));
-        Self { folder, own: None, left, written: None, seen: (u64::MAX, 0.0) }
+        let left =
+            left.into_iter().map(|draft| (about(&draft.path), draft)).map(|(about, draft)| (draft, about)).collect();
+        Self { folder, own: None, left, subject: String::new(), written: None, seen: (u64::MAX, 0.0) }
     }
 
-    /// The latest draft that was left behind.
-    pub(in crate::dashboard) fn left_behind(&self) -> Option<&Path> {
-        self.left.last().map(|draft| draft.path.as_path())
+    /// The latest draft that was left behind, and a sentence about it.
+    pub(in crate::dashboard) fn left_behind(&self) -> Option<(PathBuf, String)> {
+        self.left.last().map(|(draft, about)| (draft.path.clone(), about.clone()))
     }
 
     pub(in crate::dashboard) fn delete_left_behind(&mut self) {
-        self.left.pop().into_iter().for_each(Held::delete);
+        self.left.pop().into_iter().for_each(|(draft, _)| draft.delete());
     }
 
     /// Lets go of the drafts that were left behind, for the next window to offer.
@@ -70,7 +87,7 @@ impl Drafts {
     /// Makes a draft that was left behind this window's own, now that `document` is its world.
     pub(super) fn take_over(&mut self, path: &Path, document: &Document) {
         self.discard();
-        self.own = self.left.pop_if(|draft| draft.path == path);
+        self.own = self.left.pop_if(|(draft, _)| draft.path == path).map(|(draft, _)| draft);
         self.write(document);
     }
 
@@ -99,7 +116,9 @@ impl Drafts {
             Held::take(folder.join(format!("unsaved-{now}-{}.ron", std::process::id())))
         });
         if let Some(own) = &self.own {
-            let _ = document.world().save(&own.path);
+            let subject = if self.subject.is_empty() { &document.world().name } else { &self.subject };
+            let text = format!("// {}\n{}", subject.replace(char::is_control, " "), document.world().to_ron());
+            let _ = crate::file::write(&own.path, |out| out.write_all(text.as_bytes()));
         }
     }
 

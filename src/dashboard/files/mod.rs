@@ -132,7 +132,7 @@ impl Files {
             self.ask(Intent::Open(file.path().to_owned()));
         }
         if context.input(|input| input.viewport().close_requested()) && !self.is_quitting {
-            if document.has_unsaved_work() || self.exporter.is_writing() {
+            if document.has_unsaved_work() || self.exporter.is_writing() || context.text_edit_focused() {
                 context.send_viewport_cmd(ViewportCommand::CancelClose);
                 context.send_viewport_cmd(ViewportCommand::Focus);
             }
@@ -149,6 +149,7 @@ impl Files {
         self.pursue(context, document);
         let has_opened = self.finish_opening(context, document);
         if !self.is_quitting {
+            self.drafts.subject = self.path().map(|path| path.display().to_string()).unwrap_or_default();
             self.drafts.update(context, document);
         }
         has_opened
@@ -159,20 +160,23 @@ impl Files {
         match file.news() {
             None => {}
             Some(Outside::Same) => {
-                if matches!(self.trouble.take(), Some(Trouble::Gone)) {
+                if matches!(self.trouble.take(), Some(Trouble::Gone | Trouble::Broken(_))) {
                     document.set_saved(file.holds(document.world()));
                 }
             }
             Some(Outside::Changed(world, text)) => {
-                // The window's world counts as unsaved while the file is gone, as it is for a moment in some editors.
+                // The window's world counts as unsaved while the file is gone or broken, since it may be the only good copy.
                 let is_unedited = !document.has_unsaved_work()
-                    || matches!(self.trouble, Some(Trouble::Gone)) && file.holds(document.world());
+                    || matches!(self.trouble, Some(Trouble::Gone | Trouble::Broken(_))) && file.holds(document.world());
                 self.trouble = Some(Trouble::Conflict(Box::new((*world, text))));
                 if is_unedited {
                     self.take_theirs(context, document);
                 }
             }
-            Some(Outside::Broken(error)) => self.trouble = Some(Trouble::Broken(error)),
+            Some(Outside::Broken(error)) => {
+                self.trouble = Some(Trouble::Broken(error));
+                document.set_saved(false);
+            }
             Some(Outside::Gone) => {
                 self.trouble = Some(Trouble::Gone);
                 document.set_saved(false);
@@ -198,6 +202,11 @@ impl Files {
     }
 
     fn pursue(&mut self, context: &Context, document: &Document) {
+        if self.intent.is_some() && context.text_edit_focused() {
+            // A value that is being typed is work too. The field hands it over in this frame.
+            context.memory_mut(|memory| memory.stop_text_input());
+            return context.request_repaint();
+        }
         let is_waiting =
             |(intent, _): &mut (Intent, bool)| matches!(intent, Intent::Quit) && self.exporter.is_writing();
         let Some((intent, is_agreed)) = self.intent.take_if(|intent| !is_waiting(intent)) else { return };

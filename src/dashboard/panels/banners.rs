@@ -7,6 +7,7 @@ use crate::dashboard::files::{Intent, Trouble, error_text};
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::card;
 use crate::dashboard::window::Window;
+use crate::text::printable;
 
 /// Returns the index of the button that is pressed.
 fn banner(ui: &mut Ui, colour: Color32, text: &str, detail: Option<String>, buttons: &[&str]) -> Option<usize> {
@@ -56,9 +57,8 @@ impl Window {
             }
             None => {}
         }
-        if let Some(draft) = self.files.drafts.left_behind().map(ToOwned::to_owned) {
-            let text = "A window closed with unsaved work.";
-            match ask(ui, palette.warning, text, None, &["Restore it", "Delete it", "Later"]) {
+        if let Some((draft, text)) = self.files.drafts.left_behind() {
+            match ask(ui, palette.warning, &text, None, &["Restore it", "Delete it", "Later"]) {
                 Some(0) => self.files.ask(Intent::Restore(draft)),
                 Some(1) => self.files.drafts.delete_left_behind(),
                 Some(_) => self.files.drafts.leave_behind(),
@@ -66,8 +66,10 @@ impl Window {
             }
         }
         if let Some(run) = self.shown.as_ref().filter(|_| self.is_visiting).map(|shown| &shown.run) {
-            let text = format!("This is the world as it was for run {}.", run.number);
-            match ask(ui, palette.accent, &text, None, &["Back to the editor", "Edit this one"]) {
+            let text = format!("This is {} as it was for run {}.", printable(&run.version.world.name), run.number);
+            // A world from another file must not find its way into this one.
+            let choices = if run.version.document == self.document.now().document { 2 } else { 1 };
+            match ask(ui, palette.accent, &text, None, &["Back to the editor", "Edit this one"][..choices]) {
                 Some(0) => self.is_visiting = false,
                 Some(_) => self.document.go_back_to(&run.version),
                 None => {}

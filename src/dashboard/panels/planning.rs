@@ -14,7 +14,7 @@ use crate::text::{printable, round_step, short};
 
 const DELTA_HELP: &str = "How much room to spare a path must have for the planner to be sure of finding it. If any path \
     stays δ from everything, you get a path; if none does, you can get a proof of that.\n\nA smaller δ finds tighter \
-    ways and takes longer. With auto, it starts at the room that the starts and goals have, and is halved as needed.";
+    ways and takes longer. With auto, it starts at the room that the starts and goals have, and is halved as needed; the verdict gives the δ that it is about.";
 const EPSILON_HELP: &str = "How much longer than the best a path may be. A certified path is at most 1 + ε times as long \
     as the shortest one with δ to spare, so 0.1 means within 10%.\n\nA smaller ε promises more and takes much longer. \
     Paths are usually far better than the promise. Type inf to ask only for some path.";

@@ -7,26 +7,20 @@ use super::verdict::look;
 use crate::dashboard::replay::Replay;
 use crate::dashboard::session::Run;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{icon_button, note, plainly, section};
+use crate::dashboard::widgets::{icon_button, note, plainly};
 use crate::dashboard::window::Window;
 use crate::report::verdict::duration;
 use crate::text::{printable, short};
 
 const ROW_HEIGHT: f32 = 26.0;
-/// Each column's heading, its width, and whether a narrow window has room for it.
-const COLUMNS: [(&str, f32, bool); 6] = [
-    ("", 46.0, true),
-    ("Planner", 80.0, true),
-    ("Sampler", 76.0, false),
-    ("Time", 62.0, false),
-    ("Length", 72.0, true),
-    ("Clearance", 70.0, false),
-];
+/// Each column's heading and width.
+const COLUMNS: [(&str, f32); 6] =
+    [("", 46.0), ("Planner", 84.0), ("Sampler", 76.0), ("Time", 58.0), ("Length", 70.0), ("Clearance", 70.0)];
 
 /// Paints `cells` into `row`, each cut to its column.
-fn paint_cells(ui: &Ui, row: Rect, is_roomy: bool, cells: [String; 6], font: FontId, colour: Color32) {
+fn paint_cells(ui: &Ui, row: Rect, cells: [String; 6], font: FontId, colour: Color32) {
     let mut left = row.left() + 4.0;
-    for (text, (_, width, _)) in cells.into_iter().zip(COLUMNS).filter(|(_, (.., is_vital))| is_roomy || *is_vital) {
+    for (text, (_, width)) in cells.into_iter().zip(COLUMNS) {
         let cell = Rect::from_min_size(pos2(left, row.top()), vec2(width - 4.0, row.height()));
         ui.painter().with_clip_rect(cell).text(cell.left_center(), Align2::LEFT_CENTER, text, font.clone(), colour);
         left += width;
@@ -64,8 +58,7 @@ fn details(run: &Run) -> String {
 }
 
 impl Window {
-    pub(in crate::dashboard) fn runs_panel(&mut self, ui: &mut Ui, is_roomy: bool) {
-        section(ui, "Runs");
+    pub(in crate::dashboard) fn runs_panel(&mut self, ui: &mut Ui) {
         if self.session.runs.is_empty() {
             note(ui, "Each run is listed here. Click one to replay it, or lay one over another to compare them.");
             ui.take_available_space();
@@ -76,7 +69,6 @@ impl Window {
         paint_cells(
             ui,
             heading,
-            is_roomy,
             COLUMNS.map(|(title, ..)| title.to_owned()),
             FontId::proportional(12.0),
             Palette::of(ui).quiet,
@@ -85,12 +77,12 @@ impl Window {
         ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW_HEIGHT, runs, |ui, rows| {
             for row in rows {
                 let run = self.session.runs[runs - 1 - row].clone();
-                ui.push_id(run.number, |ui| self.run_row(ui, run, is_roomy));
+                ui.push_id(run.number, |ui| self.run_row(ui, run));
             }
         });
     }
 
-    fn run_row(&mut self, ui: &mut Ui, run: Run, is_roomy: bool) {
+    fn run_row(&mut self, ui: &mut Ui, run: Run) {
         let palette = Palette::of(ui);
         let is_of = |replay: &Option<Replay>| replay.as_ref().is_some_and(|replay| replay.run.number == run.number);
         let (is_shown, is_compared) = (is_of(&self.shown) && self.replay().is_some(), is_of(&self.compared));
@@ -109,7 +101,6 @@ impl Window {
         paint_cells(
             ui,
             row,
-            is_roomy,
             cells(&run, word),
             FontId::proportional(13.0),
             if is_of_this_world { palette.ink } else { palette.quiet },
@@ -140,7 +131,7 @@ impl Window {
             }
         }
         if response.on_hover_ui(|ui| drop(ui.label(details(&run)))).clicked() {
-            self.show_run(run, true);
+            self.visit(run);
             ui.request_repaint();
         }
     }

@@ -5,6 +5,8 @@ use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Role, Se
 use crate::dashboard::canvas::{Easel, Scene, tag};
 use crate::dashboard::theme::Palette;
 use crate::dashboard::window::Window;
+use crate::scenario::Part;
+use crate::space::position;
 
 impl Window {
     pub(in crate::dashboard) fn stage(&mut self, ui: &mut Ui) {
@@ -15,13 +17,14 @@ impl Window {
         self.canvas.camera_mut().frame(response.rect, &bounds);
         let is_holding =
             !self.is_visiting && self.editor.follow(&response, &mut self.document, self.canvas.camera_mut());
+        self.pick_moving_robot(&response);
         self.steer(&response, is_holding);
 
         let easel = Easel { painter, camera: *self.canvas.camera(), palette: Palette::of(ui) };
         let (version, is_current) = (self.visible().clone(), self.replay().is_some());
         let underway = self.session.underway.as_ref();
         let live = underway.filter(|run| run.version.layout == version.layout && run.is_noticeable());
-        let shown = self.shown.as_ref().filter(|_| is_current && (live.is_none() || self.is_visiting));
+        let shown = self.shown.as_ref().filter(|_| is_current);
         let is_replanning = self.replans
             && self.surveyor.latest.faults.is_empty()
             && (underway.is_some() || self.attended != version.id);
@@ -62,6 +65,18 @@ impl Window {
                 format!("{:.digits$}, {:.digits$}", at.x, at.y),
                 easel.palette.quiet,
             );
+        }
+    }
+
+    /// Lets a click select a robot where playback has it. The editor knows only of starts and goals.
+    fn pick_moving_robot(&mut self, response: &Response) {
+        let is_selecting = response.clicked() && !self.is_visiting && self.editor.selected.is_none();
+        let state = self.replay().filter(|_| is_selecting).and_then(|shown| shown.state_at(self.cursor.time));
+        if let Some((state, place)) = state.zip(response.interact_pointer_pos()) {
+            let (at, mut discs) =
+                (self.canvas.camera().world_at(place), self.document.world().discs().iter().enumerate());
+            self.editor.selected =
+                discs.position(|(robot, disc)| position(&state, robot).distance(at) < disc.radius).map(Part::Start);
         }
     }
 

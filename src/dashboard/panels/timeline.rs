@@ -12,7 +12,7 @@ use crate::dashboard::replay::Replay;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{amount, icon_button, note, optional, plainly, row, whole};
 use crate::dashboard::window::Window;
-use crate::report::verdict::{parties, tracking_line};
+use crate::report::verdict::parties;
 use crate::text::{round_step, short, tidy};
 
 const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0];
@@ -23,7 +23,7 @@ impl Window {
     pub(in crate::dashboard) fn timeline_panel(&mut self, ui: &mut Ui) {
         let duration = self.duration();
         self.transport(ui, duration);
-        let Some(shown) = self.replay().filter(|shown| shown.run.plan.trajectory().is_some()) else {
+        let Some(shown) = self.replay().filter(|_| duration > 0.0) else {
             ui.centered_and_justified(|ui| note(ui, "With a path, the smallest gap at each moment is plotted here."));
             return;
         };
@@ -97,7 +97,7 @@ impl Window {
         }
     }
 
-    /// The line above the plot: the time and the gap at the cursor, and how a dynamic trial went.
+    /// The line above the plot: the time and the gap at the cursor.
     fn caption(&self, ui: &mut Ui, shown: &Replay) {
         let (palette, world, time) =
             (Palette::of(ui), shown.run.plan.scenario(), self.cursor.time.min(self.duration()));
@@ -109,12 +109,9 @@ impl Window {
                     .on_hover_text("rapier is playing the path back");
             } else if let Some(error) = shown.error() {
                 ui.label(RichText::new(plainly(&error.to_string())).small().color(palette.alarm));
-            } else if let Some(film) = shown.film().filter(|_| self.cursor.is_dynamic) {
-                let colour = if film.playback.is_confirmed() { palette.good } else { palette.alarm };
-                ui.label(RichText::new(plainly(&tracking_line(world, &film.playback))).small().color(colour));
-            } else if let Some(gap) = shown.gap_at(time) {
+            } else if let Some((gap, _)) = shown.gap_at(time) {
                 ui.label(
-                    RichText::new(format!("Smallest gap {}, between {}", short(gap.distance), parties(world, &gap)))
+                    RichText::new(format!("Gap {}, between {}", short(gap.distance), parties(world, &gap)))
                         .small()
                         .weak(),
                 );

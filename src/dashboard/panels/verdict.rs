@@ -4,13 +4,14 @@ use eframe::egui::{Color32, Grid, RichText, Ui};
 use egui_material_icons::{MaterialIcon, icons};
 
 use crate::dashboard::command::Command;
+use crate::dashboard::replay::Replay;
 use crate::dashboard::session::Underway;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{card, note, plainly, section};
 use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
-use crate::report::verdict::{duration, sentences};
-use crate::sim::{Status, drop_unused_values};
+use crate::report::verdict::{duration, sentences, tracking_line};
+use crate::sim::{Mode, Status, drop_unused_values};
 use crate::text::{count, grouped, round_down_to_digits, short};
 use crate::{Plan, Verdict};
 
@@ -45,7 +46,7 @@ impl Window {
             card(ui, palette.alarm).show(ui, |ui| {
                 headline(ui, icons::ICON_ERROR, "Not ready", palette.alarm, "");
                 ui.label(format!(
-                    "There can be no plan while the world has {}, listed on the right.",
+                    "There can be no plan while the world has {}. Each is listed, and marked on the canvas.",
                     count(faults, "problem")
                 ));
             });
@@ -69,6 +70,18 @@ impl Window {
                     }
                 });
             });
+            if let Some(film) = self.replay().and_then(Replay::film).filter(|film| film.playback.mode != Mode::Exact) {
+                let (word, colour) = if film.playback.is_confirmed() {
+                    ("No collision", palette.good)
+                } else {
+                    ("Collision", palette.alarm)
+                };
+                card(ui, colour).show(ui, |ui| {
+                    headline(ui, icons::ICON_TUNE, word, colour, "with noise");
+                    ui.label(plainly(&tracking_line(run.plan.scenario(), &film.playback)));
+                    ui.label(format!("The smallest gap was {}.", short(film.playback.smallest_gap.distance)));
+                });
+            }
             if is_stale {
                 note(ui, "The world has changed since this run.");
             } else if !self.is_visiting && run.version.world.settings != self.document.world().settings {

@@ -13,21 +13,22 @@ const MOST_PROBLEMS: usize = 5;
 
 impl Window {
     pub(in crate::dashboard) fn world_panel(&mut self, ui: &mut Ui) {
-        ui.add_enabled_ui(!self.is_visiting, |ui| {
-            self.editor.inspector(ui, &mut self.document, self.canvas.camera());
-            if self.editor.has_removable_selection() {
-                ui.horizontal(|ui| {
-                    for command in [Command::Duplicate, Command::Delete] {
-                        let entry = command.entry();
-                        let button = ui.button((entry.icon, entry.name)).accessible_name(entry.name);
-                        self.asked.extend(
-                            button.on_hover_text(ui.format_shortcut(&entry.shortcut)).clicked().then_some(command),
-                        );
-                    }
-                });
-            }
-            self.problems(ui);
-        });
+        if self.is_visiting {
+            return;
+        }
+
+        self.editor.inspector(ui, &mut self.document, self.canvas.camera());
+        if self.editor.has_removable_selection() {
+            ui.horizontal(|ui| {
+                for command in [Command::Duplicate, Command::Delete] {
+                    let entry = command.entry();
+                    let button = ui.button((entry.icon, entry.name)).accessible_name(entry.name);
+                    self.asked
+                        .extend(button.on_hover_text(ui.format_shortcut(&entry.shortcut)).clicked().then_some(command));
+                }
+            });
+        }
+        self.problems(ui);
     }
 
     fn problems(&mut self, ui: &mut Ui) {

@@ -113,6 +113,7 @@ fn looking_at_a_number_does_not_change_it_and_a_bad_one_is_not_taken() {
         user.focus(field);
         user.press(Modifiers::NONE, Key::Enter);
     }
+    assert!(user.0.get_by_role_and_label(Role::SpinButton, "Margin").rect().width() < 72.0);
     user.set("Margin", "NaN");
     user.set("Bounds to x", "-4");
     assert!(!user.window().document.has_unsaved_work(), "{}", user.world().to_ron());

@@ -100,7 +100,7 @@ fn a_file_edited_outside_reloads_and_a_broken_one_leaves_the_last_good_world() {
 
     fs::write(&file, WORLD.replace("radius", "raduis")).unwrap();
     user.wait_until(|user| user.sees("did you mean `radius`?"));
-    assert!(user.sees("dock é.ron:4") && user.world().discs()[0].goal == [8.5, 5.0]);
+    assert!(user.sees("dock é.ron:4") && user.sees("Unsaved") && user.world().discs()[0].goal == [8.5, 5.0]);
     fs::remove_file(&file).unwrap();
     user.wait_until(|user| user.sees("moved or deleted") && user.sees("Unsaved"));
     fs::write(&file, WORLD).unwrap();
@@ -131,12 +131,14 @@ fn opening_dropping_and_closing_ask_about_unsaved_work() {
     // A world that cannot be planned still opens, so that it can be mended.
     fs::write(&other, WORLD.replace("(1, 3)", "(0, 3)")).unwrap();
     fs::write(&bad, WORLD.replace("0.4", "NaN")).unwrap();
-    user.move_start();
+    user.focus("Margin");
+    user.type_over("0.2");
     user.0.input_mut().viewports.entry(ViewportId::ROOT).or_default().events.push(ViewportEvent::Close);
     user.0.step();
     assert!(user.sends(&ViewportCommand::CancelClose));
     user.settle();
     user.click("Cancel");
+    user.move_start();
     user.drop_file(&bad);
     user.click("Discard");
     assert!(user.sees("Not opened") && user.sees("bad.ron:4") && user.sees("Unsaved"));
@@ -174,6 +176,7 @@ fn work_in_a_window_that_was_killed_is_offered_to_the_next() {
     assert!(!open().sees("closed with unsaved work"), "the first window is still open");
     drop(first);
     let mut second = open();
+    assert!(second.sees("unsaved work on Untitled"));
     second.click("Restore it");
     assert!(second.world().discs()[0].start == [2.0, 1.0] && second.sees("Unsaved"));
     second.press(CTRL, Key::N);

@@ -204,11 +204,24 @@ fn runs_can_be_replayed_and_overlaid_even_after_the_world_has_changed() {
     assert_eq!((user.number_shown(), user.window().compared.is_none()), (Some(1), true));
 
     let (start, before) = (user.world().discs()[0].start, user.world().clone());
+    user.click("Overlay run 2");
     user.drag(start, [start[0] + 1.0, start[1]]);
     assert_eq!(user.window().session.runs.len(), 3, "the runs of one drag replace each other");
+    assert!(user.window().compared.is_none() && !user.sees("Overlay run"));
     user.click("Run 2");
     assert!(user.sees("as it was for run 2") && user.window().visible().world.has_layout_of(&before));
     assert!(!user.world().has_layout_of(&before));
     user.click("Edit this one");
     assert!(user.world().has_layout_of(&before) && !user.sees("as it was for run"));
+
+    user.set("Margin", "0.05");
+    user.press(CTRL, Key::Z);
+    user.set("Margin", "0.02");
+    assert_eq!(user.number_shown(), Some(5), "the run that was undone is kept");
+    user.set("Margin", "0.9");
+    assert!(user.sees("Not ready") && user.number_shown().is_none());
+    user.press(CTRL, Key::N);
+    user.click("Discard");
+    user.click("Run 1");
+    assert!(user.sees("Back to the editor") && !user.sees("Edit this one"));
 }

@@ -39,7 +39,7 @@ fn nothing_panics_and_every_world_saves_and_undoes_to_the_first() {
         assert_ne!(text, world.to_ron(), "{name} was never edited");
         assert_eq!(Scenario::read_draft("saved.ron".as_ref(), text.clone()).unwrap().to_ron(), text);
         let document = &mut user.0.state_mut().as_mut().unwrap().document;
-        while document.step().is_some() {
+        while document.can_undo() {
             document.undo();
         }
         assert_eq!(document.world().to_ron(), world.to_ron());
