@@ -24,7 +24,9 @@
 //! | plan, and save the result | [`plan`], [`Plan::save`] |
 //! | check a path of your own | [`play_back`] |
 //! | plan in a space of your own | [`space::Space`], [`planning::solve`] |
-//! | add a planner or a sampler | [`planning::Planner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`] |
+//! | add a planner or a sampler | [`planning::Planner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`], [`conformance`] |
+//! | ask how many samples are needed | [`bounds`] |
+//! | keep a roadmap for many queries | [`planning::Roadmap`] |
 //! | watch and edit in a window | `dashboard::View`, with the default feature `dashboard` |
 //! | plan without blocking | [`sim`] |
 
@@ -35,6 +37,7 @@
 
 pub mod bounds;
 pub mod cli;
+pub mod conformance;
 #[cfg(feature = "dashboard")]
 pub mod dashboard;
 mod error;

@@ -1,7 +1,10 @@
-//! `cargo bench --bench ompl [-- WORLD...]`: `auto` beside OMPL's RRT-Connect and BIT*.
+//! `cargo bench --bench ompl [-- [sampling] WORLD...]`: `auto` beside OMPL's RRT-Connect and BIT*, or with
+//! `sampling`, each of our tree planners beside its namesake.
 //!
 //! It needs a C++ compiler, OMPL and Eigen: on Debian, `g++`, `libompl-dev` and `libeigen3-dev`.
 //! Every run, ours too, is a new process that reports its own planning time.
+
+mod sampling;
 
 use std::error::Error;
 use std::fmt::Write as _;
@@ -18,6 +21,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const RUNS: u32 = 5;
 const RRT_SECONDS: &str = "10";
 const BIT_SECONDS: &str = "5";
+/// The worlds that the tree planners are compared on: those that OMPL's RRT-Connect solves.
+const TREE_WORLDS: &str = "alcove_3 bug_trap_2 carousel_3 circle_4 circle_8 forest_6 maze_2 narrow_room_2 narrow_room_3 narrow_room_4 narrow_room_5 narrow_room_6 zigzag_2";
 
 /// Compiles the OMPL program, or returns `None` if OMPL is not installed.
 fn build_peer() -> Result<Option<PathBuf>> {
@@ -69,6 +74,10 @@ fn run(program: &Path, arguments: &[&str], input: &str) -> Result<Value> {
     Ok(serde_json::from_slice(&child.wait_with_output()?.stdout)?)
 }
 
+fn ours(world: &str, options: &[&str]) -> Result<Value> {
+    run(Path::new(env!("CARGO_BIN_EXE_clearway")), &[&["plan", world, "--json"], options].concat(), "")
+}
+
 /// A run that found no path counts as infinite.
 fn median(reports: &[Value], field: &str) -> f64 {
     let value = |report: &Value| report[field].as_f64().filter(|_| report["status"] != "not_found");
@@ -89,27 +98,35 @@ fn main() -> Result<()> {
         return Ok(());
     };
     let mut names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    if names.is_empty() {
+    let is_sampling = names.extract_if(.., |name| name == "sampling").count() > 0;
+    if names.is_empty() && is_sampling {
+        names.extend(TREE_WORLDS.split_whitespace().map(str::to_owned));
+    } else if names.is_empty() {
         // The example's world has a margin, which the OMPL program measures in another way.
-        names.extend(Scenario::built_in_names().filter(|&name| name != "narrow_room").map(str::to_owned));
+        let has_discs = |name: &str| Scenario::open(name).is_ok_and(|world| world.point_world().is_none());
+        names.extend(
+            Scenario::built_in_names().filter(|&name| name != "narrow_room" && has_discs(name)).map(str::to_owned),
+        );
     }
+    let worlds: Vec<_> =
+        names.into_iter().map(|name| Ok((name.clone(), flatten(&Scenario::open(name)?)?))).collect::<Result<_>>()?;
+    if is_sampling { sampling::compare(&peer, &worlds) } else { compare_auto(&peer, worlds) }
+}
+
+fn compare_auto(peer: &Path, worlds: Vec<(String, String)>) -> Result<()> {
     println!(
         "| world | `auto` ms | RRT-Connect ms | ratio | `auto` length | RRT-Connect length | BIT* length | lower bound |"
     );
     println!("|---|---|---|---|---|---|---|---|");
     let (mut ratios, mut proofs) = (Vec::new(), Vec::new());
-    for name in names {
-        let (input, mut ours, mut theirs) = (flatten(&Scenario::open(&name)?)?, Vec::new(), Vec::<Value>::new());
+    for (name, input) in worlds {
+        let (mut ours, mut theirs) = (Vec::new(), Vec::<Value>::new());
         for seed in 1..=RUNS {
-            ours.push(run(
-                Path::new(env!("CARGO_BIN_EXE_clearway")),
-                &["plan", &name, "--json", "--time-limit", "10"],
-                "",
-            )?);
+            ours.push(crate::ours(&name, &["--time-limit", "10"])?);
             // Once most seeds have failed, the median is known.
             let has_failed = theirs.iter().filter(|report| report["status"] == "not_found").count() > RUNS as usize / 2;
             if ours[0]["status"] != "infeasible" && !has_failed {
-                theirs.push(run(&peer, &["rrt-connect", RRT_SECONDS, &seed.to_string()], &input)?);
+                theirs.push(run(peer, &["rrt-connect", RRT_SECONDS, &seed.to_string()], &input)?);
             }
         }
         let time = 1e3 * median(&ours, "plan_seconds");
@@ -117,7 +134,7 @@ fn main() -> Result<()> {
             proofs.push(format!("| {name} | {time:.1} | {} |", ours[0]["blocking_robots"]));
             continue;
         }
-        let best = run(&peer, &["bit-star", BIT_SECONDS, "1", "best"], &input)?;
+        let best = run(peer, &["bit-star", BIT_SECONDS, "1", "best"], &input)?;
         let their_time = 1e3 * median(&theirs, "plan_seconds");
         let lengths = [
             median(&ours, "length"),

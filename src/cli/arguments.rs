@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::bounds::BoundsArguments;
 use crate::planning::Settings;
 
 const EXIT_CODES: &str = "\
@@ -35,6 +36,9 @@ pub(super) enum Command {
     /// Validate a world, or play back a saved plan in it
     #[command(after_help = "Exit codes: 0 valid or confirmed, 1 refuted, 2 bad input, 4 cancelled")]
     Check(CheckArguments),
+    /// Say how many samples a guarantee takes, for a world or for given numbers
+    #[command(after_help = "Try: clearway bounds --dimension 4 --delta 0.1")]
+    Bounds(BoundsArguments),
     /// List the planners, the samplers, their parameters and the built-in worlds
     List,
 }
@@ -132,13 +136,13 @@ pub(super) struct CheckArguments {
     pub(super) json: bool,
 }
 
-fn number(text: &str) -> Result<f64, &'static str> {
+pub(super) fn number(text: &str) -> Result<f64, &'static str> {
     let fix =
         if text.contains(',') { "use a decimal point, not a decimal comma" } else { "expected a number, such as 0.5" };
     text.trim().parse().map_err(|_| fix)
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
+pub(super) fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE, such as weight=3")?;
     Ok((key.trim().replace('-', "_"), value.trim().to_owned()))
 }

@@ -2,7 +2,6 @@
 
 use crate::parameters::Parameter;
 use crate::sim::{Planners, Samplers};
-use crate::text::count;
 use crate::{Error, Scenario};
 
 pub(super) fn catalogue(planners: &Planners, samplers: &Samplers) -> Result<String, Error> {
@@ -14,11 +13,7 @@ pub(super) fn catalogue(planners: &Planners, samplers: &Samplers) -> Result<Stri
     for name in Scenario::built_in_names() {
         let world =
             Scenario::built_in(name).unwrap_or_else(|| Err(Error::Internal(format!("{name} is not built in"))))?;
-        lines.push(format!(
-            "  {name:<19} {}, {}",
-            count(world.discs().len(), "robot"),
-            count(world.obstacles().len(), "obstacle")
-        ));
+        lines.push(format!("  {name:<19} {}", world.contents()));
     }
     lines.push(format!("\nCollision checks use {} instructions.", crate::geometry::instruction_set()));
     Ok(lines.join("\n"))

@@ -1,6 +1,7 @@
 //! The command line: arguments in, a verdict and an exit code out.
 
 mod arguments;
+mod bounds;
 mod list;
 mod terminal;
 
@@ -40,6 +41,9 @@ pub fn run(mut app: App) -> ExitCode {
         Command::Plan(arguments) => plan(&mut app, &arguments),
         Command::View { world } => view(app, world.as_deref()),
         Command::Check(arguments) => check(&mut app, &arguments),
+        Command::Bounds(arguments) => {
+            arguments.answer(app.world().resource()).and_then(|text| print(&text)).map(|()| SUCCESS)
+        }
         Command::List => list::catalogue(app.world().resource(), app.world().resource())
             .and_then(|text| print(&text))
             .map(|()| SUCCESS),

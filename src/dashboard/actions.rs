@@ -22,13 +22,18 @@ impl Window {
         self.asked.extend(pressed);
     }
 
+    /// Whether the canvas is the editor's. A point's world is only shown there.
+    pub(super) fn is_drawing(&self) -> bool {
+        !self.is_visiting && self.document.world().point_world().is_none()
+    }
+
     pub(super) fn can(&self, command: Command) -> bool {
         match command {
             Command::ExportPlan => self.replay().is_some(),
             Command::Undo => self.document.can_undo(),
             Command::Redo => self.document.can_redo(),
             Command::Duplicate | Command::Delete => !self.is_visiting && self.editor.has_removable_selection(),
-            Command::Use(_) => !self.is_visiting,
+            Command::Use(_) => self.is_drawing(),
             Command::Play
             | Command::Rewind
             | Command::StepBack
@@ -45,6 +50,7 @@ impl Window {
             Command::Use(tool) => self.editor.tool() == tool,
             Command::Snap => self.editor.snaps,
             Command::Loop => self.cursor.is_looping,
+            Command::Bounds => self.bounds_plot.is_open,
             _ => false,
         }
     }
@@ -85,15 +91,17 @@ impl Window {
             Command::StepOn => self.cursor.step(1.0, duration),
             Command::ToEnd => self.cursor.pause_at(duration),
             Command::Tightest => {
-                if let Some(gap) = self.replay().and_then(|shown| shown.tightest()) {
+                if let Some(gap) = self.replay().and_then(|shown| shown.tightest().cloned()) {
                     self.cursor.pause_at(gap.time);
-                    self.canvas.camera_mut().bring_into_view(gap.position.into());
+                    let axes = self.canvas.axes(&self.visible().world).unwrap_or([0, 1]);
+                    self.canvas.camera_mut().bring_into_view(axes.map(|axis| gap.position[axis]).into());
                 }
             }
             Command::Loop => self.cursor.is_looping ^= true,
             Command::Fit => self.canvas.camera_mut().fit(),
             Command::ZoomIn => self.canvas.camera_mut().zoom(ZOOM_STEP, None),
             Command::ZoomOut => self.canvas.camera_mut().zoom(ZOOM_STEP.recip(), None),
+            Command::Bounds => self.bounds_plot.is_open ^= true,
             Command::Present => self.is_presenting ^= true,
             Command::Theme => {
                 context.set_theme(if context.theme() == Theme::Dark { Theme::Light } else { Theme::Dark })

@@ -33,6 +33,7 @@ pub(super) enum Command {
     ZoomIn,
     ZoomOut,
     Present,
+    Bounds,
     Theme,
     Help,
 }
@@ -66,7 +67,8 @@ impl Command {
         Self::Tightest,
         Self::Loop,
     ];
-    pub(super) const VIEWS: &[Self] = &[Self::Fit, Self::ZoomIn, Self::ZoomOut, Self::Present, Self::Theme, Self::Help];
+    pub(super) const VIEWS: &[Self] =
+        &[Self::Fit, Self::ZoomIn, Self::ZoomOut, Self::Bounds, Self::Present, Self::Theme, Self::Help];
     pub(super) const GROUPS: [(&str, &[Self]); 5] = [
         ("File", Self::FILES),
         ("Edit", Self::EDITS),
@@ -109,6 +111,7 @@ impl Command {
             Self::ZoomIn => ("Zoom in", icons::ICON_ZOOM_IN, none, Key::Plus),
             Self::ZoomOut => ("Zoom out", icons::ICON_ZOOM_OUT, none, Key::Minus),
             Self::Present => ("Hide the panels", icons::ICON_FULLSCREEN, none, Key::F9),
+            Self::Bounds => ("How many samples?", icons::ICON_QUERY_STATS, none, Key::F2),
             Self::Theme => ("Light or dark", icons::ICON_CONTRAST, none, Key::D),
             Self::Help => ("Keys and mouse", icons::ICON_KEYBOARD, none, Key::F1),
         };

@@ -37,7 +37,11 @@ impl Version {
             _ => 0,
         };
         let (obstacles, robots) = (self.world.obstacles(), self.world.discs());
-        1000 + size_of_val(obstacles) + size_of_val(robots) + 16 * obstacles.iter().map(points).sum::<usize>()
+        let of_point = self.world.point_world().map_or(0, |point| point.obstacles.len() * (80 + 16 * point.min.len()));
+        1000 + of_point
+            + size_of_val(obstacles)
+            + size_of_val(robots)
+            + 16 * obstacles.iter().map(points).sum::<usize>()
     }
 }
 

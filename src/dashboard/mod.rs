@@ -68,10 +68,13 @@ impl View {
     ///
     /// # Errors
     /// [`Error::Window`] if there is no display, or no window can be opened on it, and
-    /// [`Error::Input`] if the world has a number that cannot be drawn.
+    /// [`Error::Input`] if the world has a number that cannot be drawn. [`Error::Settings`] if two planners or samplers share a name.
     pub fn run(self) -> Result<(), Error> {
         if !self.opened.world.is_drawable() {
             self.opened.world.validate()?;
+        }
+        if let Some((planners, samplers)) = self.app.world().get_resource().zip(self.app.world().get_resource()) {
+            crate::sim::check_names(planners, samplers)?;
         }
         let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         if cfg!(all(unix, not(target_os = "macos")))

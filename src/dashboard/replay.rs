@@ -65,17 +65,18 @@ impl Replay {
     }
 
     /// The tightest moment. In the exact mode it is the one in the verdict.
-    pub(super) fn tightest(&self) -> Option<Gap> {
+    pub(super) fn tightest(&self) -> Option<&Gap> {
         let dynamic = self.film().map(|film| &film.playback).filter(|playback| playback.mode != Mode::Exact);
-        Some(dynamic.or(self.run.plan.playback())?.smallest_gap)
+        Some(&dynamic.or(self.run.plan.playback())?.smallest_gap)
     }
 
-    /// The gap at `time` between the two things that are closest about then, and its two ends.
-    pub(super) fn gap_at(&self, time: f64) -> Option<(Gap, [DVec2; 2])> {
-        let gaps = self.tightest().into_iter().chain(self.film()?.gaps.iter().copied());
+    /// The gap at `time` between the two things that are closest about then, and for discs its two ends.
+    pub(super) fn gap_at(&self, time: f64) -> Option<(Gap, Option<[DVec2; 2]>)> {
+        let gaps = self.tightest().into_iter().chain(&self.film()?.gaps);
         let gap = gaps.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))?;
         let (world, state) = (self.run.plan.scenario(), self.state_at(time)?);
-        let (at, radius) = (position(&state, gap.robot), world.discs().get(gap.robot)?.radius);
+        let Some(disc) = world.discs().get(gap.robot) else { return Some((gap.clone(), None)) };
+        let (at, radius) = (position(&state, gap.robot), disc.radius);
         let on_walls = |shape: &Shape| {
             let points = shape.walls().into_iter().map(|wall| (nearest_on_segment(at, wall.a, wall.b), wall.radius));
             points.min_by(|a, b| (a.0.distance(at) - a.1).total_cmp(&(b.0.distance(at) - b.1)))
@@ -89,8 +90,8 @@ impl Replay {
         let towards = (other - at).normalize_or(DVec2::X);
         let distance = if gap.time == time { gap.distance } else { at.distance(other) - radius - other_radius };
         Some((
-            Gap { distance, time, position: at.into(), ..gap },
-            [at + towards * radius, other - towards * other_radius],
+            Gap { distance, time, position: at.to_array().into(), ..*gap },
+            Some([at + towards * radius, other - towards * other_radius]),
         ))
     }
 }

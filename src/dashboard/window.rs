@@ -10,11 +10,13 @@ use super::command::Command;
 use super::document::{Document, Version};
 use super::editor::Editor;
 use super::files::Files;
+use super::panels::BoundsPlot;
 use super::replay::{Cursor, Replay};
 use super::session::{Cause, Run, Session, Underway};
 use super::survey::Surveyor;
 use super::theme::{self, Palette};
 use super::widgets::section;
+use crate::sim::Mode;
 use crate::text::printable;
 
 pub(super) struct Window {
@@ -25,6 +27,7 @@ pub(super) struct Window {
     pub(super) editor: Editor,
     pub(super) canvas: Canvas,
     pub(super) cursor: Cursor,
+    pub(super) bounds_plot: BoundsPlot,
     /// The run that is watched, and the one that is laid over it.
     pub(super) shown: Option<Replay>,
     pub(super) compared: Option<Replay>,
@@ -60,6 +63,7 @@ impl Window {
             editor: Editor::default(),
             canvas: Canvas::default(),
             cursor: Cursor::default(),
+            bounds_plot: BoundsPlot::default(),
             shown: None,
             compared: None,
             is_visiting: false,
@@ -118,6 +122,7 @@ impl Window {
             || self.is_filming
             || self.files.is_busy()
             || self.canvas.is_busy()
+            || self.bounds_plot.is_busy()
     }
 
     /// Takes in what has happened on other threads and on the disk, and starts what that calls for.
@@ -137,7 +142,7 @@ impl Window {
             self.show_run(run, is_asked);
             context.request_repaint();
         }
-        let mode = self.cursor.mode();
+        let mode = if self.visible().world.point_world().is_some() { Mode::Exact } else { self.cursor.mode() };
         let replays = self.shown.iter_mut().chain(&mut self.compared);
         self.is_filming =
             replays.map(|replay| replay.update(context, mode)).filter(|&is_filming| is_filming).count() > 0;
@@ -165,6 +170,9 @@ impl Window {
             return;
         }
         self.editor.check_selection(&now.world);
+        if now.world.point_world().is_some() {
+            self.editor.forget();
+        }
         self.cursor.pause_at(0.0);
         // After an undo there may be a run for this very world.
         let runs = self.session.runs.iter().rev();
@@ -216,6 +224,9 @@ impl Window {
         }
         self.cursor.advance(context.input(|input| input.stable_dt.min(0.25)).into(), self.duration());
         self.lay_out(ui);
+        if !self.files.is_taking_picture() {
+            self.bounds_plot.show(context, self.document.now());
+        }
         self.help(context);
         self.files.dialog(context, &mut self.document);
         for command in std::mem::take(&mut self.asked) {

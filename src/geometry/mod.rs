@@ -1,10 +1,11 @@
-//! Shapes in the plane, exact distances, the broad phase, nearest neighbours and the vector kernels.
+//! Shapes, exact distances, the broad phase, nearest neighbours and the vector kernels.
 
 pub(crate) mod distance;
 mod grid;
 mod kd_tree;
 pub(crate) mod kernels;
 mod shape;
+mod solid;
 mod workspace;
 
 pub(crate) use grid::Grid;
@@ -12,4 +13,6 @@ pub(crate) use kd_tree::KdTree;
 pub use kernels::instruction_set;
 pub use shape::{Bounds, Shape};
 pub(crate) use shape::{Wall, ring_edges};
+pub use solid::Solid;
+pub(crate) use solid::{coordinates, rounding_error};
 pub(crate) use workspace::Workspace;

@@ -53,8 +53,7 @@ impl Bounds {
     /// Overlaps this shallow count as touching, and touching is free. The error is thereby always
     /// on the side that keeps a proof of infeasibility true.
     pub(crate) fn rounding_error(&self) -> f64 {
-        let magnitude = self.low().abs().max(self.high().abs()).max_element();
-        f64::EPSILON * (4.0 * magnitude + 64.0 * self.size().max_element())
+        super::rounding_error(&self.min, &self.max)
     }
 }
 

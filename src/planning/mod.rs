@@ -25,6 +25,7 @@ pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
 pub use outcome::{Answer, Guarantee, Outcome, Solution};
 pub(crate) use reach::Reach;
+pub(crate) use roadmap::gamma_of;
 pub use roadmap::{Connection, FmtStar, Prm, Roadmap};
 pub use settings::Settings;
 pub(crate) use settings::check_parameters;

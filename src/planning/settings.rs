@@ -104,7 +104,7 @@ pub(crate) fn check_parameters(values: &Values, declared: &[Parameter], owners: 
             Some(parameter) if parameter.allows(value) => return None,
             Some(parameter) => format!("{shown} is {value}; it must be {}", parameter.expectation()),
             None => format!(
-                "{owners} have no parameter `{shown}`; {}",
+                "there is no parameter `{shown}` for {owners}; {}",
                 suggestion(name, declared.iter().map(Parameter::name))
             ),
         };

@@ -38,15 +38,22 @@ impl Trace {
         self.numbers.append(&mut later.numbers);
     }
 
-    /// Each robot's part in each of the first `count` strokes.
-    pub(crate) fn by_robot(&self, count: usize) -> impl Iterator<Item = (Layer, usize, [DVec2; 2])> + Clone {
+    /// Each robot's part in each of the first `count` strokes. With `axes`, there is one robot, seen on those.
+    pub(crate) fn by_robot(
+        &self,
+        count: usize,
+        axes: Option<[usize; 2]>,
+    ) -> impl Iterator<Item = (Layer, usize, [DVec2; 2])> + Clone {
         let strokes = self.strokes.iter().take(count).scan(&self.numbers[..], |rest, stroke| {
             let ends = rest.split_off(..2 * stroke.axes as usize)?.split_at(stroke.axes as usize);
             Some((stroke, ends))
         });
-        strokes.flat_map(|(stroke, (from, to))| {
-            let planes = from.chunks_exact(2).zip(to.chunks_exact(2)).zip(stroke.first_axis as usize / 2..);
-            planes.map(|((from, to), robot)| (stroke.layer, robot, [from, to].map(DVec2::from_slice)))
+        strokes.flat_map(move |(stroke, (from, to))| {
+            (0..if axes.is_some() { 1 } else { from.len() / 2 }).filter_map(move |slot| {
+                let [x, y] = axes.unwrap_or([2 * slot, 2 * slot + 1]);
+                let end = |state: &[f64]| Some(DVec2::new(*state.get(x)?, *state.get(y)?));
+                Some((stroke.layer, stroke.first_axis as usize / 2 + slot, [end(from)?, end(to)?]))
+            })
         })
     }
 }
@@ -112,7 +119,7 @@ mod tests {
         }
         drop(tracer);
         let trace = batches.recv().unwrap();
-        let strokes: Vec<_> = trace.by_robot(usize::MAX).collect();
+        let strokes: Vec<_> = trace.by_robot(usize::MAX, None).collect();
         assert!((KEPT_WHOLE..6 * KEPT_WHOLE).contains(&strokes.len()), "{}", strokes.len());
         assert_eq!(strokes[1], (Layer::Search, 1, [DVec2::new(2.0, 3.0), DVec2::new(6.0, 7.0)]));
         assert!(strokes[strokes.len() - 2].2[0].x > 2_999_000.0);

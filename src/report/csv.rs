@@ -1,4 +1,4 @@
-//! The trajectory as a table: time, then x and y for each robot.
+//! The trajectory as a table: time, then each robot's coordinates.
 
 use std::io::{self, Write};
 
@@ -12,8 +12,8 @@ const MOST_ROWS: f64 = 20_000.0;
 /// With no path, only the header is written.
 pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     write!(out, "time")?;
-    let names: Vec<Option<String>> =
-        plan.scenario().discs().iter().map(|robot| robot.name.as_deref().map(printable)).collect();
+    let robots = plan.scenario().movers();
+    let names: Vec<Option<String>> = robots.iter().map(|robot| robot.name.map(printable)).collect();
     for (index, name) in names.iter().enumerate() {
         // A spreadsheet would run a heading that begins like a formula.
         let stands_alone = |name: &str| {
@@ -26,7 +26,11 @@ pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
         };
         let quote = if heading.contains([',', ';', '"']) { "\"" } else { "" };
         let heading = heading.replace('"', "\"\"");
-        write!(out, ",{quote}{heading}_x{quote},{quote}{heading}_y{quote}")?;
+        for axis in 0..robots[index].axes.len() {
+            let axis =
+                if robots[index].axes.len() <= 3 { ["x", "y", "z"][axis].to_owned() } else { format!("x{axis}") };
+            write!(out, ",{quote}{heading}_{axis}{quote}")?;
+        }
     }
     writeln!(out)?;
     let Some(trajectory) = plan.trajectory() else { return Ok(()) };

@@ -48,18 +48,18 @@ struct Approach {
     robot: usize,
     other: &'static str,
     other_index: Option<usize>,
-    position: [f64; 2],
+    position: Vec<f64>,
 }
 
 impl From<&Playback> for Approach {
     fn from(playback: &Playback) -> Self {
-        let gap = playback.smallest_gap;
+        let gap = &playback.smallest_gap;
         let (other, other_index) = match gap.other {
             Body::Robot(index) => ("robot", Some(index)),
             Body::Obstacle(index) => ("obstacle", Some(index)),
             Body::Bounds => ("bounds", None),
         };
-        Self { time: gap.time, robot: gap.robot, other, other_index, position: gap.position }
+        Self { time: gap.time, robot: gap.robot, other, other_index, position: gap.position.clone() }
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a run leaves behind: a verdict in words, JSON, CSV and pictures.
 
+pub(crate) mod bounds;
 mod csv;
 mod format;
 pub(crate) mod json;
@@ -10,7 +11,7 @@ use std::io::Write;
 use std::path::Path;
 
 pub(crate) use format::Format;
-pub(crate) use picture::ROBOT_COLOURS;
+pub(crate) use picture::{ROBOT_COLOURS, shadow_opacity};
 
 use crate::{Error, Plan};
 

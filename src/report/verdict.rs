@@ -15,7 +15,7 @@ impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let world = self.scenario();
         let (planner, time) = (world.settings.planner.to_lowercase(), duration(self.solution().seconds));
-        writeln!(f, "{}: {}, {planner}, {time}", printable(&world.name), count(world.discs().len(), "robot"))?;
+        writeln!(f, "{}: {}, {planner}, {time}", printable(&world.name), count(world.robot_count(), "robot"))?;
         f.write_str(&sentences(self).join("\n"))
     }
 }
@@ -106,7 +106,7 @@ fn blame_line(world: &Scenario, robots: &[usize]) -> Option<String> {
         names.push(format!("{} more", robots.len() - MOST_NAMED));
     }
     let last = names.pop()?;
-    let is_everyone = robots.len() == world.discs().len();
+    let is_everyone = robots.len() == world.robot_count();
     Some(if names.is_empty() {
         format!("To blame: {last} cannot reach its goal{}.", if is_everyone { "" } else { ", even alone" })
     } else {
@@ -129,15 +129,15 @@ pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
 }
 
 fn playback_line(world: &Scenario, playback: &Playback) -> String {
-    let gap = playback.smallest_gap;
+    let gap = &playback.smallest_gap;
     let finding = playback.fault.as_ref().map_or("confirms it".to_owned(), |fault| format!("refutes it: {fault}"));
-    let (distance, parties) = (short(gap.distance), parties(world, &gap));
+    let (distance, parties) = (short(gap.distance), parties(world, gap));
     format!("Playback {finding}. The smallest gap is {distance}, at {:.2} s, between {parties}.", gap.time)
 }
 
 /// What `clearway check` says of a valid world, and of the playback of a plan in it.
 pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>) -> Vec<String> {
-    let contents = format!("{}, {}", count(world.discs().len(), "robot"), count(world.obstacles().len(), "obstacle"));
+    let contents = world.contents();
     let mut lines = vec![format!("{} is a valid world: {contents}.", printable(&world.name))];
     if let Some(playback) = playback {
         lines.push(playback_line(world, playback));

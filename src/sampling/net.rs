@@ -8,6 +8,9 @@ use crate::geometry::KdTree;
 
 /// A cell is not split once its half diagonal is this share of the net's radius. The net's points are the rest of it apart.
 const FINEST_CELL: f64 = 0.25;
+/// Cells with a half diagonal of at most this share of the radius look up their nearby points once, for all their parts.
+const NEIGHBOURHOOD: f64 = 0.6;
+const MOST_DIMENSIONS: usize = 12;
 const CELLS_PER_FILL: usize = 2000;
 
 /// Points that are kept only if they are far from those kept before.
@@ -28,19 +31,23 @@ impl Net {
 
     /// Keeps `point` unless another is within `radius`.
     pub(super) fn offer(&mut self, point: &[f64], radius: f64) {
-        if !self.has_near(point, radius, |_| true) {
+        let mut is_covered = false;
+        self.tree.search(point, radius * radius, |_, _| {
+            is_covered = true;
+            -1.0
+        });
+        if !is_covered {
             self.add(point);
         }
     }
 
-    /// Whether a point within `radius` of `center` passes `test`.
-    fn has_near(&self, center: &[f64], radius: f64, mut test: impl FnMut(&[f64]) -> bool) -> bool {
-        let mut is_found = false;
+    /// Replaces `found` with the points within `radius` of `center`, end to end.
+    fn gather(&self, center: &[f64], radius: f64, found: &mut Vec<f64>) {
+        found.clear();
         self.tree.search(center, radius * radius, |_, name| {
-            is_found = test(&self.points[name as usize * center.len()..][..center.len()]);
-            if is_found { -1.0 } else { radius * radius }
+            found.extend_from_slice(&self.points[name as usize * center.len()..][..center.len()]);
+            radius * radius
         });
-        is_found
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -81,51 +88,114 @@ impl Sampler for EpsilonNet {
     fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
         let whole = Extents::of(request.space);
         let (dimension, side) = (whole.dimension(), whole.mean_side());
+        if dimension > MOST_DIMENSIONS {
+            return Err(Error::Settings(format!(
+                "epsilon-net would never finish in {dimension} dimensions; try halton or lattice-a"
+            )));
+        }
         let delta = request
             .count
             .map_or(request.delta, |count| side * least_clearance(dimension, count as f64, request.epsilon));
         let (radius, extents) = (covering_radius(delta, request.epsilon), whole.shrunk(request.delta.min(delta)));
-        let half: Vec<f64> = extents.widths.iter().map(|width| width / 2.0).collect();
-        let center = extents.low.iter().zip(&half).map(|(low, half)| low + half).collect();
+        let mut center = extents.low.clone();
+        extents.place(&mut center, |_| 0.5);
         // Balls of half the points' distance are disjoint, and fill about a third of the space.
         let padded = Magnitude::from_ln(extents.widths.iter().map(|width| (width + radius).ln()).sum());
         let size = (padded / ball_volume(dimension, radius * (1.0 - FINEST_CELL) / 2.0)).value() / 3.0;
-        Ok(Samples::stream(Stream { net: Net::new(dimension), radius, size, cells: vec![(center, half)] }))
+        let (levels, near) = (levels(&extents, radius), Vec::new());
+        Ok(Samples::stream(Stream {
+            net: Net::new(dimension),
+            radius,
+            size,
+            levels,
+            centers: center,
+            depths: vec![0],
+            near,
+        }))
     }
+}
+
+/// The cells at one depth of the halving.
+struct Level {
+    halves: Vec<f64>,
+    /// Half the diagonal.
+    reach: f64,
+    /// The axis on which they are halved.
+    axis: usize,
+}
+
+fn levels(extents: &Extents, radius: f64) -> Vec<Level> {
+    let level = |halves: Vec<f64>| Level {
+        reach: halves.iter().map(|half| half * half).sum::<f64>().sqrt(),
+        axis: (0..halves.len()).fold(0, |longest, axis| if halves[axis] > halves[longest] { axis } else { longest }),
+        halves,
+    };
+    let halved = |above: &Level| {
+        let mut halves = above.halves.clone();
+        halves[above.axis] /= 2.0;
+        (above.reach > FINEST_CELL * radius).then(|| level(halves))
+    };
+    std::iter::successors(Some(level(extents.widths.iter().map(|width| width / 2.0).collect())), halved).collect()
 }
 
 struct Stream {
     net: Net,
     radius: f64,
     size: f64,
-    /// The centres and half sides of the cells that are not known to be covered.
-    cells: Vec<(Vec<f64>, Vec<f64>)>,
+    levels: Vec<Level>,
+    /// The cells that are not known to be covered: their centres, end to end, and their depths.
+    centers: Vec<f64>,
+    depths: Vec<usize>,
+    /// The points that could cover a part of the neighbourhood being worked on, the last to have done so at the end.
+    near: Vec<f64>,
+}
+
+impl Stream {
+    /// Whether one point covers the whole of the cell at `center`.
+    fn is_covered(&mut self, center: &[f64], depth: usize) -> bool {
+        let (level, limit) = (&self.levels[depth], NEIGHBOURHOOD * self.radius);
+        if level.reach > limit {
+            return false;
+        }
+        if depth == 0 || self.levels[depth - 1].reach > limit {
+            let finest = self.levels[self.levels.len() - 1].reach;
+            self.net.gather(center, self.radius + level.reach - finest, &mut self.near);
+        }
+        let covers = |point: &[f64]| {
+            let corner =
+                point.iter().zip(center).zip(&level.halves).map(|((at, center), half)| (at - center).abs() + half);
+            corner.map(|way| way * way).sum::<f64>() <= self.radius * self.radius * (1.0 - 1e-12)
+        };
+        let Some(index) = self.near.chunks_exact(center.len()).rposition(covers) else { return false };
+        self.near[index * center.len()..].rotate_left(center.len());
+        true
+    }
 }
 
 impl SampleStream for Stream {
     fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
-        let (dimension, before, radius) = (self.cells.last()?.0.len(), self.net.points.len(), self.radius);
+        self.depths.last()?;
+        let (dimension, before) = (self.levels[0].halves.len(), self.net.points.len());
+        let mut center = vec![0.0; dimension];
         for _ in 0..CELLS_PER_FILL {
             let has_room = self.net.points.len() - before + dimension <= states.len();
-            let Some((mut center, mut half)) = self.cells.pop_if(|_| has_room) else { break };
-            let reach = half.iter().map(|half| half * half).sum::<f64>().sqrt();
-            let holds_cell = |point: &[f64]| {
-                let corner =
-                    point.iter().zip(&center).zip(&half).map(|((at, center), half)| (at - center).abs() + half);
-                corner.map(|way| way * way).sum::<f64>() <= radius * radius * (1.0 - 1e-12)
-            };
-            if reach < radius && self.net.has_near(&center, radius, holds_cell) {
+            let Some(depth) = self.depths.pop_if(|_| has_room) else { break };
+            center.copy_from_slice(&self.centers[self.depths.len() * dimension..]);
+            self.centers.truncate(self.depths.len() * dimension);
+            if self.is_covered(&center, depth) {
                 continue;
             }
-            if reach <= FINEST_CELL * radius {
+            let Some(below) = self.levels.get(depth + 1) else {
                 self.net.add(&center);
+                self.near.extend_from_slice(&center);
                 continue;
+            };
+            let axis = self.levels[depth].axis;
+            for way in [1.0, -1.0] {
+                self.centers.extend_from_slice(&center);
+                self.centers[self.depths.len() * dimension + axis] += way * below.halves[axis];
+                self.depths.push(depth + 1);
             }
-            let axis = (0..dimension).fold(0, |longest, axis| if half[axis] > half[longest] { axis } else { longest });
-            half[axis] /= 2.0;
-            let mut other = center.clone();
-            (center[axis], other[axis]) = (center[axis] - half[axis], center[axis] + half[axis]);
-            self.cells.extend([(other, half.clone()), (center, half)]);
         }
         let added = &self.net.points[before..];
         states[..added.len()].copy_from_slice(added);

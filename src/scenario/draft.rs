@@ -22,6 +22,9 @@ impl Scenario {
 
     /// Whether the two have the same bounds, obstacles and robots.
     pub(crate) fn has_layout_of(&self, other: &Self) -> bool {
-        self.bounds == other.bounds && self.robots == other.robots && self.obstacles == other.obstacles
+        self.bounds == other.bounds
+            && self.robots == other.robots
+            && self.obstacles == other.obstacles
+            && self.point == other.point
     }
 }

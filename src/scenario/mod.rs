@@ -3,6 +3,7 @@
 mod built_in;
 mod draft;
 mod part;
+mod point;
 mod robot;
 mod schema;
 mod source;
@@ -15,7 +16,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use part::Part;
+pub use point::PointWorld;
+pub(crate) use point::Section;
 pub use robot::Disc;
+pub(crate) use robot::Mover;
 pub(crate) use source::{Fault, Key, Source, has_comments};
 
 use crate::Error;
@@ -23,7 +27,8 @@ use crate::error::suggestion;
 use crate::file::{self, read_text};
 use crate::geometry::{Bounds, Shape};
 use crate::planning::{Problem, Settings};
-use crate::space::DiscTeam;
+use crate::space::{DiscTeam, PointSpace};
+use crate::text::count;
 
 /// A world: bounds, obstacles, robots with their starts and goals, and how to plan for them.
 ///
@@ -48,6 +53,8 @@ pub struct Scenario {
     pub(crate) bounds: Bounds,
     pub(crate) obstacles: Vec<Shape>,
     pub(crate) robots: Vec<Disc>,
+    /// In a world for a point, `bounds` has its first two axes, and there are no obstacles or robots but its own.
+    pub(crate) point: Option<PointWorld>,
     /// The text that the world was read from, for errors to point into.
     pub(crate) source: Option<Arc<Source>>,
 }
@@ -56,7 +63,15 @@ impl Scenario {
     /// An empty world with default settings.
     pub fn new(bounds: Bounds) -> Self {
         let name = "world".to_owned();
-        Self { name, settings: Settings::default(), bounds, obstacles: Vec::new(), robots: Vec::new(), source: None }
+        Self {
+            name,
+            settings: Settings::default(),
+            bounds,
+            obstacles: Vec::new(),
+            robots: Vec::new(),
+            point: None,
+            source: None,
+        }
     }
 
     /// Adds an obstacle.
@@ -140,12 +155,12 @@ impl Scenario {
         built_in::WORLDS.iter().map(|&(name, _)| name)
     }
 
-    /// The rectangle that the robots stay inside.
+    /// The rectangle that the robots stay inside. In more dimensions, that on the first two axes.
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
 
-    /// The obstacles.
+    /// The obstacles of a world in the plane.
     pub fn obstacles(&self) -> &[Shape] {
         &self.obstacles
     }
@@ -153,6 +168,31 @@ impl Scenario {
     /// The disc robots.
     pub fn discs(&self) -> &[Disc] {
         &self.robots
+    }
+
+    /// The bounds, obstacles and robot, if this is a world for a point in any dimension.
+    pub fn point_world(&self) -> Option<&PointWorld> {
+        self.point.as_ref()
+    }
+
+    /// The number of robots, of whatever kind.
+    pub fn robot_count(&self) -> usize {
+        self.robots.len() + usize::from(self.point.is_some())
+    }
+
+    /// What playback and reports need to know of each robot, of whatever kind.
+    pub(crate) fn movers(&self) -> Vec<Mover<'_>> {
+        robot::movers(self)
+    }
+
+    /// `2 robots, 5 obstacles`.
+    pub(crate) fn contents(&self) -> String {
+        match &self.point {
+            Some(world) => {
+                format!("a point in {} dimensions, {}", world.min.len(), count(world.obstacles.len(), "obstacle"))
+            }
+            None => format!("{}, {}", count(self.robots.len(), "robot"), count(self.obstacles.len(), "obstacle")),
+        }
     }
 
     /// Checks the shapes, the robots and the settings, and that the starts and goals keep the margin.
@@ -173,6 +213,13 @@ impl Scenario {
     }
 
     pub(crate) fn problem_of_valid(&self) -> Result<Problem, Error> {
+        if let Some(PointWorld { min, max, obstacles, start, goal, .. }) = &self.point {
+            return Problem::new(
+                Arc::new(PointSpace::new(min, max, obstacles, self.settings.margin)),
+                start.clone(),
+                goal.clone(),
+            );
+        }
         let radii: Vec<f64> = self.robots.iter().map(|robot| robot.radius).collect();
         let team = DiscTeam::new(self.bounds, &self.obstacles, &radii, self.settings.margin);
         let (start, goal) =
@@ -191,7 +238,11 @@ impl Scenario {
 
     /// `robot 2`, or `robot 2 (red)` if it has a name.
     pub(crate) fn robot_label(&self, index: usize) -> String {
-        match self.robots.get(index).and_then(|robot| robot.name.as_deref()) {
+        match self
+            .point
+            .as_ref()
+            .map_or(self.robots.get(index).and_then(|robot| robot.name.as_deref()), |point| point.name.as_deref())
+        {
             Some(name) => format!("robot {index} ({})", crate::text::printable(name)),
             None => format!("robot {index}"),
         }

@@ -8,9 +8,9 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::source::{Key, Source};
-use super::{Disc, Scenario, syntax, validate};
+use super::{Disc, PointWorld, Scenario, syntax, validate};
 use crate::Error;
-use crate::geometry::{Bounds, Shape};
+use crate::geometry::{Bounds, Shape, Solid, coordinates};
 use crate::parameters::{Value, Values};
 use crate::planning::Settings;
 
@@ -18,15 +18,15 @@ pub(super) const VERSION: u64 = 1;
 const MOST_NESTING: usize = 64;
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct World {
+#[serde(deny_unknown_fields, bound = "B: Deserialize<'de>, O: Deserialize<'de>, R: Deserialize<'de>")]
+struct World<B, O, R> {
     #[serde(default, rename = "version")]
     _version: u64,
     name: Option<String>,
-    bounds: Bounds,
-    #[serde(default)]
-    obstacles: Vec<Shape>,
-    robots: Vec<Robot>,
+    bounds: B,
+    #[serde(default = "Vec::new")]
+    obstacles: Vec<O>,
+    robots: Vec<R>,
     #[serde(default)]
     planning: Planning,
 }
@@ -39,6 +39,29 @@ enum Robot {
         radius: f64,
         start: [f64; 2],
         goal: [f64; 2],
+        max_speed: Option<f64>,
+        max_acceleration: Option<f64>,
+    },
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Bounds")]
+struct Corners {
+    #[serde(deserialize_with = "coordinates")]
+    min: Vec<f64>,
+    #[serde(deserialize_with = "coordinates")]
+    max: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+enum PointRobot {
+    Point {
+        name: Option<String>,
+        #[serde(deserialize_with = "coordinates")]
+        start: Vec<f64>,
+        #[serde(deserialize_with = "coordinates")]
+        goal: Vec<f64>,
         max_speed: Option<f64>,
         max_acceleration: Option<f64>,
     },
@@ -145,25 +168,41 @@ pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario
         let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
         return Err(Error::Input(source.point_at(span, &message)));
     }
+    // The first robot's kind decides what the bounds and the obstacles are.
+    let robot = |index: usize| source.locate(&["robots".into(), Key::Index(index)]);
+    let (mut scenario, title, planning) = if robot(0).is_some_and(|span| &source.text[span] == "Point") {
+        let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(&source)?;
+        let Ok([PointRobot::Point { name, start, goal, max_speed, max_acceleration }]) = <[_; 1]>::try_from(robots)
+        else {
+            return Err(Error::Input(
+                source.point_at(robot(1).unwrap_or(0..0), "a world has only one Point; remove the others"),
+            ));
+        };
+        let Corners { min, max } = bounds;
+        (PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }.into(), title, planning)
+    } else {
+        let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(&source)?;
+        let disc = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
+            name,
+            radius,
+            start,
+            goal,
+            max_speed,
+            max_acceleration,
+        };
+        (
+            Scenario { obstacles, robots: robots.into_iter().map(disc).collect(), ..Scenario::new(bounds) },
+            title,
+            planning,
+        )
+    };
+    source.settings = planning.into();
+    (scenario.name, scenario.settings) = (title.unwrap_or_else(|| name.to_owned()), source.settings.clone());
+    Ok(Scenario { source: Some(Arc::new(source)), ..scenario })
+}
+
+fn from_text<T: de::DeserializeOwned>(source: &Source) -> Result<T, Error> {
     let options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(MOST_NESTING);
-    let world: World =
-        options.from_str(&source.text).map_err(|error| Error::Input(syntax::describe(&source, &error)))?;
-    let robot = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
-        name,
-        radius,
-        start,
-        goal,
-        max_speed,
-        max_acceleration,
-    };
-    source.settings = world.planning.into();
-    Ok(Scenario {
-        name: world.name.unwrap_or_else(|| name.to_owned()),
-        settings: source.settings.clone(),
-        bounds: world.bounds,
-        obstacles: world.obstacles,
-        robots: world.robots.into_iter().map(robot).collect(),
-        source: Some(Arc::new(source)),
-    })
+    options.from_str(&source.text).map_err(|error| Error::Input(syntax::describe(source, &error)))
 }

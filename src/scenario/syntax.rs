@@ -18,10 +18,24 @@ pub(super) fn describe(source: &Source, error: &SpannedError) -> String {
         Error::NoSuchStructField { expected, found, .. } => {
             format!("there is no field `{found}` here; {}", suggestion(found, expected.iter().copied()))
         }
-        Error::NoSuchEnumVariant { expected, found, outer } => {
-            let kind = if outer.as_deref() == Some("Robot") { "robot" } else { "obstacle" };
-            format!("there is no kind of {kind} called `{found}`; {}", suggestion(found, expected.iter().copied()))
-        }
+        Error::NoSuchEnumVariant { expected, found, outer } => match (outer.as_deref(), found.as_str()) {
+            (Some("Shape"), "Box" | "Ball") => {
+                format!("a {found} is for a Point robot; among discs, use Rect or Circle")
+            }
+            (Some("Solid"), "Rect" | "Circle" | "Polygon") => {
+                format!("a {found} is for Disc robots; with a Point, use Box or Ball")
+            }
+            (Some("Robot" | "PointRobot"), "Point" | "Disc") => {
+                "a world has either discs or one Point, not both".to_owned()
+            }
+            (Some("Robot" | "PointRobot"), _) => {
+                format!("there is no kind of robot called `{found}`; {}", suggestion(found, ["Disc", "Point"]))
+            }
+            _ => format!(
+                "there is no kind of obstacle called `{found}`; {}",
+                suggestion(found, expected.iter().copied())
+            ),
+        },
         Error::MissingStructField { field, outer } => {
             format!("{} has no `{field}`; add it", outer.as_deref().unwrap_or("this"))
         }

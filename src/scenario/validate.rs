@@ -10,7 +10,7 @@ use crate::text::short;
 
 const MOST_ROBOTS: usize = 10_000;
 /// Sizes stay within this factor of 1, so that their squares and products keep their precision.
-const SCALE_LIMIT: f64 = 1e12;
+pub(super) const SCALE_LIMIT: f64 = 1e12;
 /// A radius is at least this many times the rounding error of the world's coordinates.
 const LEAST_RADIUS: f64 = 1e4;
 /// Past this many, more faults would only bury the first.
@@ -18,6 +18,21 @@ const ENOUGH_FAULTS: usize = 100;
 
 /// Every fault of `world`, taking its margin to be `margin`.
 pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
+    if let Some(point) = &world.point {
+        let mut found = point.number_faults();
+        if !world.robots.is_empty() || !world.obstacles.is_empty() {
+            found.push(Fault {
+                place: Vec::new(),
+                message: "a point's world cannot have discs or obstacles of the plane".to_owned(),
+            });
+        }
+        let of_settings = world.settings.faults();
+        if found.is_empty() && of_settings.iter().all(|&(field, _)| field != "margin") {
+            found = point.placement_faults(margin);
+        }
+        found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
+        return found;
+    }
     let mut found = Vec::new();
     let mut add = |place: Vec<Key>, message: String| found.push(Fault { place, message });
     let bounds_fault = bounds_fault(&world.bounds);
@@ -71,6 +86,7 @@ pub(super) fn has_usable_numbers(world: &Scenario) -> bool {
         _ => shape_fault(shape).is_none(),
     };
     bounds_fault(&world.bounds).is_none()
+        && world.point.as_ref().is_none_or(|point| point.number_faults().is_empty())
         && world.obstacles.iter().all(is_sound)
         && world.robots.len() <= MOST_ROBOTS
         && world.robots.iter().all(|robot| robot_faults(robot, 0.0).is_empty())
@@ -82,7 +98,7 @@ fn is_usable(point: &[f64; 2]) -> bool {
     point.iter().all(|value| value.abs() <= SCALE_LIMIT)
 }
 
-const UNUSABLE: &str = "has a coordinate that is NaN, infinite or beyond ±1e12; use ordinary numbers";
+pub(super) const UNUSABLE: &str = "has a coordinate that is NaN, infinite or beyond ±1e12; use ordinary numbers";
 
 fn bounds_fault(bounds: &Bounds) -> Option<String> {
     if !is_usable(&bounds.min) || !is_usable(&bounds.max) {
@@ -171,16 +187,22 @@ fn crossing_edges(edges: &[(DVec2, DVec2)]) -> Option<[(DVec2, DVec2); 2]> {
     None
 }
 
+/// What is wrong with each of these sizes and limits.
+pub(super) fn limit_faults(limits: &[(&'static str, Option<f64>)]) -> Vec<(&'static str, String)> {
+    let fault = |&(field, value): &(&'static str, Option<f64>)| {
+        let value = value.filter(|value| !(SCALE_LIMIT.recip()..=SCALE_LIMIT).contains(value))?;
+        let range = if value > 0.0 { " from 1e-12 to 1e12" } else { "" };
+        Some((field, format!("has {field} {}; it must be a positive number{range}", short(value))))
+    };
+    limits.iter().filter_map(fault).collect()
+}
+
 fn robot_faults(robot: &Disc, least_radius: f64) -> Vec<(&'static str, String)> {
-    let mut faults = Vec::new();
-    let sizes =
-        [("radius", Some(robot.radius)), ("max_speed", robot.max_speed), ("max_acceleration", robot.max_acceleration)];
-    for (field, value) in sizes {
-        if let Some(value) = value.filter(|value| !(SCALE_LIMIT.recip()..=SCALE_LIMIT).contains(value)) {
-            let range = if value > 0.0 { " from 1e-12 to 1e12" } else { "" };
-            faults.push((field, format!("has {field} {}; it must be a positive number{range}", short(value))));
-        }
-    }
+    let mut faults = limit_faults(&[
+        ("radius", Some(robot.radius)),
+        ("max_speed", robot.max_speed),
+        ("max_acceleration", robot.max_acceleration),
+    ]);
     if faults.is_empty() && robot.radius < least_radius {
         let least = short(1.001 * least_radius);
         faults.push(("radius", format!("is too small for coordinates this large; use a radius of at least {least}")));

@@ -1,8 +1,8 @@
 //! A world as RON text that reads back as the same world.
 
 use super::schema::VERSION;
-use super::{Disc, Scenario};
-use crate::geometry::Shape;
+use super::{Disc, PointWorld, Scenario};
+use crate::geometry::{Shape, Solid};
 use crate::parameters::{Value, Values};
 use crate::planning::Settings;
 
@@ -14,12 +14,29 @@ pub(super) fn to_ron(world: &Scenario) -> String {
         [] => "[]".to_owned(),
         _ => format!("[\n        {},\n    ]", items.join(",\n        ")),
     };
+    let (min, max, obstacles, robots): (&[f64], &[f64], _, _) = match &world.point {
+        Some(PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }) => {
+            let ends = format!("start: {}, goal: {}", point(start), point(goal));
+            (
+                min,
+                max,
+                obstacles.iter().map(solid).collect(),
+                vec![robot("Point", name, ends, [max_speed, max_acceleration])],
+            )
+        }
+        None => (
+            &world.bounds.min,
+            &world.bounds.max,
+            world.obstacles.iter().map(obstacle).collect(),
+            world.robots.iter().map(disc).collect(),
+        ),
+    };
     let fields = [
         format!("version: {VERSION}"),
         format!("name: {}", quoted(&world.name)),
-        format!("bounds: (min: {}, max: {})", point(&world.bounds.min), point(&world.bounds.max)),
-        format!("obstacles: {}", list(world.obstacles.iter().map(obstacle).collect())),
-        format!("robots: {}", list(world.robots.iter().map(robot).collect())),
+        format!("bounds: (min: {}, max: {})", point(min), point(max)),
+        format!("obstacles: {}", list(obstacles)),
+        format!("robots: {}", list(robots)),
         format!("planning: {}", planning(&world.settings)),
     ];
     format!("World(\n    {},\n)\n", fields.join(",\n    "))
@@ -29,12 +46,12 @@ fn quoted(text: &str) -> String {
     ron::to_string(text).unwrap_or_else(|_| format!("{text:?}"))
 }
 
-fn point([x, y]: &[f64; 2]) -> String {
-    format!("({x:?}, {y:?})")
+fn point(coordinates: &[f64]) -> String {
+    format!("({})", joined(coordinates.iter().map(|value| Some(format!("{value:?}")))))
 }
 
 fn ring(points: &[[f64; 2]]) -> String {
-    let line = |points: &[[f64; 2]]| points.iter().map(point).collect::<Vec<_>>().join(", ");
+    let line = |points: &[[f64; 2]]| points.iter().map(|corner| point(corner)).collect::<Vec<_>>().join(", ");
     format!("[{}]", points.chunks(POINTS_PER_LINE).map(line).collect::<Vec<_>>().join(",\n            "))
 }
 
@@ -50,14 +67,35 @@ fn obstacle(shape: &Shape) -> String {
     }
 }
 
-fn robot(Disc { name, radius, start, goal, max_speed, max_acceleration }: &Disc) -> String {
+fn solid(solid: &Solid) -> String {
+    match solid {
+        Solid::Box { min, max } => format!("Box(min: {}, max: {})", point(min), point(max)),
+        Solid::Ball { center, radius } => format!("Ball(center: {}, radius: {radius:?})", point(center)),
+    }
+}
+
+fn disc(Disc { name, radius, start, goal, max_speed, max_acceleration }: &Disc) -> String {
+    robot(
+        "Disc",
+        name,
+        format!("radius: {radius:?}, start: {}, goal: {}", point(start), point(goal)),
+        [max_speed, max_acceleration],
+    )
+}
+
+fn robot(
+    kind: &str,
+    name: &Option<String>,
+    own_fields: String,
+    [max_speed, max_acceleration]: [&Option<f64>; 2],
+) -> String {
     let fields = [
         name.as_deref().map(|name| format!("name: {}", quoted(name))),
-        Some(format!("radius: {radius:?}, start: {}, goal: {}", point(start), point(goal))),
+        Some(own_fields),
         max_speed.map(|speed| format!("max_speed: {speed:?}")),
         max_acceleration.map(|acceleration| format!("max_acceleration: {acceleration:?}")),
     ];
-    format!("Disc({})", joined(fields))
+    format!("{kind}({})", joined(fields))
 }
 
 fn planning(settings: &Settings) -> String {

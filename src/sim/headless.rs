@@ -42,7 +42,7 @@ pub fn plan(world: &Scenario) -> Result<Plan, Error> {
 /// ```
 ///
 /// # Errors
-/// If the world is bad, or a waypoint is not two finite numbers for each robot.
+/// If the world is bad, or a waypoint is not a state of its robots.
 pub fn play_back(world: &Scenario, path: &[Vec<f64>], mode: Mode) -> Result<Playback, Error> {
     play_back_in(&mut super::app(), world, path.to_vec(), mode, |_| {})?.ok_or_else(superseded)
 }

@@ -43,6 +43,12 @@ impl Samplers {
         self.0.iter().find(|sampler| sampler.name().eq_ignore_ascii_case(name))
     }
 
+    /// The sampler called `name`, or an error that suggests another.
+    pub(crate) fn find(&self, name: &str) -> Result<&Arc<dyn Sampler>, Error> {
+        let fault = || name_fault("sampler", name, self.iter().map(Sampler::name).collect());
+        self.get(name).ok_or_else(|| Error::Settings(fault().map(|fault| fault.message).unwrap_or_default()))
+    }
+
     /// All of them.
     pub fn iter(&self) -> impl Iterator<Item = &dyn Sampler> {
         self.0.iter().map(Arc::as_ref)

@@ -34,7 +34,7 @@ pub struct Robot {
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 pub struct Position(pub [f64; 2]);
 
-/// The loaded world without its obstacles and robots.
+/// The loaded world without its discs and their obstacles. A point's world stays here whole.
 #[derive(Resource, Default)]
 pub(super) struct Stage(Option<Scenario>);
 

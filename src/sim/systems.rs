@@ -144,8 +144,10 @@ pub(super) fn play_back(
 ) {
     let Some((player, _)) = &mut playing.0 else { return };
     let has_ended = player.advance(MOVES_PER_UPDATE);
-    for (slot, (_, mut position)) in robots.iter_mut().sort_by_key::<&Robot, _>(|robot| robot.index).enumerate() {
-        position.0 = player.position(slot).unwrap_or(position.0);
+    for ((_, mut position), at) in
+        robots.iter_mut().sort_by_key::<&Robot, _>(|robot| robot.index).zip(player.state().chunks_exact(2))
+    {
+        position.0 = [at[0], at[1]];
     }
     if let Some((player, planned)) = playing.0.take_if(|_| has_ended) {
         let (trajectory, playback) = player.finish();

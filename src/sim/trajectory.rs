@@ -5,11 +5,8 @@
 //! begins and ends at rest. Other motions run at a steady speed.
 
 use crate::Error;
+use crate::geometry::distance::between_sq;
 use crate::scenario::Scenario;
-use crate::space::position;
-
-/// With no `max_speed`, a robot covers this many of the team's largest radius in a second.
-const DEFAULT_SPEED: f64 = 4.0;
 
 /// How one motion's share of its way grows with time: it ramps up, cruises and ramps down.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,17 +62,18 @@ impl Trajectory {
     /// Times `path` for the robots of `world`.
     ///
     /// # Errors
-    /// [`Error::Input`] if the path is empty, or a waypoint is not two finite numbers for each robot.
+    /// [`Error::Input`] if the path is empty, or a waypoint is not a state of its robots.
     pub fn new(world: &Scenario, path: &[Vec<f64>]) -> Result<Self, Error> {
-        let robots = world.discs();
+        let robots = world.movers();
+        let dimension = robots.last().map_or(0, |robot| robot.axes.end);
         if path.is_empty() {
             return Err(Error::Input("the path has no waypoints".to_owned()));
         }
         for (index, waypoint) in path.iter().enumerate() {
-            if waypoint.len() != 2 * robots.len() {
-                let (found, robots) = (waypoint.len(), crate::text::count(robots.len(), "robot"));
+            if waypoint.len() != dimension {
+                let (found, contents) = (waypoint.len(), world.contents());
                 return Err(Error::Input(format!(
-                    "waypoint {index} has {found} numbers, but the world has {robots} with two each; is the plan for another world?"
+                    "waypoint {index} has {found} numbers, but the world ({contents}) needs {dimension}; is the plan for another world?"
                 )));
             }
             if !waypoint.iter().all(|value| value.abs() <= 1e15) {
@@ -84,12 +82,11 @@ impl Trajectory {
                 )));
             }
         }
-        let default_speed = DEFAULT_SPEED * robots.iter().map(|robot| robot.radius).fold(0.0, f64::max);
         let profile = |ends: &[Vec<f64>]| {
             let (mut cruise, mut inertia) = (0.0f64, 0.0f64);
-            for (index, robot) in robots.iter().enumerate() {
-                let way = position(&ends[0], index).distance(position(&ends[1], index));
-                cruise = cruise.max(way / robot.max_speed.unwrap_or(default_speed));
+            for robot in &robots {
+                let way = between_sq(&ends[0][robot.axes.clone()], &ends[1][robot.axes.clone()]).sqrt();
+                cruise = cruise.max(way / robot.max_speed);
                 inertia = inertia.max(robot.max_acceleration.map_or(0.0, |limit| way / limit));
             }
             Profile::new(cruise, inertia)
@@ -159,6 +156,7 @@ mod tests {
     use super::*;
     use crate::geometry::Bounds;
     use crate::scenario::Disc;
+    use crate::space::position;
 
     fn world_of(robots: impl Iterator<Item = Disc>) -> Scenario {
         robots.fold(Scenario::new(Bounds { min: [0.0; 2], max: [9.0; 2] }), Scenario::with_robot)

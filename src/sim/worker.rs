@@ -133,7 +133,7 @@ fn run(Job { order, cancelled, replies }: Job) {
             .cancel_on(cancelled)
             .report_to(move |now| drop(progress.send(Reply::Progress(now))));
         if is_traced {
-            monitor = monitor.trace_to(scenario.discs().len(), move |trace| drop(traces.send(Reply::Trace(trace))));
+            monitor = monitor.trace_to(scenario.robot_count(), move |trace| drop(traces.send(Reply::Trace(trace))));
         }
         let solution = solve_guarded(scenario, &choice, &monitor)?;
         let player = solution.path().map(|path| Player::new(scenario, Trajectory::new(scenario, path)?, Mode::Exact));

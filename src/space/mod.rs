@@ -1,11 +1,13 @@
 //! The [`Space`] trait, and the kinds of robot that implement it.
 
 mod discs;
+mod point;
 
 use std::any::Any;
 use std::ops::RangeInclusive;
 
 pub(crate) use discs::{DiscTeam, position};
+pub(crate) use point::PointSpace;
 
 use crate::geometry::distance::between_sq;
 
@@ -94,7 +96,7 @@ impl dyn Space {
 
     /// How much wider than δ a way must be for a search that may not touch obstacles to be sure of it.
     pub(crate) fn touch_slack(&self) -> f64 {
-        0.0
+        (self as &dyn Any).downcast_ref().map_or(0.0, PointSpace::touch_slack)
     }
 
     /// How wide the space is on each axis.

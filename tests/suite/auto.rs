@@ -29,7 +29,7 @@ fn with_only(world: &Scenario, robots: &[usize]) -> Scenario {
 
 #[test]
 fn every_built_in_world_that_has_a_path_is_solved_near_its_bound_the_same_way_twice() {
-    for name in Scenario::built_in_names().filter(|name| !name.starts_with("blocked") && !name.starts_with("thin")) {
+    for name in crate::disc_worlds().filter(|name| !name.starts_with("blocked") && !name.starts_with("thin")) {
         let [first, second] = [(); 2].map(|()| plan(&Scenario::open(name).unwrap()));
         let solution = first.solution();
         assert!(first.is_solved() && solution.is_certified(), "{first}");

@@ -12,7 +12,7 @@ const LAYERS: [&[&str]; 10] = [
     &["scenario", "Scenario"],
     &["sim", "Plan", "Verdict"],
     &["report"],
-    &["dashboard"],
+    &["dashboard", "conformance"],
     &["cli"],
 ];
 

@@ -4,11 +4,14 @@ mod app;
 mod auto;
 mod bad_input;
 mod command;
+mod conformance;
 mod lattice_search;
 mod layers;
 mod oracle;
 mod outputs;
 mod playback;
+mod points;
+mod sampled;
 mod warehouse;
 mod worlds;
 
@@ -19,4 +22,9 @@ fn built_in(name: &str, planner: &str) -> Scenario {
     let mut world = Scenario::open(name).unwrap();
     world.settings.planner = planner.to_owned();
     world
+}
+
+/// The names of the built-in worlds that have discs.
+fn disc_worlds() -> impl Iterator<Item = &'static str> {
+    Scenario::built_in_names().filter(|name| Scenario::open(name).unwrap().point_world().is_none())
 }

@@ -86,7 +86,7 @@ fn a_file_that_cannot_be_written_is_an_error() {
 fn a_saved_world_reads_back_exactly() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("saved.ron");
-    for (seed, name) in (0..).zip(clearway::Scenario::built_in_names()) {
+    for (seed, name) in (0..).zip(crate::disc_worlds()) {
         let scale = [1.0, 1e-7 / 3.0, 1e9 / 7.0][seed as usize % 3];
         let mut world = crate::worlds::transformed(&clearway::Scenario::open(name).unwrap(), scale, [-scale, 0.0]);
         world.name = format!("{name} \"é\" \\ \n\t\u{0} // /*");

@@ -26,7 +26,7 @@ fn robots_that_swap_between_two_waypoints_are_caught() {
         Disc::new(0.01, [9.0, 2.005], [1.0, 2.005]).with_max_speed(4.0),
     ];
     let playback = straight(&room(&swap));
-    let gap = playback.smallest_gap;
+    let gap = &playback.smallest_gap;
     assert!(!playback.is_confirmed());
     assert_eq!((gap.robot, gap.other), (0, Body::Robot(1)));
     assert!((gap.distance + 0.015).abs() < 1e-12 && (gap.time - 2.0).abs() < 1e-9, "{gap:?}");

@@ -93,7 +93,8 @@ pub(super) fn problems(easel: &Easel, world: &Scenario, faults: &[Fault]) {
 
 /// Marks a gap, which lies between `ends`.
 pub(super) fn gap(easel: &Easel, world: &Scenario, gap: &Gap, ends: [DVec2; 2]) {
-    let (center, [from, to]) = (easel.camera.place(gap.position.into()), ends.map(|end| easel.camera.place(end)));
+    let (center, [from, to]) =
+        (easel.camera.place(DVec2::from_slice(&gap.position)), ends.map(|end| easel.camera.place(end)));
     let colour = if gap.distance < 0.0 { easel.palette.alarm } else { easel.palette.ink };
     let tick = (from - center).normalized().rot90() * 6.0;
     for ends in [[from, to], [from - tick, from + tick], [to - tick, to + tick]] {

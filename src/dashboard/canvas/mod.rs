@@ -23,10 +23,10 @@ use robots::Emphasis;
 use super::document::Version;
 use super::replay::Replay;
 use super::theme::Palette;
-use crate::Plan;
-use crate::geometry::{Shape, ring_edges};
+use crate::geometry::{Bounds, Shape, ring_edges};
 use crate::planning::{Layer, Trace};
-use crate::scenario::Fault;
+use crate::scenario::{Fault, PointWorld};
+use crate::{Plan, Scenario};
 
 /// Past this many strokes in an overlay, only every second or third is drawn.
 const MOST_STROKES: usize = 24_000;
@@ -53,6 +53,8 @@ pub(super) struct Overlays {
     pub(super) is_spreading: bool,
     /// The one robot to pick out.
     pub(super) focus: Option<usize>,
+    /// The axes on which a point's world is seen.
+    pub(super) axes: [usize; 2],
 }
 
 impl Default for Overlays {
@@ -68,6 +70,7 @@ impl Default for Overlays {
             share: 1.0,
             is_spreading: false,
             focus: None,
+            axes: [0, 1],
         }
     }
 }
@@ -89,28 +92,44 @@ pub(super) struct Scene<'a> {
 /// The paths of one plan.
 #[derive(Default)]
 struct Paths {
-    plan: Option<(Arc<Plan>, Vec<Vec<DVec2>>)>,
+    /// A plan, and the axes that it is seen on.
+    subject: Option<(Arc<Plan>, Option<[usize; 2]>)>,
+    ways: Vec<Vec<DVec2>>,
     mesh: Cached<(Option<usize>, u32)>,
 }
 
 impl Paths {
-    fn paint(&mut self, easel: &Easel, plan: &Arc<Plan>, focus: Option<usize>, opacity: f32, is_dashed: bool) {
-        if !self.plan.as_ref().is_some_and(|(known, _)| Arc::ptr_eq(known, plan)) {
-            *self = Self::default();
+    fn paint(&mut self, easel: &Easel, plan: &Arc<Plan>, view: &View, opacity: f32, is_dashed: bool) {
+        if !self.subject.as_ref().is_some_and(|(known, axes)| Arc::ptr_eq(known, plan) && *axes == view.axes) {
+            let path: Vec<_> =
+                plan.solution().path().unwrap_or_default().iter().map(|state| view.flat(state.clone())).collect();
+            *self =
+                Self { subject: Some((plan.clone(), view.axes)), ways: robots::ways(&path), mesh: Cached::default() };
         }
-        let (_, ways) =
-            self.plan.get_or_insert_with(|| (plan.clone(), robots::ways(plan.solution().path().unwrap_or_default())));
-        self.mesh.paint(easel, (focus, opacity.to_bits()), |sketch| {
-            robots::add_paths(
-                sketch,
-                easel,
-                plan.scenario(),
-                ways,
-                Emphasis { blamed: &[], focus },
-                opacity,
-                is_dashed,
-            );
+        self.mesh.paint(easel, (view.focus, opacity.to_bits()), |sketch| {
+            let emphasis = Emphasis { blamed: &[], focus: view.focus };
+            robots::add_paths(sketch, easel, view.world_of(plan), &self.ways, emphasis, opacity, is_dashed);
         });
+    }
+}
+
+/// How joint states come to be in the plane.
+struct View<'a> {
+    /// The world that is drawn. For a point, it is a section of its world.
+    world: &'a Scenario,
+    axes: Option<[usize; 2]>,
+    focus: Option<usize>,
+}
+
+impl<'a> View<'a> {
+    fn flat(&self, state: Vec<f64>) -> Vec<f64> {
+        let Some(axes) = self.axes else { return state };
+        axes.iter().map(|&axis| state.get(axis).copied().unwrap_or_default()).collect()
+    }
+
+    /// The world that has the robots of `plan`, with the margin that they keep.
+    fn world_of(&self, plan: &'a Plan) -> &'a Scenario {
+        if self.axes.is_some() { self.world } else { plan.scenario() }
     }
 }
 
@@ -122,7 +141,7 @@ pub(super) struct Canvas {
     region: Region,
     trace: Cached<(Instant, usize, Overlays)>,
     paths: [Paths; 2],
-    goals: Cached<(u64, Vec<usize>, Option<usize>, bool)>,
+    goals: Cached<(u64, Vec<usize>, Overlays, bool)>,
 }
 
 impl Canvas {
@@ -136,7 +155,7 @@ impl Canvas {
 
     /// Makes ready for another world.
     pub(super) fn forget(&mut self) {
-        *self = Self { overlays: Overlays { focus: None, ..self.overlays }, ..Self::default() };
+        *self = Self { overlays: Overlays { focus: None, axes: [0, 1], ..self.overlays }, ..Self::default() };
     }
 
     #[cfg(test)]
@@ -144,49 +163,77 @@ impl Canvas {
         self.obstacles.is_busy() || self.region.is_busy()
     }
 
+    /// The axes on which `world` is seen, if it is a point's.
+    pub(super) fn axes(&self, world: &Scenario) -> Option<[usize; 2]> {
+        let fits = |point: &PointWorld| self.overlays.axes.iter().all(|&axis| axis < point.min.len());
+        world.point_world().map(|point| if fits(point) { self.overlays.axes } else { [0, 1] })
+    }
+
+    /// The bounds of `world` as they are seen.
+    pub(super) fn bounds(&self, world: &Scenario) -> Bounds {
+        let Some((point, axes)) = world.point_world().zip(self.axes(world)) else { return world.bounds() };
+        Bounds { min: axes.map(|axis| point.min[axis]), max: axes.map(|axis| point.max[axis]) }
+    }
+
     pub(super) fn paint(&mut self, easel: &Easel, scene: &Scene) {
-        let (world, overlays) = (&*scene.version.world, self.overlays);
-        let plan = scene.shown.map(|shown| &shown.run.plan);
+        let (overlays, axes) = (self.overlays, self.axes(&scene.version.world));
+        let (plan, state) =
+            (scene.shown.map(|shown| &shown.run.plan), scene.shown.and_then(|shown| shown.state_at(scene.time)));
+        let section = scene.version.world.point_world().zip(axes).map(|(point, axes)| {
+            point.section(axes, Some(state.as_deref().unwrap_or(&point.start)), &scene.version.world)
+        });
+        let world = section.as_ref().map_or(&*scene.version.world, |section| &section.world);
         let focus = overlays.focus.filter(|&robot| robot < world.discs().len());
-        let emphasis = Emphasis { blamed: plan.map_or(&[], |plan| plan.solution().blocking_robots()), focus };
+        let (view, blamed) =
+            (View { world, axes, focus }, plan.map_or(&[][..], |plan| plan.solution().blocking_robots()));
+        let emphasis = Emphasis { blamed, focus };
 
         let trace = scene.trace.filter(|_| overlays.samples || overlays.roadmap || overlays.search);
         // A grid would be taken for part of a roadmap.
         marks::floor(easel, &world.bounds(), overlays.grid && trace.is_none());
-        self.region.paint(easel, plan, focus);
-        if let Some((trace, id)) = trace {
-            self.trace.paint(easel, (id, trace.len(), overlays), |sketch| add_trace(sketch, easel, trace, &overlays));
+        self.region.paint(easel, plan.filter(|_| axes.is_none()), focus);
+        if let Some(section) = &section {
+            obstacles::paint_section(easel, section);
         }
-        self.obstacles.paint(easel, scene.version);
+        if let Some((trace, id)) = trace {
+            self.trace
+                .paint(easel, (id, trace.len(), overlays), |sketch| add_trace(sketch, easel, trace, &overlays, axes));
+        }
+        if section.is_none() {
+            self.obstacles.paint(easel, scene.version);
+        }
         marks::wall(easel, &world.bounds());
 
-        let has_paths =
-            overlays.paths && scene.shown.or(scene.stale).is_some_and(|run| run.run.plan.trajectory().is_some());
-        if overlays.paths {
-            if let Some(other) = scene.compared {
-                self.paths[1].paint(easel, &other.run.plan, focus, 1.0, true);
-            }
-            if let Some(shown) = scene.shown.or(scene.stale) {
-                self.paths[0].paint(easel, &shown.run.plan, focus, if plan.is_some() { 1.0 } else { 0.35 }, false);
-            }
+        let latest = scene.shown.or(scene.stale).map(|replay| &replay.run.plan);
+        if let Some(other) = scene.compared.filter(|_| overlays.paths) {
+            self.paths[1].paint(easel, &other.run.plan, &view, 1.0, true);
         }
-        self.goals.paint(easel, (scene.version.layout, emphasis.blamed.to_vec(), focus, has_paths), |sketch| {
-            robots::add_goals(sketch, easel, world, emphasis, has_paths || plan.is_some_and(|plan| plan.is_solved()));
+        if let Some(latest) = latest.filter(|_| overlays.paths) {
+            self.paths[0].paint(easel, latest, &view, if plan.is_some() { 1.0 } else { 0.35 }, false);
+        }
+        let has_paths = latest.is_some_and(|plan| plan.trajectory().is_some());
+        self.goals.paint(easel, (scene.version.layout, blamed.to_vec(), overlays, has_paths), |sketch| {
+            robots::add_goals(sketch, easel, world, emphasis, has_paths);
         });
         robots::paint_goal_labels(easel, world, emphasis);
-        if let Some((other, state)) = scene.compared.and_then(|other| Some((other, other.state_at(scene.time)?))) {
-            robots::paint_ghosts(easel, other.run.plan.scenario(), &state, emphasis);
+        if let Some(state) = scene.compared.and_then(|other| other.state_at(scene.time)) {
+            robots::paint_ghosts(easel, world, &view.flat(state), emphasis);
         }
-        let state = scene.shown.and_then(|shown| shown.state_at(scene.time));
-        // The halo is the margin that the path on show was planned with.
-        robots::paint(easel, plan.map_or(world, |plan| plan.scenario()), state.as_deref(), emphasis, overlays.margins);
+        let state = state.map(|state| view.flat(state));
+        robots::paint(
+            easel,
+            plan.map_or(world, |plan| view.world_of(plan)),
+            state.as_deref(),
+            emphasis,
+            overlays.margins,
+        );
         if let Some(shown) = scene.shown.filter(|_| !scene.is_playing)
-            && let Some((gap, ends)) = shown.gap_at(scene.time)
+            && let Some((gap, Some(ends))) = shown.gap_at(scene.time)
             && (0.0 < scene.time && scene.time < shown.duration() || gap.distance < 0.0)
         {
             marks::gap(easel, world, &gap, ends);
         }
-        marks::problems(easel, world, scene.faults);
+        marks::problems(easel, &scene.version.world, scene.faults);
         marks::scale(easel);
     }
 }
@@ -202,13 +249,13 @@ pub(super) fn outline(easel: &Easel, shape: &Shape, stroke: Stroke) {
     easel.painter.add(sketch.mesh);
 }
 
-fn add_trace(sketch: &mut Sketch, easel: &Easel, trace: &Trace, overlays: &Overlays) {
+fn add_trace(sketch: &mut Sketch, easel: &Easel, trace: &Trace, overlays: &Overlays, axes: Option<[usize; 2]>) {
     let (area, count) = (easel.camera.area(30.0), (overlays.share * trace.len() as f64).ceil() as usize);
     let layers =
         [(Layer::Roadmap, overlays.roadmap), (Layer::Samples, overlays.samples), (Layer::Search, overlays.search)];
     for (layer, _) in layers.into_iter().filter(|&(_, is_on)| is_on) {
         let strokes = |count: usize| {
-            trace.by_robot(count).filter(move |&(of, robot, [from, to])| {
+            trace.by_robot(count, axes).filter(move |&(of, robot, [from, to])| {
                 of == layer
                     && overlays.focus.is_none_or(|focus| focus == robot)
                     && area.inset_of(from).max(area.inset_of(to)) > 0.0

@@ -19,6 +19,8 @@ use crate::Scenario;
 use crate::dashboard::document::Version;
 use crate::dashboard::job::Job;
 use crate::geometry::{Bounds, Shape, ring_edges};
+use crate::report::shadow_opacity;
+use crate::scenario::Section;
 
 const MOST_MESH_EDGES: usize = 3000;
 const OVERVIEW_PIXELS: f64 = 1536.0;
@@ -96,6 +98,15 @@ impl Obstacles {
     pub(super) fn is_busy(&self) -> bool {
         self.close_up.job.is_some()
     }
+}
+
+/// Paints the obstacles of a point's world. The section moves with the robot, so nothing is kept.
+pub(super) fn paint_section(easel: &Easel, section: &Section) {
+    let (mut sketch, solid) = (Sketch::new(&easel.painter, &easel.camera), easel.palette.solid);
+    let faint = solid.gamma_multiply(shadow_opacity(section.shadows.len()));
+    section.shadows.iter().take(MOST_MESH_EDGES / 10).for_each(|shape| add(&mut sketch, shape, &easel.camera, faint));
+    section.world.obstacles().iter().for_each(|shape| add(&mut sketch, shape, &easel.camera, solid));
+    easel.painter.add(sketch.mesh);
 }
 
 /// Stretches an image over `area` of the world.

@@ -10,7 +10,7 @@ use super::grip::{resize, transform};
 use crate::dashboard::canvas::Camera;
 use crate::dashboard::document::Document;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::{ANYWHERE, POSITIVE, amount, note, number, optional, row, section, swatch};
+use crate::dashboard::widgets::{ANYWHERE, POSITIVE, amount, note, number, optional, plainly, row, section, swatch};
 use crate::geometry::Shape;
 use crate::scenario::{Disc, Part};
 use crate::text::{count, tidy};
@@ -21,6 +21,7 @@ impl Editor {
         let speed = camera.units(1.0);
         // Each part has fields of its own, so that text typed for one never lands in another.
         ui.push_id(format!("{:?}", self.selected), |ui| match self.selected {
+            _ if document.world().point_world().is_some() => point_world(ui, document, speed),
             None | Some(Part::Bounds) => whole_world(ui, document, speed),
             Some(Part::Obstacle(index)) => {
                 section(ui, &format!("Obstacle {index}"));
@@ -79,16 +80,37 @@ fn whole_world(ui: &mut Ui, document: &mut Document, speed: f64) {
         speed,
     );
     is_changed |= pair(ui, "Bounds to", "The corner with the greatest x and y.", &mut bounds.max, ANYWHERE, speed);
-    note(
-        ui,
-        format!(
-            "{}, {}. Click one to edit it.",
-            count(world.discs().len(), "robot"),
-            count(world.obstacles().len(), "obstacle")
-        ),
-    );
+    note(ui, format!("{}. Click one to edit it.", world.contents()));
     if is_changed {
         document.edit(|world| (world.name, world.bounds) = (name, bounds));
+    }
+}
+
+fn point_world(ui: &mut Ui, document: &mut Document, speed: f64) {
+    const MOST_ROWS: usize = 12;
+    let world = document.world();
+    let Some(point) = world.point_world() else { return };
+    let (mut name, mut ends) = (world.name.clone(), [point.start.clone(), point.goal.clone()]);
+    section(ui, "World");
+    let mut is_changed = name_field(ui, &mut name);
+    note(
+        ui,
+        plainly(&format!("{}. The start and the goal are below; the rest is edited in the file.", world.contents())),
+    );
+    for axis in 0..point.start.len().min(MOST_ROWS) {
+        row(ui, &format!("Axis {axis}"), "The start and the goal on this axis.", |ui| {
+            for (end, point) in ["Start", "Goal"].into_iter().zip(&mut ends) {
+                is_changed |= number(ui, &format!("{end} {axis}"), &mut point[axis], ANYWHERE, speed).changed();
+            }
+        });
+    }
+    if is_changed {
+        document.edit(|world| {
+            world.name = name;
+            if let Some(point) = &mut world.point {
+                [point.start, point.goal] = ends;
+            }
+        });
     }
 }
 

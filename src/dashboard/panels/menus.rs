@@ -49,6 +49,7 @@ impl Window {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 self.command_button(ui, Command::Help);
                 self.command_button(ui, Command::Theme);
+                self.command_button(ui, Command::Bounds);
                 self.status_line(ui);
             });
         });
@@ -94,7 +95,12 @@ impl Window {
                     self.command_button(ui, Command::ZoomIn);
                     self.command_button(ui, Command::ZoomOut);
                 }
-                let hint = RichText::new(self.editor.complaint.unwrap_or(self.editor.tool().hint())).size(12.5);
+                let hint = RichText::new(self.editor.complaint.unwrap_or(if self.is_drawing() {
+                    self.editor.tool().hint()
+                } else {
+                    "Drag to pan. Scroll to zoom."
+                }))
+                .size(12.5);
                 let hint =
                     if self.editor.complaint.is_some() { hint.color(Palette::of(ui).warning) } else { hint.weak() };
                 if ui.available_width() > 80.0 {

@@ -1,6 +1,7 @@
 //! The parts of the window, one to a file.
 
 mod banners;
+mod bounds;
 mod menus;
 mod overlays;
 mod planning;
@@ -9,3 +10,5 @@ mod stage;
 mod timeline;
 mod verdict;
 mod world;
+
+pub(super) use bounds::BoundsPlot;

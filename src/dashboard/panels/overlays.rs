@@ -3,6 +3,7 @@
 use eframe::egui::{ComboBox, Slider, Ui};
 use egui_material_icons::icons;
 
+use crate::Scenario;
 use crate::dashboard::widgets::{icon_button, note, plainly, row, section};
 use crate::dashboard::window::Window;
 
@@ -33,21 +34,11 @@ impl Window {
                 columns[index % 3].checkbox(is_on, name).on_hover_text(help);
             }
         });
-        row(ui, "Robot", "Pick out one robot's path, search and reach.", |ui| {
-            overlays.focus.take_if(|robot| *robot >= world.discs().len());
-            let name =
-                |robot: Option<usize>| robot.map_or("All".to_owned(), |robot| plainly(&world.robot_label(robot)));
-            let list = ComboBox::from_id_salt("focus")
-                .width(ui.available_width())
-                .truncate()
-                .selected_text(name(overlays.focus));
-            let shown = list.show_ui(ui, |ui| {
-                for robot in std::iter::once(None).chain((0..world.discs().len()).map(Some)) {
-                    ui.selectable_value(&mut overlays.focus, robot, name(robot));
-                }
-            });
-            shown.response.accessible_name("Robot to pick out");
-        });
+        if let Some(dimension) = world.point_world().map(|point| point.min.len()) {
+            axes(ui, &mut overlays.axes, dimension);
+        } else {
+            focus(ui, &mut overlays.focus, &world);
+        }
         ui.add_enabled_ui(has_work, |ui| {
             row(ui, "Spread", "Go back through the planner's work, in the order that it was done.", |ui| {
                 ui.spacing_mut().button_padding.y = 0.0;
@@ -78,5 +69,45 @@ impl Window {
         if is_bare && (overlays.samples || overlays.roadmap || overlays.search) {
             note(ui, "This run has no search to show.");
         }
+    }
+}
+
+fn focus(ui: &mut Ui, focus: &mut Option<usize>, world: &Scenario) {
+    row(ui, "Robot", "Pick out one robot's path, search and reach.", |ui| {
+        focus.take_if(|robot| *robot >= world.discs().len());
+        let name = |robot: Option<usize>| robot.map_or("All".to_owned(), |robot| plainly(&world.robot_label(robot)));
+        let list = ComboBox::from_id_salt("focus").width(ui.available_width()).truncate().selected_text(name(*focus));
+        let shown = list.show_ui(ui, |ui| {
+            for robot in std::iter::once(None).chain((0..world.discs().len()).map(Some)) {
+                ui.selectable_value(focus, robot, name(robot));
+            }
+        });
+        shown.response.accessible_name("Robot to pick out");
+    });
+}
+
+fn axes(ui: &mut Ui, axes: &mut [usize; 2], dimension: usize) {
+    let before = if axes.iter().all(|&axis| axis < dimension) { *axes } else { [0, 1] };
+    *axes = before;
+    row(ui, "Axes", "The axes that run across and up the canvas.", |ui| {
+        for (slot, name) in ["Axis across", "Axis up"].into_iter().enumerate() {
+            let list = ComboBox::from_id_salt(name).width(68.0).selected_text(axes[slot].to_string());
+            let choices = |ui: &mut Ui| {
+                (0..dimension).for_each(|axis| drop(ui.selectable_value(&mut axes[slot], axis, format!("Axis {axis}"))))
+            };
+            list.show_ui(ui, choices).response.accessible_name(name);
+        }
+    });
+    if axes[0] == axes[1] {
+        *axes = [before[1], before[0]];
+    }
+    if *axes != before {
+        ui.request_repaint();
+    }
+    if dimension > 2 {
+        note(
+            ui,
+            "Solid shapes are a cut through the robot, and change as it moves on the other axes. Faint ones lie before or behind it.",
+        );
     }
 }

@@ -60,7 +60,7 @@ impl Window {
             planners.iter().map(|planner| (planner.name(), planner.summary())),
         );
         let of_planner = planners.get(&settings.planner).map(|planner| planner.parameters()).unwrap_or_default();
-        of_planner.iter().for_each(|declared| parameter(ui, declared, &mut settings.values));
+        parameters(ui, "planner", &of_planner.iter().collect::<Vec<_>>(), &mut settings.values);
         let mut sampler = planners.sampler_for(settings).to_owned();
         choice(ui, "Sampler", &mut sampler, samplers.iter().map(|sampler| (sampler.name(), sampler.summary())));
         if sampler != planners.sampler_for(settings) {
@@ -68,7 +68,7 @@ impl Window {
         }
         let of_sampler = samplers.get(&sampler).map(|sampler| sampler.parameters()).unwrap_or_default();
         let is_new = |declared: &&Parameter| of_planner.iter().all(|other| other.name() != declared.name());
-        of_sampler.iter().filter(is_new).for_each(|declared| parameter(ui, declared, &mut settings.values));
+        parameters(ui, "sampler", &of_sampler.iter().filter(is_new).collect::<Vec<_>>(), &mut settings.values);
         drop_unused_values(settings, before, planners, samplers);
 
         // A file may set what no control here can change.
@@ -86,7 +86,12 @@ impl Window {
 
     fn guarantee(&self, ui: &mut Ui, settings: &mut Settings) {
         let (survey, world) = (&self.surveyor.latest, self.document.world());
-        let radius = world.discs().iter().map(|disc| disc.radius).reduce(f64::min).unwrap_or(1.0);
+        let radius = world
+            .discs()
+            .iter()
+            .map(|disc| disc.radius)
+            .reduce(f64::min)
+            .unwrap_or(world.bounds().size().min_element() / 10.0);
         row(ui, "Clearance δ", DELTA_HELP, |ui| {
             let usual = survey.delta.unwrap_or(round_step(radius));
             optional(ui, "Clearance δ", &mut settings.delta, usual, "auto").on_hover_text(DELTA_HELP)
@@ -134,6 +139,20 @@ fn choice<'a>(ui: &mut Ui, name: &str, chosen: &mut String, options: impl Iterat
     });
 }
 
+/// The first of a long list of parameters, and the rest folded away.
+fn parameters(ui: &mut Ui, owner: &str, declared: &[&Parameter], values: &mut Values) {
+    let (shown, folded) =
+        declared.split_at(if declared.len() > 2 { usize::from(owner == "planner") } else { declared.len() });
+    shown.iter().for_each(|declared| parameter(ui, declared, values));
+    if !folded.is_empty() {
+        let set = folded.iter().filter(|declared| values.get(declared) != declared.default_value()).count();
+        let title = format!("More for the {owner}{}", if set > 0 { format!(" ({set} set)") } else { String::new() });
+        CollapsingHeader::new(RichText::new(title).weak())
+            .id_salt(owner)
+            .show_unindented(ui, |ui| folded.iter().for_each(|declared| parameter(ui, declared, values)));
+    }
+}
+
 /// The control for a parameter that a planner or a sampler has declared.
 fn parameter(ui: &mut Ui, declared: &Parameter, values: &mut Values) {
     let (name, old) = (declared.name(), values.get(declared).clone());
@@ -173,14 +192,19 @@ fn limits(ui: &mut Ui, settings: &mut Settings) {
     row(ui, "Memory, MB", "The most that the planner may use.", |ui| {
         amount(ui, "Memory limit", &mut settings.memory_limit, POSITIVE)
     });
-    row(ui, "Samples", "For samplers that are sized by a count. The lattices are sized by δ and ε.", |ui| {
-        let mut count = settings.samples.unwrap_or(1000);
-        let mut is_automatic = settings.samples.is_none();
-        is_automatic &=
-            !ui.add_enabled_ui(!is_automatic, |ui| whole(ui, "Samples", &mut count, 1..=u64::MAX)).inner.changed();
-        ui.checkbox(&mut is_automatic, "auto").accessible_name("Samples: auto");
-        settings.samples = (!is_automatic).then_some(count);
-    });
+    row(
+        ui,
+        "Samples",
+        "The size of a grid, lattice or net, or the free samples to take from a sequence. With auto, δ and ε or the planner decide.",
+        |ui| {
+            let mut count = settings.samples.unwrap_or(1000);
+            let mut is_automatic = settings.samples.is_none();
+            is_automatic &=
+                !ui.add_enabled_ui(!is_automatic, |ui| whole(ui, "Samples", &mut count, 1..=u64::MAX)).inner.changed();
+            ui.checkbox(&mut is_automatic, "auto").accessible_name("Samples: auto");
+            settings.samples = (!is_automatic).then_some(count);
+        },
+    );
     row(ui, "Seed", "The same seed gives the same run.", |ui| whole(ui, "Seed", &mut settings.seed, 0..=u64::MAX));
     row(ui, "Shorten", "Straighten the path after it is found.", |ui| {
         ui.checkbox(&mut settings.shorten, "").accessible_name("Shorten")

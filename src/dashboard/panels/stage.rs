@@ -3,6 +3,7 @@
 use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Role, Sense, Ui, WidgetInfo, vec2};
 
 use crate::dashboard::canvas::{Easel, Scene, tag};
+use crate::dashboard::replay::Replay;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::window::Window;
 use crate::scenario::Part;
@@ -13,10 +14,10 @@ impl Window {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "The world"));
         self.files.exporter.view = Some(response.rect);
-        let bounds = self.visible().world.bounds();
+        let bounds = self.canvas.bounds(&self.visible().world);
         self.canvas.camera_mut().frame(response.rect, &bounds);
         let is_holding =
-            !self.is_visiting && self.editor.follow(&response, &mut self.document, self.canvas.camera_mut());
+            self.is_drawing() && self.editor.follow(&response, &mut self.document, self.canvas.camera_mut());
         self.pick_moving_robot(&response);
         self.steer(&response, is_holding);
 
@@ -28,12 +29,14 @@ impl Window {
         let is_replanning = self.replans
             && self.surveyor.latest.faults.is_empty()
             && (underway.is_some() || self.attended != version.id);
+        let is_alike =
+            |old: &Replay| old.run.version.world.point_world().is_some() == version.world.point_world().is_some();
         let scene = Scene {
             version: &version,
             faults: if self.is_visiting { &[] } else { &self.surveyor.latest.faults },
             shown,
             compared: self.compared.as_ref().filter(|_| shown.is_some()),
-            stale: self.shown.as_ref().filter(|_| shown.is_none() && is_replanning),
+            stale: self.shown.as_ref().filter(|old| shown.is_none() && is_replanning && is_alike(old)),
             trace: match shown {
                 Some(shown) => Some((&shown.run.trace, shown.run.began)),
                 None => live.map(|run| (self.session.live_trace(), run.began)),

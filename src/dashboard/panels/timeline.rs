@@ -46,7 +46,9 @@ impl Window {
                 self.command_button(ui, command);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                self.dynamics(ui);
+                if self.visible().world.point_world().is_none() {
+                    self.dynamics(ui);
+                }
                 ui.add_space(8.0);
                 let speed = ComboBox::from_id_salt("speed")
                     .width(58.0)

@@ -141,7 +141,7 @@ fn progress(ui: &mut Ui, underway: &Underway, status: &Status) {
     let (palette, seconds) = (Palette::of(ui), underway.began.elapsed().as_secs_f64());
     let Status::Planning(progress) = status else {
         headline(ui, icons::ICON_PENDING, "Checking", palette.accent, &format!("{seconds:.1} s"));
-        ui.label("Playing the path back in rapier.");
+        ui.label("Playing the path back.");
         return;
     };
     let word = if underway.is_cancelled { "Stopping" } else { "Planning" };
@@ -162,7 +162,7 @@ fn findings(ui: &mut Ui, plan: &Plan) {
     let (Verdict::Solved, Some(length), Some(playback)) = (plan.verdict(), solution.length, plan.playback()) else {
         ui.label(rest);
         lines[1..].iter().for_each(|line| drop(ui.label(plainly(line))));
-        if !solution.blocking_robots().is_empty() {
+        if !solution.blocking_robots().is_empty() && plan.scenario().point_world().is_none() {
             note(ui, "The floor is shaded as far as a robot with a red ring can get.");
         }
         return;
@@ -181,7 +181,7 @@ fn findings(ui: &mut Ui, plan: &Plan) {
         (
             "Smallest gap",
             short(playback.smallest_gap.distance),
-            "As measured by rapier, which shares no code with the planner.",
+            "As measured by playback, which shares no code with the planner.",
         ),
     ];
     Grid::new("figures").min_row_height(16.0).min_col_width(92.0).spacing([8.0, 4.0]).show(ui, |ui| {

@@ -94,6 +94,7 @@ fn a_long_run_shows_its_progress_and_can_be_cancelled() {
 fn a_plugins_parameters_get_controls_and_its_panic_is_shown() {
     let mut user = dawdler();
     user.set("pace", "7");
+    user.click("More for the planner");
     user.set("laps", "5");
     user.choose("Gait", "shuffle");
     user.tick("explode");
@@ -157,7 +158,7 @@ fn both_planners_show_free_samples_edges_and_steps_for_each_robot() {
         user.click("Replay the search");
         let (trace, problem) = (&user.window().replay().unwrap().run.trace, world.problem().unwrap());
         let mut counts = [[0; 3]; 2];
-        for (layer, robot, [from, to]) in trace.by_robot(usize::MAX) {
+        for (layer, robot, [from, to]) in trace.by_robot(usize::MAX, None) {
             assert!(problem.space().as_disc_team().unwrap().can_move(robot, from, to), "{planner} {layer:?}");
             counts[robot][layer as usize] += 1;
         }
@@ -224,4 +225,21 @@ fn runs_can_be_replayed_and_overlaid_even_after_the_world_has_changed() {
     user.click("Discard");
     user.click("Run 1");
     assert!(user.sees("Back to the editor") && !user.sees("Edit this one"));
+}
+
+#[test]
+fn a_points_world_is_seen_on_the_chosen_axes_and_its_bounds_are_plotted() {
+    let mut user = User::opening("hallway_4d");
+    user.choose("Planner", "prm-knn");
+    assert_eq!(user.plan().scenario().settings.sampler.as_deref(), Some("uniform"));
+    user.tick("Roadmap");
+    user.choose("Axis across", "Axis 3");
+    assert_eq!(user.window().canvas.bounds(user.world()).max, [0.5, 0.5]);
+    user.choose("Axis up", "Axis 3");
+    assert_eq!(user.window().canvas.overlays.axes, [1, 3]);
+    user.click("To the tightest moment");
+    user.press(Modifiers::NONE, Key::F2);
+    assert!(user.sees("In 4 dimensions"));
+    user.set("Start 0", "0");
+    assert!(user.sees("The start is in obstacle"));
 }

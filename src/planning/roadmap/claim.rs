@@ -4,7 +4,7 @@
 //! and r ≥ r(δ′, ε), and what holds for δ′ holds for any larger δ. So they are (δ, ε)-complete if
 //! β ≤ β(δ, ε) and r ≥ 2β(1 + 1/ε). With an infinite ε, that is what a proof needs.
 
-use super::schedule::GAMMA;
+use super::schedule::gamma_of;
 use crate::bounds::{Magnitude, ball_share, covering_radius, miss_probability};
 use crate::planning::{Outcome, Stop, Task};
 use crate::sampling::{Coverage, Extents};
@@ -32,7 +32,7 @@ impl Evidence {
             Coverage::Net(radius) if radius <= needed => Completeness::Sure,
             Coverage::Uniform => {
                 // The extents' volume is at least the free space's, so no estimate enters the claim.
-                let (dimension, gamma) = (task.space.dimension(), task.settings.values.number(&GAMMA));
+                let (dimension, gamma) = (task.space.dimension(), gamma_of(task.settings));
                 let share = ball_share(dimension, needed, Extents::of(task.space).volume());
                 let miss = miss_probability(dimension, share, Magnitude::new(self.samples.max(1) as f64));
                 if miss.value() <= gamma { Completeness::FailsAtMost(gamma) } else { Completeness::Unknown }

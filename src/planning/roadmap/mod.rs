@@ -12,6 +12,7 @@ pub(super) use implicit::GlobalSearch;
 use implicit::Wavefront;
 use rounds::{NEAREST, Solver};
 pub(super) use rounds::{RADIUS, plan, rule};
+pub(crate) use schedule::gamma_of;
 
 use super::{Monitor, Outcome, Planner, Stop, Task};
 use crate::Error;

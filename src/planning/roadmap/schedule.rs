@@ -3,12 +3,13 @@
 
 use crate::bounds::{Magnitude, ball_share, numerical_samples};
 use crate::parameters::{Parameter, Values};
+use crate::planning::Settings;
 
 const FIRST_SAMPLES: Parameter =
     Parameter::integer("first_samples", "The samples in a geometric schedule's first attempt", 100, 1..=1_000_000_000);
 const GROWTH: Parameter =
     Parameter::number("growth", "What a geometric schedule multiplies the samples by", 1.5, 1.001..=100.0);
-pub(super) const GAMMA: Parameter =
+const GAMMA: Parameter =
     Parameter::number("gamma", "The probability that uniform samples may fail the guarantee", 0.1, 1e-300..=0.999);
 const RETRIES: Parameter = Parameter::integer("retries", "An adaptive schedule's attempts after its first", 3, 0..=100);
 const TIGHTENING: Parameter =
@@ -24,6 +25,11 @@ fn kind() -> Parameter {
 
 pub(super) fn parameters() -> [Parameter; 6] {
     [kind(), FIRST_SAMPLES, GROWTH, GAMMA, RETRIES, TIGHTENING]
+}
+
+/// The probability with which random samples may fail.
+pub(crate) fn gamma_of(settings: &Settings) -> f64 {
+    settings.values.number(&GAMMA)
 }
 
 /// One attempt.

@@ -1,5 +1,7 @@
 //! What a picture of a plan shows, and where.
 
+use std::borrow::Cow;
+
 use glam::DVec2;
 
 use super::mark::{Colour, Mark, Outline};
@@ -7,7 +9,7 @@ use crate::geometry::Shape;
 use crate::report::verdict::sentences;
 use crate::space::position;
 use crate::text::{printable, round_step, short};
-use crate::{Plan, Verdict};
+use crate::{Plan, Scenario, Verdict};
 
 /// Okabe and Ito's colours, which colour-blind people can tell apart, with a darker yellow and an indigo.
 pub(crate) const ROBOT_COLOURS: [u32; 8] =
@@ -28,6 +30,8 @@ const REST_SECONDS: f64 = 0.8;
 
 pub(super) struct Layout<'a> {
     pub(super) plan: &'a Plan,
+    /// The world that is drawn. For a point, it is how its world looks on the first two axes.
+    world: Cow<'a, Scenario>,
     pub(super) size: DVec2,
     /// What does not move.
     pub(super) background: Vec<Mark>,
@@ -40,23 +44,34 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub(super) fn new(plan: &'a Plan) -> Self {
-        let extent = plan.scenario().bounds().size();
+        let section = plan.scenario().point_world().map(|point| point.section([0, 1], None, plan.scenario()));
+        let (world, shadows) = section.map_or((Cow::Borrowed(plan.scenario()), Vec::new()), |section| {
+            (Cow::Owned(section.world), section.shadows)
+        });
+        let extent = world.bounds().size();
         let scale = (LARGEST_VIEW / extent).min_element();
         let width = ((extent.x * scale + 2.0 * PADDING).max(LEAST_WIDTH) - 1e-6).ceil();
         let caption = caption(plan, width - 2.0 * PADDING);
         let corner = DVec2::new((width - extent.x * scale) / 2.0, 58.0 + 19.0 * caption.len() as f64);
         let size = DVec2::new(width, (corner.y + extent.y * scale + 46.0).ceil());
-        let mut layout =
-            Self { plan, size, background: Vec::new(), sprites: Vec::new(), view: [corner, extent * scale], scale };
-        layout.add_world();
+        let mut layout = Self {
+            plan,
+            world,
+            size,
+            background: Vec::new(),
+            sprites: Vec::new(),
+            view: [corner, extent * scale],
+            scale,
+        };
+        layout.add_world(&shadows);
         layout.add_captions(caption);
-        let labels: Vec<Mark> = (0..plan.scenario().discs().len()).flat_map(|robot| layout.add_robot(robot)).collect();
+        let labels: Vec<Mark> = (0..plan.scenario().robot_count()).flat_map(|robot| layout.add_robot(robot)).collect();
         layout.background.extend(labels);
         if let Some(playback) = plan.playback().filter(|playback| playback.smallest_gap.distance < 0.0) {
-            let gap = playback.smallest_gap;
-            let radius = plan.scenario().discs()[gap.robot].radius * scale + 6.0;
+            let gap = &playback.smallest_gap;
+            let radius = layout.world.discs()[gap.robot].radius * scale + 6.0;
             layout.background.push(Mark::stroke(
-                Outline::Circle { center: layout.pixel(gap.position.into()), radius },
+                Outline::Circle { center: layout.pixel(DVec2::from_slice(&gap.position)), radius },
                 ALARM,
                 3.0,
             ));
@@ -71,8 +86,7 @@ impl<'a> Layout<'a> {
 
     /// Where each robot is drawn at `time` in the trajectory.
     pub(super) fn places_at(&self, time: f64) -> Vec<DVec2> {
-        let (robots, state) =
-            (self.plan.scenario().discs(), self.plan.trajectory().map(|trajectory| trajectory.state_at(time)));
+        let (robots, state) = (self.world.discs(), self.plan.trajectory().map(|trajectory| trajectory.state_at(time)));
         let place = |robot: usize| state.as_ref().map_or(robots[robot].start.into(), |state| position(state, robot));
         (0..robots.len()).map(|robot| self.pixel(place(robot))).collect()
     }
@@ -83,13 +97,13 @@ impl<'a> Layout<'a> {
         (duration > 0.0).then(|| (REST_SECONDS, duration.clamp(3.0, 15.0)))
     }
 
-    fn add_world(&mut self) {
+    fn add_world(&mut self, shadows: &[Shape]) {
         let rectangle = |corner: DVec2, size: DVec2| {
             vec![corner, corner + size * DVec2::X, corner + size, corner + size * DVec2::Y]
         };
         let (frame, page) = (rectangle(self.view[0], self.view[1]), rectangle(DVec2::ZERO, self.size));
         let mut marks = vec![Mark::Fill(Outline::Rings(vec![page.clone()]), FLOOR)];
-        for shape in self.plan.scenario().obstacles() {
+        for (index, shape) in shadows.iter().chain(self.world.obstacles()).enumerate() {
             let outline = match *shape {
                 Shape::Circle { center, radius } => {
                     Outline::Circle { center: self.pixel(center.into()), radius: radius * self.scale }
@@ -101,6 +115,10 @@ impl<'a> Layout<'a> {
                     Outline::Rings(shape.rings().iter().map(|ring| ring.iter().map(pixel).collect()).collect())
                 }
             };
+            if index < shadows.len() {
+                marks.push(Mark::Fill(outline, SOLID.faded(shadow_opacity(shadows.len()))));
+                continue;
+            }
             // The stroke keeps a thin wall visible, and closes the seams between neighbours.
             marks.extend([Mark::Fill(outline.clone(), SOLID), Mark::stroke(outline, SOLID, 0.8)]);
         }
@@ -122,7 +140,15 @@ impl<'a> Layout<'a> {
         self.background.push(Mark::stroke(Outline::Line(bar.to_vec()), QUIET_INK, 1.2));
         self.background.push(text(short(length), right + 7.0, y + 1.0, 12.0, QUIET_INK));
         let margin = self.plan.scenario().settings.margin;
-        let halo = if margin > 0.0 { format!(" A halo is the margin of {}.", short(margin)) } else { String::new() };
+        let halo = if self.plan.scenario().point_world().is_some_and(|point| point.min.len() > 2) {
+            " Axes 0 and 1 are shown; a faint shape fills only part of the others.".to_owned()
+        } else if margin > self.world.settings.margin {
+            String::new()
+        } else if margin > 0.0 {
+            format!(" A halo is the margin of {}.", short(margin))
+        } else {
+            String::new()
+        };
         self.background.push(text(
             format!("A dashed ring is a goal.{halo}"),
             PADDING + 190.0,
@@ -134,7 +160,7 @@ impl<'a> Layout<'a> {
 
     /// Adds a robot's path, goal and sprite. Returns its goal's label, which goes over every path.
     fn add_robot(&mut self, robot: usize) -> Vec<Mark> {
-        let (world, blamed) = (self.plan.scenario(), self.plan.solution().blocking_robots());
+        let (world, blamed) = (&*self.world, self.plan.solution().blocking_robots());
         let (disc, is_blamed) = (&world.discs()[robot], blamed.contains(&robot));
         let colour = Colour::new(ROBOT_COLOURS[robot % ROBOT_COLOURS.len()]).faded(if blamed.is_empty() || is_blamed {
             1.0
@@ -185,6 +211,11 @@ impl<'a> Layout<'a> {
         let backed = |text| vec![Mark::Fill(circle(goal, (0.7 * size).min(0.8 * radius)), FLOOR), text];
         label(goal, colour).map(backed).unwrap_or_default()
     }
+}
+
+/// How strongly to draw each of this many shadows, so that together they leave the path visible.
+pub(crate) fn shadow_opacity(shadows: usize) -> f32 {
+    (0.6 / (shadows as f32).sqrt()).min(0.16)
 }
 
 /// The verdict, wrapped to `width`.

@@ -7,6 +7,6 @@ mod raster;
 mod svg;
 
 pub(super) use animation::write_gif;
-pub(crate) use layout::ROBOT_COLOURS;
+pub(crate) use layout::{ROBOT_COLOURS, shadow_opacity};
 pub(super) use raster::write_png;
 pub(super) use svg::write_svg;

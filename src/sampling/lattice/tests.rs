@@ -37,6 +37,16 @@ fn neighbour_counts_match_the_reference_table() {
             if count < 500_000 {
                 assert_eq!(lattice.neighbour_offsets().count() + 1, count, "{case}");
             }
+            let exact = lattice.exact_complexity().unwrap();
+            assert_eq!(exact.points.value(), count as f64, "{case}");
+            if count < 5000 {
+                let summed: f64 = lattice
+                    .neighbour_offsets()
+                    .map(|offset| distance(&lattice.point(&offset), &vec![0.0; dimension]))
+                    .sum();
+                assert!((exact.edge_length.value() / summed - 1.0).abs() < 1e-9, "{case}");
+            }
+            assert!((lattice.estimated_complexity().edge_length / exact.edge_length).log10().abs() < 0.35, "{case}");
             if dimension % 2 == 0 {
                 assert_eq!(diagram(&lattice).neighbours() + 1.0, count as f64, "{case}");
             }

@@ -12,7 +12,7 @@ use rapier2d_f64::parry::shape::Segment;
 use rapier2d_f64::parry::utils::point_in_poly2d;
 use rapier2d_f64::prelude::*;
 
-use super::{Body, Gap};
+use super::{Body, Course, Gap};
 use crate::geometry::Shape as Obstacle;
 use crate::scenario::Scenario;
 
@@ -51,7 +51,7 @@ impl Arena {
             pieces: Vec::new(),
             bodies: Vec::new(),
             radii: world.discs().iter().map(|robot| robot.radius * scale).collect(),
-            smallest: Gap { distance: f64::INFINITY, time: 0.0, robot: 0, other: Body::Bounds, position: [0.0; 2] },
+            smallest: Gap { distance: f64::INFINITY, time: 0.0, robot: 0, other: Body::Bounds, position: vec![0.0; 2] },
             travelled: 0.0,
             tolerance: f64::EPSILON
                 * (16.0 * low.abs().max(high.abs()).max_element() + 256.0 * (high - low).max_element()),
@@ -131,18 +131,18 @@ impl Arena {
             }
         }
         if let Some(&(robot, other)) = buried.first() {
-            self.smallest =
-                Gap { distance: -self.radii[robot], time: 0.0, robot, other, position: starts[robot].into() };
+            self.smallest = Gap {
+                distance: -self.radii[robot],
+                time: 0.0,
+                robot,
+                other,
+                position: starts[robot].to_array().into(),
+            };
         }
     }
 
     pub(super) fn robots(&self) -> usize {
         self.bodies.len()
-    }
-
-    /// The most that rounding can put into a gap, in the world's units.
-    pub(super) fn tolerance(&self) -> f64 {
-        self.tolerance
     }
 
     fn local_position(&self, robot: usize) -> Vector {
@@ -153,34 +153,8 @@ impl Arena {
         self.local_position(robot) / self.scale + self.origin
     }
 
-    pub(super) fn state(&self) -> Vec<f64> {
-        (0..self.robots()).flat_map(|robot| self.position(robot).to_array()).collect()
-    }
-
     pub(super) fn velocity(&self, robot: usize) -> Vector {
         self.physics.bodies[self.bodies[robot]].linvel() / self.scale
-    }
-
-    pub(super) fn smallest_gap(&self) -> Gap {
-        let position = Vector::from(self.smallest.position) / self.scale + self.origin;
-        Gap { distance: self.smallest.distance / self.scale, position: position.into(), ..self.smallest }
-    }
-
-    /// The smallest gap since this was last called.
-    pub(super) fn take_smallest_gap(&mut self) -> Gap {
-        let gap = self.smallest_gap();
-        // The gap is now no wider than this, so the next step finds a smaller one without looking far.
-        self.smallest.distance += 2.0 * std::mem::take(&mut self.travelled) + 1e-6;
-        gap
-    }
-
-    /// Takes kinematic bodies straight to a joint `state`. `time_at` gives the time at a share of the way.
-    pub(super) fn move_to(&mut self, state: &[f64], time_at: impl Fn(f64) -> f64) {
-        for (robot, target) in state.chunks_exact(2).enumerate() {
-            let target = self.inwards([target[0], target[1]]);
-            self.physics.bodies[self.bodies[robot]].set_next_kinematic_translation(target);
-        }
-        self.step(1.0, time_at);
     }
 
     /// Pushes dynamic bodies with these accelerations for the `duration` after `time`.
@@ -204,10 +178,10 @@ impl Arena {
             .collect();
 
         self.travelled += moves.iter().map(Segment::length).fold(0.0, f64::max);
-        let mut smallest = self.smallest;
+        let mut smallest = self.smallest.clone();
         let note = |smallest: &mut Gap, distance: f64, robot: usize, other: Body, share: f64| {
             if distance < smallest.distance {
-                let position = moves[robot].a.lerp(moves[robot].b, share).into();
+                let position = moves[robot].a.lerp(moves[robot].b, share).to_array().into();
                 *smallest = Gap { distance, time: time_at(share), robot, other, position };
             }
         };
@@ -231,6 +205,36 @@ impl Arena {
             }
         }
         self.smallest = smallest;
+    }
+}
+
+impl Course for Arena {
+    fn move_to(&mut self, state: &[f64], time_at: &dyn Fn(f64) -> f64) {
+        for (robot, target) in state.chunks_exact(2).enumerate() {
+            let target = self.inwards([target[0], target[1]]);
+            self.physics.bodies[self.bodies[robot]].set_next_kinematic_translation(target);
+        }
+        self.step(1.0, time_at);
+    }
+
+    fn take_smallest_gap(&mut self) -> Gap {
+        let position = Vector::from_slice(&self.smallest.position) / self.scale + self.origin;
+        let gap = Gap {
+            distance: self.smallest.distance / self.scale,
+            position: position.to_array().into(),
+            ..self.smallest
+        };
+        // The gap is now no wider than this, so the next step finds a smaller one without looking far.
+        self.smallest.distance += 2.0 * std::mem::take(&mut self.travelled) + 1e-6;
+        gap
+    }
+
+    fn state(&self) -> Vec<f64> {
+        (0..self.robots()).flat_map(|robot| self.position(robot).to_array()).collect()
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
     }
 }
 

@@ -1,6 +1,6 @@
 //! A playback kept from moment to moment, so that it can be watched and plotted.
 
-use super::{Gap, Mode, Playback, Player};
+use super::{Drive, Gap, Mode, Playback, Player};
 use crate::Error;
 use crate::scenario::Scenario;
 use crate::sim::Trajectory;
@@ -27,33 +27,37 @@ impl Film {
         go_on: impl Fn(f64) -> bool,
     ) -> Result<Option<Self>, Error> {
         let mut player = Player::new(world, trajectory.clone(), mode)?;
-        let Player { arena, controller, .. } = &mut player;
-        let times = match &controller {
+        let drive = &mut player.drive;
+        let times = match drive.controller() {
             Some(controller) => (0..=controller.steps()).map(|step| controller.time_of(step)).collect(),
             None if trajectory.duration() > 0.0 => trajectory.sample_times(trajectory.duration() / SLICES as f64),
             None => vec![0.0; 2],
         };
         let (steps, duration) = (times.len() - 1, times[times.len() - 1]);
-        let stride = (steps * 2 * arena.robots()).div_ceil(MOST_NUMBERS);
+        let stride = (steps * trajectory.waypoints()[0].len()).div_ceil(MOST_NUMBERS);
         let (mut gaps, mut frames) = (Vec::new(), Vec::new());
-        frames.extend(controller.as_ref().map(|_| (0.0, arena.state())));
+        let is_dynamic = drive.controller().is_some();
+        frames.extend(is_dynamic.then(|| (0.0, drive.course().state())));
         for (step, ends) in times.windows(2).enumerate() {
-            match controller {
-                Some(controller) => controller.step(arena, trajectory, step),
-                None => arena.move_to(&trajectory.state_at(ends[1]), |share| ends[0] + share * (ends[1] - ends[0])),
+            match drive {
+                Drive::Dynamic(both) => both.1.step(&mut both.0, trajectory, step),
+                Drive::Exact(course) => {
+                    course.move_to(&trajectory.state_at(ends[1]), &|share| ends[0] + share * (ends[1] - ends[0]))
+                }
             }
             let is_last = step + 1 == steps;
-            if controller.is_some() && (is_last || (step + 1) % stride == 0) {
-                frames.push((ends[1], arena.state()));
+            if is_dynamic && (is_last || (step + 1) % stride == 0) {
+                frames.push((ends[1], drive.course().state()));
             }
             if is_last || ends[1] * SLICES as f64 >= duration * (gaps.len() as f64 + 0.99) {
-                gaps.push(arena.take_smallest_gap());
+                gaps.push(drive.course().take_smallest_gap());
             }
             if !go_on((step + 1) as f64 / steps as f64) {
                 return Ok(None);
             }
         }
-        let smallest = gaps.iter().fold(gaps[0], |least, &gap| if gap.distance < least.distance { gap } else { least });
+        let smallest =
+            gaps.iter().fold(&gaps[0], |least, gap| if gap.distance < least.distance { gap } else { least }).clone();
         Ok(Some(Self { gaps, playback: player.judge(smallest), frames }))
     }
 

@@ -1,12 +1,14 @@
-//! Playback in rapier2d: the check on the planners, with which it shares no collision code.
+//! Playback, in rapier2d for discs: the check on the planners, with which it shares no collision code.
 
 mod arena;
 mod controller;
 mod film;
+mod sweep;
 
 use arena::Arena;
 use controller::Controller;
 pub(crate) use film::Film;
+use sweep::Sweep;
 
 use super::Trajectory;
 use crate::Error;
@@ -55,7 +57,7 @@ pub enum Body {
 }
 
 /// A close approach.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gap {
     /// The distance between the two surfaces; negative if they overlap.
@@ -67,7 +69,7 @@ pub struct Gap {
     /// What it came close to.
     pub other: Body,
     /// Where the robot's centre was.
-    pub position: [f64; 2],
+    pub position: Vec<f64>,
 }
 
 /// What playback measured.
@@ -91,12 +93,49 @@ impl Playback {
     }
 }
 
+/// A world whose robots can be moved, and which measures how close they come to anything.
+trait Course: Send + Sync {
+    /// Takes the robots straight to a joint `state`. `time_at` gives the time at a share of the way.
+    fn move_to(&mut self, state: &[f64], time_at: &dyn Fn(f64) -> f64);
+
+    /// The smallest gap since this was last called.
+    fn take_smallest_gap(&mut self) -> Gap;
+
+    fn state(&self) -> Vec<f64>;
+
+    /// The most that rounding can put into a gap.
+    fn tolerance(&self) -> f64;
+
+    /// Whether a robot that may not touch an obstacle has.
+    fn has_forbidden_contact(&self) -> bool {
+        false
+    }
+}
+
+enum Drive {
+    Exact(Box<dyn Course>),
+    Dynamic(Box<(Arena, Controller)>),
+}
+
+impl Drive {
+    fn course(&mut self) -> &mut dyn Course {
+        match self {
+            Self::Exact(course) => course.as_mut(),
+            Self::Dynamic(both) => &mut both.0,
+        }
+    }
+
+    fn controller(&self) -> Option<&Controller> {
+        if let Self::Dynamic(both) = self { Some(&both.1) } else { None }
+    }
+}
+
 /// A playback that is under way.
 pub(super) struct Player {
-    arena: Arena,
+    drive: Drive,
     trajectory: Trajectory,
     mode: Mode,
-    controller: Option<Controller>,
+    robots: usize,
     step: usize,
     required_gap: f64,
     /// What is wrong with the path's ends, if anything.
@@ -105,34 +144,46 @@ pub(super) struct Player {
 
 impl Player {
     pub(super) fn new(world: &Scenario, trajectory: Trajectory, mode: Mode) -> Result<Self, Error> {
-        let (controller, required_gap) = match mode {
-            Mode::Exact => (None, world.settings.margin),
-            Mode::Dynamic(tracking) => (Some(Controller::new(world, &trajectory, tracking)?), 0.0),
-        };
         let waypoints = trajectory.waypoints();
-        let arena = Arena::new(world, &waypoints[0], controller.is_some());
-        let end_fault = world.discs().iter().enumerate().find_map(|(index, robot)| {
-            let ends = [("start", robot.start, &waypoints[0]), ("goal", robot.goal, &waypoints[waypoints.len() - 1])];
-            ends.into_iter().find_map(|(end, [x, y], state)| {
-                let miss = (state[2 * index] - x).hypot(state[2 * index + 1] - y);
+        let mut drive = match (mode, world.point_world()) {
+            (Mode::Exact, Some(point)) => Drive::Exact(Box::new(Sweep::new(point, &waypoints[0]))),
+            (Mode::Exact, None) => Drive::Exact(Box::new(Arena::new(world, &waypoints[0], false))),
+            (Mode::Dynamic(_), Some(_)) => {
+                return Err(Error::Settings("dynamic playback is for discs, and this world has a point".to_owned()));
+            }
+            (Mode::Dynamic(tracking), None) => {
+                let controller = Controller::new(world, &trajectory, tracking)?;
+                Drive::Dynamic(Box::new((Arena::new(world, &waypoints[0], true), controller)))
+            }
+        };
+        let (required_gap, tolerance) =
+            (if mode == Mode::Exact { world.settings.margin } else { 0.0 }, drive.course().tolerance());
+        let end_fault = world.movers().iter().enumerate().find_map(|(index, robot)| {
+            let ends =
+                [("start", robot.ends[0], &waypoints[0]), ("goal", robot.ends[1], &waypoints[waypoints.len() - 1])];
+            ends.into_iter().find_map(|(end, wanted, state)| {
+                let miss = state[robot.axes.clone()]
+                    .iter()
+                    .zip(wanted)
+                    .fold(0.0, |miss: f64, (at, wanted)| miss.hypot(at - wanted));
                 let (who, by) = (world.robot_label(index), crate::text::short(miss));
-                (miss > 1e-6 * robot.radius + arena.tolerance()).then(|| format!("{who} misses its {end} by {by}"))
+                (miss > robot.hair + tolerance).then(|| format!("{who} misses its {end} by {by}"))
             })
         });
-        Ok(Self { arena, trajectory, mode, controller, step: 0, required_gap, end_fault })
+        Ok(Self { drive, trajectory, mode, robots: world.robot_count(), step: 0, required_gap, end_fault })
     }
 
     /// Simulates about `moves` robot moves. Returns whether the end has been reached.
     pub(super) fn advance(&mut self, moves: usize) -> bool {
         let motions = self.trajectory.waypoints().len() - 1;
-        let steps = self.controller.as_ref().map_or(motions.max(1), Controller::steps);
-        let until = steps.min(self.step + moves.div_ceil(self.arena.robots()));
+        let steps = self.drive.controller().map_or(motions.max(1), Controller::steps);
+        let until = steps.min(self.step + moves.div_ceil(self.robots));
         for step in self.step..until {
-            match &mut self.controller {
-                Some(controller) => controller.step(&mut self.arena, &self.trajectory, step),
-                None => {
+            match &mut self.drive {
+                Drive::Dynamic(both) => both.1.step(&mut both.0, &self.trajectory, step),
+                Drive::Exact(course) => {
                     let next = &self.trajectory.waypoints()[(step + 1).min(motions)];
-                    self.arena.move_to(next, |share| self.trajectory.time_at(step, share));
+                    course.move_to(next, &|share| self.trajectory.time_at(step, share));
                 }
             }
         }
@@ -140,28 +191,29 @@ impl Player {
         until == steps
     }
 
-    pub(super) fn position(&self, robot: usize) -> Option<[f64; 2]> {
-        (robot < self.arena.robots()).then(|| self.arena.position(robot).into())
+    pub(super) fn state(&mut self) -> Vec<f64> {
+        self.drive.course().state()
     }
 
-    pub(super) fn finish(self) -> (Trajectory, Playback) {
-        let playback = self.judge(self.arena.smallest_gap());
+    pub(super) fn finish(mut self) -> (Trajectory, Playback) {
+        let smallest_gap = self.drive.course().take_smallest_gap();
+        let playback = self.judge(smallest_gap);
         (self.trajectory, playback)
     }
 
-    fn judge(&self, mut smallest_gap: Gap) -> Playback {
-        let tolerance = self.arena.tolerance();
+    fn judge(&mut self, mut smallest_gap: Gap) -> Playback {
+        let tolerance = self.drive.course().tolerance();
         if (smallest_gap.distance - self.required_gap).abs() <= tolerance {
             smallest_gap.distance = self.required_gap;
         }
-        let gap_fault = if smallest_gap.distance < -tolerance {
+        let gap_fault = if smallest_gap.distance < -tolerance || self.drive.course().has_forbidden_contact() {
             Some("there is a collision".to_owned())
         } else if smallest_gap.distance < self.required_gap {
             Some(format!("the path does not keep the margin of {}", crate::text::short(self.required_gap)))
         } else {
             None
         };
-        let tracking_error = self.controller.as_ref().map_or(0.0, Controller::worst_error);
+        let tracking_error = self.drive.controller().map_or(0.0, Controller::worst_error);
         Playback { mode: self.mode, smallest_gap, tracking_error, fault: self.end_fault.clone().or(gap_fault) }
     }
 }

@@ -1,0 +1,111 @@
+//! The plot of how many samples each method needs, against δ.
+
+use eframe::egui::{self, Context};
+use egui_plot::{Corner, Legend, Line, LineStyle, Plot, VLine};
+
+use crate::Scenario;
+use crate::bounds::Magnitude;
+use crate::dashboard::document::Version;
+use crate::dashboard::job::Job;
+use crate::dashboard::theme::Palette;
+use crate::dashboard::widgets::note;
+use crate::planning::{first_delta, gamma_of};
+use crate::report::bounds::Question;
+use crate::text::short;
+
+/// δ runs from a tenth of the world's to ten times it, or as far as there is room, in this many steps.
+const STEPS: u32 = 40;
+
+struct Curves {
+    question: Question,
+    /// Each method's name, with its samples at the world's δ, and the logarithms of δ and of its samples.
+    lines: Vec<(String, Vec<[f64; 2]>)>,
+}
+
+impl Curves {
+    fn of(world: &Scenario) -> Option<Self> {
+        let (problem, settings) = (world.problem().ok()?, &world.settings);
+        let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));
+        let question = Question::about(problem.space(), delta, settings.epsilon, gamma_of(settings), settings.seed);
+        let name = |(_, label, count): (_, String, Option<Magnitude>)| {
+            format!("{label}: {}", count.map_or("-".to_owned(), |count| count.to_string()))
+        };
+        let mut lines: Vec<_> = question.counts().into_iter().map(|figure| (name(figure), Vec::new())).collect();
+        let (least, most) = ((delta / 10.0).log10(), (10.0 * delta).min(0.4 * question.side).max(1.2 * delta).log10());
+        for at in (0..=STEPS).map(|step| least + (most - least) * f64::from(step) / f64::from(STEPS)) {
+            for ((_, points), (.., count)) in
+                lines.iter_mut().zip(Question { delta: 10f64.powf(at), ..question }.counts())
+            {
+                points.extend(count.map(Magnitude::log10).filter(|digits| *digits >= 0.0).map(|digits| [at, digits]));
+            }
+        }
+        Some(Self { question, lines })
+    }
+}
+
+#[derive(Default)]
+pub(in crate::dashboard) struct BoundsPlot {
+    pub(in crate::dashboard) is_open: bool,
+    /// The version of the running job or, if there is none, of the curves.
+    version: Option<u64>,
+    job: Option<Job<Option<Curves>>>,
+    curves: Option<Curves>,
+}
+
+impl BoundsPlot {
+    #[cfg(test)]
+    pub(in crate::dashboard) fn is_busy(&self) -> bool {
+        self.is_open && self.job.is_some()
+    }
+
+    pub(in crate::dashboard) fn show(&mut self, context: &Context, version: &Version) {
+        if !self.is_open {
+            return;
+        }
+        if let Some(curves) = Job::finish(&mut self.job) {
+            self.curves = curves;
+        }
+        if self.job.is_none() && self.version.replace(version.id) != Some(version.id) {
+            let world = version.world.clone();
+            self.job = Some(Job::spawn(context, move |_| Curves::of(&world)));
+        }
+        let window = egui::Window::new("How many samples?").open(&mut self.is_open).collapsible(false);
+        window.default_pos([330.0, 100.0]).default_size([720.0, 460.0]).show(context, |ui| match &self.curves {
+            Some(curves) => plot(ui, curves),
+            None => {
+                drop(note(ui, if self.job.is_some() { "Working…" } else { "The world has problems to mend first." }))
+            }
+        });
+    }
+}
+
+fn plot(ui: &mut egui::Ui, Curves { question, lines }: &Curves) {
+    let Question { dimension, delta, epsilon, gamma, free_volume, volume_source, .. } = *question;
+    note(
+        ui,
+        format!(
+            "In {dimension} dimensions, for ε {} and a failure probability γ of {}. The free volume is {free_volume}, {volume_source}. \
+         The figures are for δ {}.",
+            short(epsilon),
+            short(gamma),
+            short(delta)
+        ),
+    );
+    let palette = Palette::of(ui);
+    let plot = Plot::new("bounds")
+        .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
+        .grid_color(palette.rule);
+    let plot = plot.x_axis_label("Clearance δ").y_axis_label("Samples").allow_scroll(false).show_x(false).show_y(false);
+    let plot =
+        plot.x_axis_formatter(|mark, _| format!("{:.1e}", 10f64.powf(mark.value)).parse().map_or(String::new(), short));
+    let plot =
+        plot.y_axis_formatter(
+            |mark, _| if mark.value.fract() == 0.0 { format!("1e{}", mark.value) } else { String::new() },
+        );
+    plot.show(ui, |plot| {
+        for (index, (name, points)) in lines.iter().enumerate() {
+            plot.line(Line::new(name, points.clone()).color(palette.robot(index)).width(2.0));
+        }
+        plot.vline(VLine::new("", delta.log10()).color(palette.ink).style(LineStyle::dashed_loose()));
+    });
+}
