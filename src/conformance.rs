@@ -185,8 +185,15 @@ impl Trial {
         let mut is_any_solved = false;
         for name in EASY {
             // With no shortening, it is the planner's own path that is played back.
-            let strict = |world: &mut Scenario| (world.settings.shorten, world.settings.seed) = (false, 1);
-            let Some(plan) = self.run(name, false, strict)? else { continue };
+            let strict = |samples| {
+                move |world: &mut Scenario| (world.settings.shorten, world.settings.samples) = (false, samples)
+            };
+            // A count keeps a planner that would go on improving its path brief.
+            let counted = self.run(name, false, strict(Some(2000)))?;
+            let strict = strict(counted.as_ref().map(|_| 2000));
+            let Some(plan) = counted.map_or_else(|| self.run(name, false, strict), |plan| Ok(Some(plan)))? else {
+                continue;
+            };
             let answer = &plan.solution().answer;
             require(plan.verdict() != Verdict::Infeasible, || format!("claims that {name} has no path, but it has"))?;
             let is_same = self.run(name, false, strict)?.is_some_and(|again| again.solution().answer == *answer);

@@ -13,11 +13,15 @@ use crate::parameters::Parameter;
 
 const CELLS: Parameter =
     Parameter::integer("cells", "The template spans this many cells of the equivalent grid on each axis", 3, 1..=8);
-const PROBES: Parameter =
-    Parameter::integer("probes", "The random points that the template is made to cover", 20_000, 1..=100_000_000);
+const LEAK: Parameter =
+    Parameter::number("leak", "About what share of the space may be left uncovered", 0.01, 1e-5..=0.5);
+/// The template is done when fewer than this many random points are uncovered, out of as many as should have this many.
+const MISSES: usize = 6;
+/// In many dimensions the leak is never reached, and the template ends at this size.
+const MOST_POINTS: usize = 20_000;
 
-/// The `template` sampler: Build-Net of random points in a cube, tiled. It needs fewer samples than a
-/// grid, but leaves a small part of the space uncovered, so it proves nothing.
+/// The `template` sampler: Build-Net of random points in a cube, tiled. From about five dimensions it
+/// needs fewer samples than a grid, but it leaves a small part of the space uncovered, so it proves nothing.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Template;
 
@@ -27,11 +31,11 @@ impl Sampler for Template {
     }
 
     fn summary(&self) -> &str {
-        "A small greedy cover, tiled. Fewer samples than a grid, but it proves nothing"
+        "A small greedy cover, tiled. It leaves small gaps, so it proves nothing"
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![CELLS, PROBES]
+        vec![CELLS, LEAK]
     }
 
     fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
@@ -41,10 +45,12 @@ impl Sampler for Template {
             net: Net::new(extents.dimension()),
             unit_radius,
             rng: Pcg64::seed_from_u64(request.seed),
-            probes_left: request.values.number(&PROBES) as usize,
+            round: (MISSES as f64 / request.values.number(&LEAK)) as usize,
+            probes: 0,
+            before: Some(0),
             count: request.count,
             period: covering_radius(request.delta, request.epsilon) / unit_radius,
-            per_tile: cells.powi(extents.dimension() as i32).min(request.values.number(&PROBES)),
+            per_tile: cells.powi(extents.dimension() as i32).min(MOST_POINTS as f64),
             tiles: None,
             next: 0,
             extents,
@@ -58,7 +64,11 @@ struct Stream {
     net: Net,
     unit_radius: f64,
     rng: Pcg64,
-    probes_left: usize,
+    /// The random points in a round, and those so far in this one.
+    round: usize,
+    probes: usize,
+    /// The size of the template when this round began. There is none once it is done.
+    before: Option<usize>,
     count: Option<u64>,
     /// The side of a tile. With a count, it is known only once the template is made.
     period: f64,
@@ -73,11 +83,15 @@ impl SampleStream for Stream {
     fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
         let Extents { low, widths } = &self.extents;
         let dimension = low.len();
-        if self.probes_left > 0 {
-            for _ in 0..self.probes_left.min(32) {
+        if let Some(before) = self.before {
+            for _ in 0..(self.round - self.probes).min(32) {
                 let probe: Vec<f64> = (0..dimension).map(|_| self.rng.random()).collect();
                 self.net.offer(&probe, self.unit_radius);
-                self.probes_left -= 1;
+                self.probes += 1;
+            }
+            let size = self.net.points.len() / dimension;
+            if self.probes == self.round || size - before > MISSES {
+                (self.probes, self.before) = (0, (size - before > MISSES && size < MOST_POINTS).then_some(size));
             }
             return Some(0);
         }

@@ -131,18 +131,31 @@ fn an_epsilon_net_is_well_spaced_and_within_the_theorems_count() {
 #[test]
 fn templates_are_about_as_small_and_as_leaky_as_the_papers() {
     let mut rng = Pcg64::seed_from_u64(3);
-    // Table II of Tsao et al.: d, k and the template's size.
-    for (dimension, cells, size) in
-        [(4, 2, 15.0), (5, 2, 27.0), (6, 2, 57.0), (7, 2, 105.0), (4, 3, 77.0), (5, 3, 189.0), (6, 3, 457.0)]
-    {
+    // Table II of Tsao et al.: d, k, the template's size and the share that it leaves uncovered.
+    let table = [
+        (4, 2, 15.0, 0.037),
+        (5, 2, 27.0, 0.033),
+        (6, 2, 57.0, 0.0055),
+        (7, 2, 105.0, 0.0031),
+        (4, 3, 77.0, 0.014),
+        (5, 3, 189.0, 0.0057),
+        (6, 3, 457.0, 0.0024),
+    ];
+    for (dimension, cells, size, leak) in table {
         // With this δ, one tile is the unit cube.
         let radius = (dimension as f64).sqrt() / f64::from(2 * cells);
         let one_tile = |request: &mut SampleRequest| (request.delta, request.epsilon) = (radius, f64::INFINITY);
-        let points =
-            draw(&Template, &vec![1.0; dimension], usize::MAX, &[("cells", &cells.to_string())], one_tile).points;
+        let points = draw(
+            &Template,
+            &vec![1.0; dimension],
+            usize::MAX,
+            &[("cells", &cells.to_string()), ("leak", &leak.to_string())],
+            one_tile,
+        )
+        .points;
         assert!((0.75..1.45).contains(&(points.len() as f64 / size)), "{dimension} {cells}: {}", points.len());
         let mut is_uncovered =
             |_: &u32| nearest(&points, &(0..dimension).map(|_| rng.random()).collect::<Vec<_>>()) > radius;
-        assert!((0..1000).filter(&mut is_uncovered).count() <= 37);
+        assert!((0..2000).filter(&mut is_uncovered).count() as f64 <= 2.0 * 2000.0 * leak + 3.0);
     }
 }

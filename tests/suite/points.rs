@@ -34,8 +34,8 @@ fn each_built_in_world_gets_a_firm_answer_and_saves_as_it_is() {
 
 #[test]
 fn the_planners_checks_and_playback_agree_on_random_motions() {
-    let (mut rng, mut free) = (Pcg64::seed_from_u64(8), 0);
-    for round in 0..400 {
+    let (mut rng, mut free, mut blocked) = (Pcg64::seed_from_u64(8), 0, 0);
+    for round in 0..1500 {
         let dimension = 2 + round % 6;
         let mut point = |low: f64, high: f64| (0..dimension).map(|_| rng.random_range(low..high)).collect::<Vec<f64>>();
         let mut world = PointWorld::new(vec![0.0; dimension], vec![1.0; dimension], point(0.1, 0.9), point(0.1, 0.9));
@@ -49,6 +49,7 @@ fn the_planners_checks_and_playback_agree_on_random_motions() {
         let Ok(problem) = world.problem() else { continue };
         let playback = clearway::play_back(&world, &path, Mode::Exact).unwrap();
         assert_eq!(problem.space().is_motion_free(&path[0], &path[1]), playback.is_confirmed(), "{round}");
+        blocked += usize::from(!playback.is_confirmed());
         for (share, expected) in [(0.999_999, true), (1.000_001, false)].into_iter().filter(|_| playback.is_confirmed())
         {
             world.settings.margin = share * playback.smallest_gap.distance;
@@ -60,7 +61,7 @@ fn the_planners_checks_and_playback_agree_on_random_motions() {
             free += usize::from(expected);
         }
     }
-    assert!((100..350).contains(&free), "{free}");
+    assert!(free > 100 && blocked > 30, "{free} {blocked}");
 }
 
 #[test]
@@ -111,8 +112,8 @@ fn a_fault_is_named_with_its_line() {
         ("max: (1, 1, 1)", "max: (1, 1, -1)", "reversed or empty on axis 2", 2),
         ("radius: 0.2", "radius: NaN", "must be a positive number", 3),
         ("Ball(", "Circle(", "with a Point, use Box or Ball", 3),
-        ("2)]", "2), Point(start: (0, 0, 0), goal: (0, 0, 0))]", "only one Point", 4),
-        ("2)]", "2), Disc(radius: 1, start: (0, 0), goal: (0, 0))]", "either discs or one Point", 4),
+        (": 2)]", ": 2), Point(start: (0, 0, 0), goal: (0, 0, 0))]", "only one Point", 4),
+        (": 2)]", ": 2), Disc(radius: 1, start: (0, 0), goal: (0, 0))]", "either discs or one Point", 4),
     ];
     for (good, bad, message, line) in cases {
         let error = Scenario::from_ron(&CUBE.replace(good, bad)).unwrap_err().to_string();

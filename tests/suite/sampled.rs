@@ -158,35 +158,38 @@ fn samples_that_are_too_coarse_never_lead_to_a_proof() {
 
 #[test]
 fn an_outcome_claims_only_what_its_planner_and_sampler_give() {
+    let walled = "World(bounds: (min: (0, 0), max: (1, 1)), obstacles: [Box(min: (0.5, 0), max: (0.5, 1))],
+        robots: [Point(start: (0.25, 0.5), goal: (0.75, 0.5))], planning: (delta: 0.1))";
+    let walled = Scenario::from_ron(walled).unwrap();
     let (sure, likely, none) = (Guarantee::Deterministic, Guarantee::Probabilistic(0.01), Guarantee::None);
     let cases = [
         ("prm-radius", "sukharev", "", sure),
         ("lazy-prm", "epsilon-net", "", sure),
         ("ia-star", "lattice-z", "seeded=true", sure),
         ("prm-radius", "lattice-a", "samples=2000", sure),
-        ("prm-radius", "lattice-a", "samples=50", none),
-        ("prm-radius", "sukharev", "radius=0.5", none),
+        ("prm-radius", "lattice-a", "samples=20", none),
+        ("prm-radius", "sukharev", "radius=0.15", none),
         ("prm-radius", "sukharev", "delta=2", none),
         ("prm-radius", "template", "", none),
         ("prm-knn", "sukharev", "", none),
         ("fmt-star", "sukharev", "", none),
         ("bit-star", "lattice-a", "", none),
         ("rrt-connect", "lattice-a", "", none),
-        ("lazy-prm", "uniform", "schedule=adaptive gamma=0.01 retries=0 delta=0.5", likely),
-        ("prm-radius", "uniform", "samples=9000 rule=delta gamma=0.01 delta=0.5", likely),
-        ("prm-radius", "uniform", "samples=900 rule=delta gamma=0.01 delta=0.5", none),
-        ("prm-radius", "halton", "samples=9000 rule=delta gamma=0.01 delta=0.5", none),
-        ("prm-knn", "uniform", "schedule=adaptive gamma=0.01 retries=0 delta=0.5", none),
+        ("lazy-prm", "uniform", "schedule=adaptive gamma=0.01 retries=0 delta=0.24", likely),
+        ("prm-radius", "uniform", "samples=1200 rule=delta gamma=0.01 delta=0.24", likely),
+        ("prm-radius", "uniform", "samples=200 rule=delta gamma=0.01 delta=0.24", none),
+        ("prm-radius", "halton", "samples=1200 rule=delta gamma=0.01 delta=0.24", none),
+        ("prm-knn", "uniform", "schedule=adaptive gamma=0.01 retries=0 delta=0.24", none),
     ];
     for (planner, sampler, options, expected) in cases {
-        let plan = plan(&open("thin_wall_1"), planner, sampler, options);
+        let plan = plan(&walled, planner, sampler, options);
         assert_eq!(
             (plan.solution().guarantee(), plan.verdict() == Verdict::Infeasible),
             (expected, expected == sure),
             "{planner} {sampler} {options}"
         );
     }
-    let found = plan(&open("recursive_maze_2d"), "ia-star", "uniform", "samples=12000 rule=delta epsilon=0.7");
+    let found = plan(&open("recursive_maze_2d"), "ia-star", "uniform", "samples=14000 rule=delta epsilon=0.7");
     assert!(found.is_solved() && found.solution().guarantee() == Guarantee::Probabilistic(0.1), "{found}");
     assert!(found.to_json().contains(r#""certified":false,"guarantee":"probabilistic","gamma":0.1"#));
 }

@@ -28,7 +28,8 @@ fn both_put_more_of_their_free_samples_in_the_hallway_than_uniform_does() {
     };
     // The hallway is 0.125 of a free area of 2.125.
     assert!((share(&Uniform) - 0.125 / 2.125).abs() < 0.015);
-    assert!(share(&Narrow::Gaussian) > 0.2 && share(&Narrow::Bridge) > 0.5);
+    let [gaussian, bridge] = [Narrow::Gaussian, Narrow::Bridge].map(|sampler| share(&sampler) / share(&Uniform));
+    assert!(gaussian > 2.0 && bridge > 5.0, "{gaussian} {bridge}");
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! A roadmap: states, and the motions between neighbours.
 
-use foldhash::{HashMap, HashSet};
-
-use super::search::{self, Graph, Search};
+use super::query::{Checked, Query};
+use super::search::{self, Search};
 use crate::planning::cloud::{Cloud, Near};
 use crate::planning::{Monitor, Stop};
 use crate::space::Space;
@@ -57,8 +56,8 @@ pub struct Roadmap<'a> {
     edge_slots: usize,
     /// The states before this one have been joined to their neighbours.
     joined: usize,
-    /// In a lazy roadmap, the edges that are known to be free. Its others have not been checked.
-    checked: Option<HashSet<[u32; 2]>>,
+    /// Only a lazy roadmap has this.
+    checked: Option<Checked>,
     search: Search,
 }
 
@@ -69,9 +68,9 @@ impl<'a> Roadmap<'a> {
         Self { cloud: Cloud::new(space), connection, edges, edge_slots: 0, joined: 0, checked, search }
     }
 
-    /// An empty roadmap that checks an edge only when it lies on a query's shortest path. The answers are the same.
+    /// An empty roadmap that leaves its edges unchecked until a query's shortest path comes their way. The answers are the same.
     pub fn lazy(space: &'a dyn Space, connection: Connection) -> Self {
-        Self { checked: Some(HashSet::default()), ..Self::new(space, connection) }
+        Self { checked: Some(Checked::default()), ..Self::new(space, connection) }
     }
 
     /// Changes how the states and queries that come from now on are joined.
@@ -101,7 +100,7 @@ impl<'a> Roadmap<'a> {
 
     /// The memory that the roadmap and a query of it take.
     pub fn bytes(&self) -> usize {
-        let checked = self.checked.as_ref().map_or(0, |checked| 9 * checked.capacity());
+        let checked = self.checked.as_ref().map_or(0, Checked::bytes);
         self.cloud.bytes() + 40 * self.edges.len() + 5 * self.edge_slots + checked + search::bytes(self.len())
     }
 
@@ -131,6 +130,9 @@ impl<'a> Roadmap<'a> {
     pub(super) fn add_free(&mut self, states: &[f64], monitor: &Monitor) -> Result<(), Stop> {
         monitor.holding(self.bytes() - self.cloud.bytes(), || self.cloud.extend(states, monitor))?;
         self.edges.resize(self.len(), Vec::new());
+        if let Some(checked) = self.checked.as_mut().filter(|_| self.joined < self.edges.len()) {
+            checked.vertices.clear();
+        }
         let (first_new, mut found) = (self.joined as u32, Vec::new());
         // For each new state: how far its farthest neighbour is, and which that is.
         let mut farthest: Vec<Near> = Vec::new();
@@ -149,11 +151,11 @@ impl<'a> Roadmap<'a> {
             found.retain(is_own);
             farthest.extend(last.filter(|_| !is_by_radius));
             for &(_, other) in &found {
-                let to = self.cloud.state(other);
+                let [later, earlier] = [index.max(other), index.min(other)].map(|end| self.cloud.state(end));
                 let is_new = is_by_radius || !self.edges[index as usize].contains(&other);
-                if is_new && (self.checked.is_some() || self.cloud.can_move(state, to, monitor)) {
+                if is_new && (self.checked.is_some() || self.cloud.can_move(later, earlier, monitor)) {
                     if self.checked.is_none() {
-                        monitor.show_edge(state, to);
+                        monitor.show_edge(later, earlier);
                     }
                     for (from, to) in [(index, other), (other, index)] {
                         let edges = &mut self.edges[from as usize];
@@ -175,7 +177,7 @@ impl<'a> Roadmap<'a> {
     /// The reason to stop, if `monitor` has one.
     pub fn query(&mut self, start: &[f64], goal: &[f64], monitor: &Monitor) -> Result<Option<Vec<Vec<f64>>>, Stop> {
         let (cloud, len, bytes) = (&self.cloud, self.len() as u32, self.bytes());
-        let (is_lazy, apart) = (self.checked.is_some(), cloud.space.distance(start, goal));
+        let apart = cloud.space.distance(start, goal);
         let [mut from_start, mut to_goal] = [start, goal].map(|end| {
             let mut found = Vec::new();
             self.connection.find(cloud, end, false, &mut found, monitor);
@@ -191,78 +193,16 @@ impl<'a> Roadmap<'a> {
         from_start.extend((is_direct && cloud.can_move(start, goal, monitor)).then_some((apart, len + 1)));
         to_goal.retain(|&(_, index)| cloud.can_move(cloud.state(index), goal, monitor));
         let to_goal = to_goal.into_iter().map(|(distance, index)| (index, distance)).collect();
-        let learnt = vec![0.0; if is_lazy { len as usize + 2 } else { 0 }];
-        let mut query =
-            Query { cloud, edges: &mut self.edges, ends: [start, goal], from_start, to_goal, learnt, monitor, bytes };
-        while let Some(path) = self.search.run(&mut query, len as usize + 2, [len, len + 1])? {
-            if self.checked.as_mut().is_none_or(|checked| query.confirm(&path[1..path.len() - 1], checked)) {
-                return Ok(Some(path.into_iter().map(|vertex| query.state(vertex).to_vec()).collect()));
-            }
-            // Edges only ever go, so what this search found of the way to the goal stays a lower bound
-            // (Koenig and Likhachev, *Adaptive A\**).
-            let length = self.search.cost(len + 1);
-            self.search.closed().for_each(|vertex| query.learnt[vertex as usize] = length - self.search.cost(vertex));
-        }
-        Ok(None)
-    }
-}
-
-/// A roadmap with a start and a goal as its last two vertices.
-struct Query<'a> {
-    cloud: &'a Cloud<'a>,
-    edges: &'a mut [Vec<u32>],
-    ends: [&'a [f64]; 2],
-    from_start: Vec<Near>,
-    to_goal: HashMap<u32, f64>,
-    /// For a lazy roadmap, better estimates than the distance to the goal.
-    learnt: Vec<f64>,
-    monitor: &'a Monitor,
-    bytes: usize,
-}
-
-impl Query<'_> {
-    fn state(&self, vertex: u32) -> &[f64] {
-        (vertex as usize).checked_sub(self.edges.len()).map_or_else(|| self.cloud.state(vertex), |end| self.ends[end])
-    }
-
-    /// Checks the edges between `vertices` and removes those that are blocked. Returns whether none was.
-    fn confirm(&mut self, vertices: &[u32], checked: &mut HashSet<[u32; 2]>) -> bool {
-        let mut is_free = true;
-        for ends in vertices.windows(2).map(|ends| [ends[0].min(ends[1]), ends[0].max(ends[1])]) {
-            let [from, to] = ends.map(|end| self.cloud.state(end));
-            if checked.contains(&ends) {
-            } else if self.cloud.can_move(from, to, self.monitor) {
-                self.monitor.show_edge(from, to);
-                checked.insert(ends);
-            } else {
-                self.edges[ends[0] as usize].retain(|&other| other != ends[1]);
-                self.edges[ends[1] as usize].retain(|&other| other != ends[0]);
-                is_free = false;
-            }
-        }
-        is_free
-    }
-}
-
-impl Graph for Query<'_> {
-    fn expand(&mut self, parent: u32, vertex: u32, edges: &mut Vec<Near>) -> Result<(), Stop> {
-        let state = self.state(vertex);
-        edges.clear();
-        match self.edges.get(vertex as usize) {
-            Some(others) => edges
-                .extend(others.iter().map(|&other| (self.cloud.space.distance(state, self.cloud.state(other)), other))),
-            None => edges.extend(&self.from_start),
-        }
-        edges.extend(self.to_goal.get(&vertex).map(|&distance| (distance, self.edges.len() as u32 + 1)));
-        if self.learnt.is_empty() {
-            self.monitor.show_step(self.state(parent), state);
-        }
-        self.monitor.spend(10 + 2 * edges.len());
-        self.monitor.check(self.edges.len(), self.bytes)
-    }
-
-    fn to_go(&self, vertex: u32) -> f64 {
-        let direct = self.cloud.space.distance(self.state(vertex), self.ends[1]);
-        self.learnt.get(vertex as usize).map_or(direct, |learnt| learnt.max(direct))
+        let query = Query {
+            cloud,
+            edges: &mut self.edges,
+            ends: [start, goal],
+            from_start,
+            to_goal,
+            learnt: Vec::new(),
+            monitor,
+            bytes,
+        };
+        query.answer(&mut self.search, self.checked.as_mut())
     }
 }

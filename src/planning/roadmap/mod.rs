@@ -3,6 +3,7 @@
 mod claim;
 mod graph;
 mod implicit;
+mod query;
 mod rounds;
 mod schedule;
 mod search;

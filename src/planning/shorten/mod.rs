@@ -1,9 +1,11 @@
 //! Path shortening. Every motion that it adds is checked, so it cannot add a collision.
 
 mod contacts;
+mod general;
 mod relax;
 mod tracks;
 
+use general::skip_waypoints;
 pub(super) use relax::relax;
 use tracks::straighten;
 
@@ -27,14 +29,7 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
         return;
     }
     monitor.set_stage("shortening");
-    let Some(team) = space.as_disc_team() else {
-        skip_waypoints(space, path, monitor);
-        for _ in 0..8 {
-            cut_corners(space, path, monitor);
-            skip_waypoints(space, path, monitor);
-        }
-        return;
-    };
+    let Some(team) = space.as_disc_team() else { return general::shorten(space, path, monitor) };
     let padded = team.padded(SKIN, &[&path[0], &path[path.len() - 1]]);
     if padded.is_motion_free(&path[0], &path[path.len() - 1]) {
         path.drain(1..path.len() - 1);
@@ -56,41 +51,5 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
         *path = shortened;
     } else {
         skip_waypoints(&padded, path, monitor);
-    }
-}
-
-/// Drops each waypoint that the last kept one can see past.
-fn skip_waypoints(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
-    let (mut kept, mut has_time) = (0, true);
-    for index in 1..path.len() {
-        has_time = has_time && (index % 16 != 1 || monitor.check(path.len(), 0).is_ok());
-        if !(has_time && index + 1 < path.len() && space.is_motion_free(&path[kept], &path[index + 1])) {
-            kept += 1;
-            path.swap(kept, index);
-        }
-    }
-    path.truncate(kept + 1);
-}
-
-/// Replaces each corner by a motion between points on its two sides, as far from it as is free.
-fn cut_corners(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
-    let worthwhile = 1e-4 * space.path_length(path);
-    let mut corner = 1;
-    while corner + 1 < path.len() && monitor.check(path.len(), 0).is_ok() {
-        let [before, at, after] = [&path[corner - 1], &path[corner], &path[corner + 1]];
-        let cut = [0.5, 0.25, 0.1].into_iter().find_map(|share| {
-            let mut ends = [at.clone(), at.clone()];
-            space.interpolate(before, at, 1.0 - share, &mut ends[0]);
-            space.interpolate(at, after, share, &mut ends[1]);
-            let legs = [(before, &ends[0]), (&ends[0], &ends[1]), (&ends[1], after)];
-            let length: f64 = legs.iter().map(|(from, to)| space.distance(from, to)).sum();
-            let gain = space.distance(before, at) + space.distance(at, after) - length;
-            (gain > worthwhile && legs.iter().all(|(from, to)| space.is_motion_free(from, to))).then_some(ends)
-        });
-        if let Some(ends) = cut {
-            path.splice(corner..=corner, ends);
-            corner += 1;
-        }
-        corner += 1;
     }
 }

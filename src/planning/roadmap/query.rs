@@ -1,0 +1,141 @@
+//! One query of a roadmap, and the checks that a lazy roadmap leaves until then.
+
+use std::collections::VecDeque;
+
+use foldhash::{HashMap, HashSet};
+
+use super::search::{Graph, Search};
+use crate::planning::cloud::{Cloud, Near};
+use crate::planning::{Monitor, Stop};
+
+/// A lazy query checks only the edges on its paths until this many of those have been blocked.
+const PATIENCE: usize = 30;
+
+/// What a lazy roadmap knows to be free.
+#[derive(Default)]
+pub(super) struct Checked {
+    edges: HashSet<[u32; 2]>,
+    /// Every edge in the list of one of these is free.
+    pub(super) vertices: HashSet<u32>,
+}
+
+impl Checked {
+    pub(super) fn bytes(&self) -> usize {
+        9 * self.edges.capacity() + 5 * self.vertices.capacity()
+    }
+}
+
+/// A roadmap with a start and a goal as its last two vertices.
+pub(super) struct Query<'a> {
+    pub(super) cloud: &'a Cloud<'a>,
+    pub(super) edges: &'a mut [Vec<u32>],
+    pub(super) ends: [&'a [f64]; 2],
+    pub(super) from_start: Vec<Near>,
+    pub(super) to_goal: HashMap<u32, f64>,
+    /// For a lazy roadmap, better estimates than the distance to the goal.
+    pub(super) learnt: Vec<f64>,
+    pub(super) monitor: &'a Monitor,
+    pub(super) bytes: usize,
+}
+
+impl Query<'_> {
+    fn state(&self, vertex: u32) -> &[f64] {
+        (vertex as usize).checked_sub(self.edges.len()).map_or_else(|| self.cloud.state(vertex), |end| self.ends[end])
+    }
+
+    /// The shortest path whose edges are free, as states.
+    pub(super) fn answer(
+        mut self,
+        search: &mut Search,
+        mut checked: Option<&mut Checked>,
+    ) -> Result<Option<Vec<Vec<f64>>>, Stop> {
+        let len = self.edges.len() as u32;
+        self.learnt = vec![0.0; if checked.is_some() { len as usize + 2 } else { 0 }];
+        for failures in 0.. {
+            let began = self.monitor.effort();
+            let Some(path) = search.run(&mut self, len as usize + 2, [len, len + 1])? else { break };
+            let blocked =
+                checked.as_mut().map(|checked| self.blocked_on(&path[1..path.len() - 1], checked)).unwrap_or_default();
+            let Some(checked) = checked.as_mut().filter(|_| !blocked.is_empty()) else {
+                return Ok(Some(path.into_iter().map(|vertex| self.state(vertex).to_vec()).collect()));
+            };
+            // Edges only ever go, so what this search found of the way to the goal stays a lower bound
+            // (Koenig and Likhachev, *Adaptive A\**).
+            let length = search.cost(len + 1);
+            search.closed().for_each(|vertex| self.learnt[vertex as usize] = length - search.cost(vertex));
+            if failures >= PATIENCE {
+                self.settle_around(blocked, checked, 2 * self.monitor.effort() - began)?;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether an edge is free, by the check that an eager roadmap makes.
+    fn is_free(&self, one: u32, other: u32) -> bool {
+        self.cloud.can_move(self.cloud.state(one.max(other)), self.cloud.state(one.min(other)), self.monitor)
+    }
+
+    /// Checks the edges between `vertices`, removes those that are blocked, and returns their ends.
+    fn blocked_on(&mut self, vertices: &[u32], checked: &mut Checked) -> Vec<u32> {
+        let mut blocked = Vec::new();
+        for (&from, &to) in vertices.iter().zip(vertices.iter().skip(1)) {
+            let edge = [from.min(to), from.max(to)];
+            if checked.edges.contains(&edge) {
+                continue;
+            }
+            if checked.vertices.contains(&from) || self.is_free(from, to) {
+                self.monitor.show_edge(self.cloud.state(from), self.cloud.state(to));
+                checked.edges.insert(edge);
+            } else {
+                self.edges[from as usize].retain(|&other| other != to);
+                self.edges[to as usize].retain(|&other| other != from);
+                blocked.extend(edge);
+            }
+        }
+        blocked
+    }
+
+    /// Checks every edge of the vertices nearest to `blocked`, until the effort reaches `until`.
+    ///
+    /// A wall can cut millions of edges, and a search for each would take for ever. With as much effort
+    /// spent on this as on searching, a lazy roadmap is never much slower than an eager one.
+    fn settle_around(&mut self, blocked: Vec<u32>, checked: &mut Checked, until: u64) -> Result<(), Stop> {
+        let (mut seen, mut open): (HashSet<u32>, VecDeque<u32>) = (blocked.iter().copied().collect(), blocked.into());
+        while let Some(vertex) = open.pop_front().filter(|_| self.monitor.effort() < until) {
+            self.monitor.check(self.edges.len(), self.bytes)?;
+            let mut edges = std::mem::take(&mut self.edges[vertex as usize]);
+            if open.len() < edges.len() {
+                open.extend(edges.iter().filter(|&&other| seen.insert(other)));
+                self.monitor.spend(edges.len());
+            }
+            if checked.vertices.insert(vertex) {
+                edges.retain(|&other| self.is_free(vertex, other));
+            }
+            self.edges[vertex as usize] = edges;
+        }
+        Ok(())
+    }
+}
+
+impl Graph for Query<'_> {
+    fn expand(&mut self, parent: u32, vertex: u32, edges: &mut Vec<Near>) -> Result<(), Stop> {
+        let state = self.state(vertex);
+        edges.clear();
+        match self.edges.get(vertex as usize) {
+            Some(others) => edges
+                .extend(others.iter().map(|&other| (self.cloud.space.distance(state, self.cloud.state(other)), other))),
+            None => edges.extend(&self.from_start),
+        }
+        edges.extend(self.to_goal.get(&vertex).map(|&distance| (distance, self.edges.len() as u32 + 1)));
+        if self.learnt.is_empty() {
+            self.monitor.show_step(self.state(parent), state);
+        }
+        self.monitor.spend(10 + 2 * edges.len());
+        self.monitor.check(self.edges.len(), self.bytes)
+    }
+
+    fn to_go(&self, vertex: u32) -> f64 {
+        let direct = self.cloud.space.distance(self.state(vertex), self.ends[1]);
+        self.learnt.get(vertex as usize).map_or(direct, |learnt| learnt.max(direct))
+    }
+}
