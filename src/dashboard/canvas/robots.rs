@@ -80,7 +80,8 @@ pub(super) fn add_paths(
     for (robot, way) in ways.iter().enumerate() {
         let colour =
             emphasis.colour(easel, robot).gamma_multiply(if emphasis.focus == Some(robot) { 1.0 } else { opacity });
-        let (width, mut phase) = (line_width(radius_of(&easel.camera, world, robot)), 0.0);
+        let (width, mut phase) =
+            (line_width(radius_of(&easel.camera, world, robot)).max(if ways.len() <= 4 { 2.0 } else { 0.0 }), 0.0);
         let way = simplified(way, easel.camera.units(if sketch.is_rough { 0.8 } else { 0.2 }));
         let moves = way.windows(2).map(|ends| [ends[0], ends[1]]);
         if is_dashed {

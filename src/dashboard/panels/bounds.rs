@@ -1,16 +1,16 @@
 //! The plot of how many samples each method needs, against δ.
 
 use eframe::egui::{self, Context};
-use egui_plot::{Corner, Legend, Line, LineStyle, Plot, VLine};
+use egui_plot::{Line, LineStyle, Plot, VLine};
 
 use crate::Scenario;
 use crate::bounds::Magnitude;
 use crate::dashboard::document::Version;
 use crate::dashboard::job::Job;
 use crate::dashboard::theme::Palette;
-use crate::dashboard::widgets::note;
+use crate::dashboard::widgets::{note, swatch};
 use crate::planning::{first_delta, gamma_of};
-use crate::report::bounds::Question;
+use crate::report::bounds::{Figure, Question};
 use crate::text::short;
 
 /// δ runs from a tenth of the world's to ten times it, or as far as there is room, in this many steps.
@@ -19,7 +19,7 @@ const STEPS: u32 = 40;
 struct Curves {
     question: Question,
     /// Each method's name, with its samples at the world's δ, and the logarithms of δ and of its samples.
-    lines: Vec<(String, Vec<[f64; 2]>)>,
+    lines: Vec<(Figure, Vec<[f64; 2]>)>,
 }
 
 impl Curves {
@@ -27,10 +27,7 @@ impl Curves {
         let (problem, settings) = (world.problem().ok()?, &world.settings);
         let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));
         let question = Question::about(problem.space(), delta, settings.epsilon, gamma_of(settings), settings.seed);
-        let name = |(_, label, count): (_, String, Option<Magnitude>)| {
-            format!("{label}: {}", count.map_or("-".to_owned(), |count| count.to_string()))
-        };
-        let mut lines: Vec<_> = question.counts().into_iter().map(|figure| (name(figure), Vec::new())).collect();
+        let mut lines: Vec<_> = question.counts().into_iter().map(|figure| (figure, Vec::new())).collect();
         let (least, most) = ((delta / 10.0).log10(), (10.0 * delta).min(0.4 * question.side).max(1.2 * delta).log10());
         for at in (0..=STEPS).map(|step| least + (most - least) * f64::from(step) / f64::from(STEPS)) {
             for ((_, points), (.., count)) in
@@ -70,7 +67,7 @@ impl BoundsPlot {
             self.job = Some(Job::spawn(context, move |_| Curves::of(&world)));
         }
         let window = egui::Window::new("How many samples?").open(&mut self.is_open).collapsible(false);
-        window.default_pos([330.0, 100.0]).default_size([720.0, 460.0]).show(context, |ui| match &self.curves {
+        window.default_pos([304.0, 90.0]).default_size([840.0, 420.0]).show(context, |ui| match &self.curves {
             Some(curves) => plot(ui, curves),
             None => {
                 drop(note(ui, if self.job.is_some() { "Working…" } else { "The world has problems to mend first." }))
@@ -92,9 +89,21 @@ fn plot(ui: &mut egui::Ui, Curves { question, lines }: &Curves) {
         ),
     );
     let palette = Palette::of(ui);
-    let plot = Plot::new("bounds")
-        .legend(Legend::default().position(Corner::RightTop).follow_insertion_order(true))
-        .grid_color(palette.rule);
+    egui::Panel::right("legend")
+        .frame(egui::Frame::new().inner_margin(8))
+        .resizable(false)
+        .show_separator_line(false)
+        .show(ui, |ui| {
+            egui::Grid::new("counts").min_col_width(0.0).show(ui, |ui| {
+                for (index, ((_, label, count), _)) in lines.iter().enumerate().rev() {
+                    ui.add(swatch(palette.robot(index)));
+                    ui.label(label);
+                    ui.label(count.map_or("–".to_owned(), |count| count.to_string()));
+                    ui.end_row();
+                }
+            });
+        });
+    let plot = Plot::new("bounds").grid_color(palette.rule);
     let plot = plot.x_axis_label("Clearance δ").y_axis_label("Samples").allow_scroll(false).show_x(false).show_y(false);
     let plot =
         plot.x_axis_formatter(|mark, _| format!("{:.1e}", 10f64.powf(mark.value)).parse().map_or(String::new(), short));
@@ -103,7 +112,7 @@ fn plot(ui: &mut egui::Ui, Curves { question, lines }: &Curves) {
             |mark, _| if mark.value.fract() == 0.0 { format!("1e{}", mark.value) } else { String::new() },
         );
     plot.show(ui, |plot| {
-        for (index, (name, points)) in lines.iter().enumerate() {
+        for (index, ((_, name, _), points)) in lines.iter().enumerate() {
             plot.line(Line::new(name, points.clone()).color(palette.robot(index)).width(2.0));
         }
         plot.vline(VLine::new("", delta.log10()).color(palette.ink).style(LineStyle::dashed_loose()));

@@ -170,7 +170,7 @@ impl<'a> Layout<'a> {
         let (start, goal, radius) =
             (self.pixel(disc.start.into()), self.pixel(disc.goal.into()), (disc.radius * self.scale).max(2.5));
         let circle = |center, radius| Outline::Circle { center, radius };
-        let width = (radius / 8.0).clamp(0.7, 2.0);
+        let width = (radius / 8.0).clamp(if world.discs().len() <= 4 { 1.6 } else { 0.7 }, 2.0);
         let digits = robot.to_string();
         let size = (radius * [1.1, 1.0, 0.8, 0.65][digits.len().min(4) - 1]).min(20.0);
         let label = |center: DVec2, colour| {
