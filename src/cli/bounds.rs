@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::{assignment, number};
-use crate::bounds::Magnitude;
+use crate::bounds::{Magnitude, ball_volume};
 use crate::planning::{Settings, check_parameters, first_delta};
 use crate::report::bounds::{Question, SampleSet};
 use crate::sampling::{Extents, dispersion};
@@ -95,7 +95,18 @@ impl BoundsArguments {
         let delta = world.settings.delta.unwrap_or_else(|| first_delta(&problem));
 
         let mut question = Question::about(problem.space(), delta, epsilon, self.gamma, seed);
+        let whole = Extents::of(problem.space()).volume();
+        if self.world.is_none() && 2.0 * delta > question.side {
+            return Err(Error::Settings(
+                "no point of the cube is --delta from its sides; give a smaller one, or a larger --side".to_owned(),
+            ));
+        }
         if let Some(volume) = self.volume {
+            if volume > whole.value() * (1.0 + 1e-9) {
+                return Err(Error::Settings(format!(
+                    "the whole space has a volume of only {whole}; give a smaller --volume, or a larger --side"
+                )));
+            }
             (question.free_volume, question.volume_source) = (Magnitude::new(volume), "as given");
         } else if self.world.is_none() {
             question.volume_source = "the whole cube";
@@ -106,6 +117,13 @@ impl BoundsArguments {
             radius: self.radius,
             dispersion: self.dispersion,
         };
+        if let Some((count, dispersion)) = set.count.zip(self.dispersion)
+            && Magnitude::new(count) * ball_volume(question.dimension, dispersion) < question.free_volume
+        {
+            return Err(Error::Settings(format!(
+                "{count} balls of radius {dispersion} cannot cover the space, so that is not its --dispersion"
+            )));
+        }
         if let Some(name) = &self.sampler {
             let samples = draw(samplers, name, problem.space(), problem.start(), delta, &world.settings)?;
             let Extents { low, widths } = Extents::of(problem.space());

@@ -14,5 +14,5 @@ pub use kernels::instruction_set;
 pub use shape::{Bounds, Shape};
 pub(crate) use shape::{Wall, ring_edges};
 pub use solid::Solid;
-pub(crate) use solid::{coordinates, rounding_error};
+pub(crate) use solid::{coordinates, rounding_among, rounding_error};
 pub(crate) use workspace::Workspace;

@@ -102,3 +102,15 @@ pub(crate) fn rounding_error(min: &[f64], max: &[f64]) -> f64 {
     let size = min.iter().zip(max).fold(0.0, |most, (low, high)| (high - low).max(most));
     f64::EPSILON * (4.0 * magnitude + 64.0 * size) * (min.len() as f64 / 2.0).sqrt()
 }
+
+/// As [`rounding_error`], for distances from `solids` too. That from a ball loses digits to its radius.
+pub(crate) fn rounding_among(min: &[f64], max: &[f64], solids: &[Solid]) -> f64 {
+    let of_ball = |solid: &Solid| {
+        if let Solid::Ball { radius, .. } = solid {
+            4.0 * f64::EPSILON * radius * (min.len() as f64).sqrt()
+        } else {
+            0.0
+        }
+    };
+    rounding_error(min, max) + solids.iter().map(of_ball).fold(0.0, f64::max)
+}

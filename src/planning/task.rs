@@ -150,7 +150,9 @@ impl<'a> Task<'a> {
 
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.
     pub fn ends_are_clear(&self) -> bool {
-        end_clearance(self.space, self.start, self.goal, self.delta) >= self.delta
+        // A δ that is within rounding of nothing cannot be told from touching.
+        self.delta >= 2.0 * self.space.touch_slack()
+            && end_clearance(self.space, self.start, self.goal, self.delta) >= self.delta
     }
 
     /// The proof that some robot has no free path at all, if that is so.

@@ -68,7 +68,8 @@ impl Question {
     pub(crate) fn counts(&self) -> Vec<Figure> {
         let (dimension, scaled) = (self.dimension, self.delta / self.side);
         let whole = Magnitude::new(self.side).pow(dimension as f64);
-        let of_lattice = |kind| self.lattice(kind).ok().map(|lattice| lattice.points_in(whole));
+        let of_lattice =
+            |kind| self.lattice(kind).ok().map(|lattice| Magnitude::from_ln(lattice.points_in(whole).ln().max(0.0)));
         let share = bounds::ball_share(dimension, self.delta / 2.0, self.free_volume);
         vec![
             figure("necessary", "Fewest that any sampler needs (Tsao)", bounds::necessary_samples(dimension, scaled)),
@@ -83,10 +84,14 @@ impl Question {
             ),
             figure(
                 "numerical",
-                "Uniform, for any path (Shaw)",
+                "Uniform and free, for any path (Shaw)",
                 bounds::numerical_samples(dimension, share, self.gamma),
             ),
-            figure("blumer", "Uniform, for any path (Blumer)", bounds::blumer_samples(dimension, share, self.gamma)),
+            figure(
+                "blumer",
+                "Uniform and free, for any path (Blumer)",
+                bounds::blumer_samples(dimension, share, self.gamma),
+            ),
         ]
     }
 
@@ -156,7 +161,7 @@ impl Question {
         ];
         let mut sections = vec![
             ("space", "The space", terms),
-            ("samples", "Samples for the guarantee", self.counts()),
+            ("samples", "Samples for the guarantee, free or not", self.counts()),
             ("lattices", "Work at each lattice point (Panasoff and Solovey)", self.lattice_costs()?),
         ];
         sections.extend(set.map(|set| ("sample_set", "The sample set", self.of_set(set))));

@@ -64,6 +64,7 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
                     short(settings.time_limit.unwrap_or(solution.seconds))
                 ),
                 Stop::MemoryLimit => format!("the memory limit of {} MB was reached", short(settings.memory_limit)),
+                Stop::Exhausted if solution.guarantee() != Guarantee::None => "the search ran dry".to_owned(),
                 other => other.to_string(),
             };
             vec![format!("Not found: {why}. A path may still exist.")]

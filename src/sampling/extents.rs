@@ -30,6 +30,12 @@ impl Extents {
         self
     }
 
+    /// The part that a net of `radius` must cover. No state of clearance δ is nearer than that to the sides,
+    /// but a start or goal in a corner must still be within twice the radius of the net.
+    pub(super) fn to_cover(&self, delta: f64, radius: f64) -> Self {
+        self.clone().shrunk(delta.min(radius / (self.dimension() as f64).sqrt()))
+    }
+
     pub(crate) fn volume(&self) -> Magnitude {
         Magnitude::from_ln(self.widths.iter().map(|width| width.max(f64::MIN_POSITIVE).ln()).sum())
     }

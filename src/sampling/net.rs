@@ -96,7 +96,8 @@ impl Sampler for EpsilonNet {
         let delta = request
             .count
             .map_or(request.delta, |count| side * least_clearance(dimension, count as f64, request.epsilon));
-        let (radius, extents) = (covering_radius(delta, request.epsilon), whole.shrunk(request.delta.min(delta)));
+        let radius = covering_radius(delta, request.epsilon);
+        let extents = whole.to_cover(request.delta, radius);
         let mut center = extents.low.clone();
         extents.place(&mut center, |_| 0.5);
         // Balls of half the points' distance are disjoint, and fill about a third of the space.

@@ -30,9 +30,9 @@ impl Sampler for Sukharev {
                 (whole, sides)
             }
             None => {
-                // No state of clearance δ is nearer than that to the sides.
-                let inner = whole.shrunk(request.delta);
-                let cell = 2.0 * covering_radius(request.delta, request.epsilon) / (inner.dimension() as f64).sqrt();
+                let radius = covering_radius(request.delta, request.epsilon);
+                let inner = whole.to_cover(request.delta, radius);
+                let cell = 2.0 * radius / (inner.dimension() as f64).sqrt();
                 let sides =
                     inner.widths.iter().map(|width| (width / cell * (1.0 + 1e-12)).ceil().max(1.0) as u64).collect();
                 (inner, sides)

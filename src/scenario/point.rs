@@ -8,6 +8,9 @@ use crate::text::short;
 
 const DIMENSIONS: std::ops::RangeInclusive<usize> = 2..=1000;
 
+/// A radius is at most this many times the widest side of the bounds.
+const LARGEST_BALL: f64 = 1e5;
+
 /// A point robot among boxes and balls. Every list of coordinates has one number for each dimension.
 ///
 /// ```
@@ -99,6 +102,10 @@ impl PointWorld {
                 Solid::Ball { radius, .. } if !(*radius > 0.0 && *radius <= SCALE_LIMIT) => {
                     Some(format!("has radius {radius}; it must be a positive number"))
                 }
+                Solid::Ball { radius, .. } if faults.is_empty() && *radius > LARGEST_BALL * self.widest_side() => Some(
+                    "has a radius over 100,000 times the width of the bounds, too large to measure from; use a Box"
+                        .to_owned(),
+                ),
                 Solid::Ball { center, .. } => wrong(center),
             };
             faults.extend(fault.map(|fault| Fault {
@@ -121,7 +128,7 @@ impl PointWorld {
     /// What the start and the goal are too close to, in a world whose numbers are sound.
     pub(super) fn placement_faults(&self, margin: f64) -> Vec<Fault> {
         let (space, rounding) =
-            (PointSpace::new(&self.min, &self.max, &[], margin), rounding_error(&self.min, &self.max));
+            (PointSpace::new(&self.min, &self.max, &self.obstacles, margin), rounding_error(&self.min, &self.max));
         let fault = |(end, point): (&str, &Vec<f64>)| {
             let inset = (0..point.len())
                 .map(|axis| (point[axis] - self.min[axis]).min(self.max[axis] - point[axis]))

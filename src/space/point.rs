@@ -5,7 +5,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::Space;
-use crate::geometry::{Solid, rounding_error};
+use crate::geometry::{Solid, rounding_among};
 
 const LEAF_SOLIDS: usize = 2;
 
@@ -30,7 +30,7 @@ pub(crate) struct PointSpace {
 
 impl PointSpace {
     pub(crate) fn new(min: &[f64], max: &[f64], solids: &[Solid], margin: f64) -> Self {
-        let rounding = rounding_error(min, max);
+        let rounding = rounding_among(min, max, solids);
         let extents = min.iter().zip(max).map(|(low, high)| low + margin..=high - margin).collect();
         let gap = (margin - rounding).max(rounding);
         let mut space = Self { extents, solids: solids.to_vec(), nodes: Vec::new(), margin, gap, rounding };

@@ -132,13 +132,13 @@ fn bounds_answers_for_numbers_and_for_worlds() {
     assert_eq!(value(&cube["samples"]["sufficient"]).round(), 71524.0);
     assert!((value(&cube["sample_set"]["dispersion"]) - 0.4).abs() < 1e-9);
     assert!((value(&cube["sample_set"]["convergence_factor"]) - 5.0 / 3.0).abs() < 1e-6);
-    assert_eq!(value(&json("-d 2 --delta 0.25 --volume 2.5 --gamma 0.01")["samples"]["numerical"]), 4533.0);
+    assert_eq!(value(&json("-d 2 --delta 0.25 --volume 2.5 --side 3 --gamma 0.01")["samples"]["numerical"]), 4533.0);
     assert!((value(&json("hallway_2d")["space"]["free_volume"]) - 2.125).abs() < 0.02);
     assert_eq!(value(&json("narrow_room_4")["lattices"]["lattice_a_points"]), 2113.0);
     assert!(json("-d 900 --delta 0.01")["samples"]["blumer"]["log10"].as_f64().unwrap() > 2000.0);
     let (code, text, _) = run(folder.path(), "bounds -d 20 --delta 0.1");
     assert!(
-        code == 0 && text.contains("Uniform, for any path (Shaw)") && !text.contains("inf") && !text.contains("NaN"),
+        code == 0 && text.contains("for any path (Shaw)") && !text.contains("inf") && !text.contains("NaN"),
         "{text}"
     );
     for bad in [
@@ -148,6 +148,9 @@ fn bounds_answers_for_numbers_and_for_worlds() {
         " -d 3 --delta 0.1 --gamma 1",
         " -d 3 --delta 0.1 --sampler halton",
         " hallway_2d -d 3",
+        " -d 2 --delta 0.9",
+        " -d 2 --delta 0.1 --volume 50",
+        " -d 2 --delta 0.1 --samples 100 --dispersion 0.001",
     ] {
         assert_eq!(run(folder.path(), &format!("bounds{bad}")).0, 2, "{bad}");
     }

@@ -111,6 +111,7 @@ fn a_fault_is_named_with_its_line() {
         ("(0.1, 0.25", "(-0.5, 0.25", "outside the bounds by 0.5", 4),
         ("max: (1, 1, 1)", "max: (1, 1, -1)", "reversed or empty on axis 2", 2),
         ("radius: 0.2", "radius: NaN", "must be a positive number", 3),
+        ("radius: 0.2", "radius: 1e9", "too large to measure from", 3),
         ("Ball(", "Circle(", "with a Point, use Box or Ball", 3),
         (": 2)]", ": 2), Point(start: (0, 0, 0), goal: (0, 0, 0))]", "only one Point", 4),
         (": 2)]", ": 2), Disc(radius: 1, start: (0, 0), goal: (0, 0))]", "either discs or one Point", 4),

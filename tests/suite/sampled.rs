@@ -261,3 +261,29 @@ fn the_optimising_planners_come_close_to_a_known_optimum() {
         assert!(optimum < many && many < few && many < 1.01 * optimum, "{planner} {sampler}: {few} {many}");
     }
 }
+
+#[test]
+fn thin_bounds_and_ends_in_corners_are_no_obstacle() {
+    let world = |max: &str, goal: &str| {
+        let text = format!(
+            "World(bounds: (min: (0, 0, 0), max: {max}), obstacles: [Ball(center: (0.5, 0.5, 0), radius: 0.3)], robots: [Point(start: (0, 0, 0), goal: {goal})])"
+        );
+        Scenario::from_ron(&text).unwrap()
+    };
+    assert!(plan(&world("(1, 1, 1e-6)", "(1, 1, 0)"), "prm-radius", "halton", "samples=300").is_solved());
+    for sampler in ["sukharev", "epsilon-net"] {
+        assert!(plan(&world("(1, 1, 1)", "(1, 1, 0)"), "prm-radius", sampler, "delta=0.1").is_solved(), "{sampler}");
+    }
+}
+
+#[test]
+fn a_limit_in_a_retry_does_not_undo_what_the_first_attempt_showed() {
+    let text = "World(bounds: (min: (0, 0), max: (1, 1)), obstacles: [Box(min: (0.5, 0), max: (0.5, 1))],
+        robots: [Point(start: (0.25, 0.5), goal: (0.75, 0.5))], planning: (delta: 0.24, memory_limit: 250))";
+    let plan = plan(&Scenario::from_ron(text).unwrap(), "lazy-prm", "uniform", "schedule=adaptive tightening=0.01");
+    assert_eq!(
+        (plan.solution().guarantee(), plan.solution().stats["rounds"]),
+        (Guarantee::Probabilistic(0.1), 2.0),
+        "{plan}"
+    );
+}

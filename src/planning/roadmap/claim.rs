@@ -15,6 +15,8 @@ pub(super) struct Evidence {
     pub(super) coverage: Coverage,
     pub(super) samples: usize,
     pub(super) radius: f64,
+    /// The share of γ that this attempt may use. The shares of all the attempts that could be made add up to one.
+    pub(super) share_of_gamma: f64,
 }
 
 enum Completeness {
@@ -35,7 +37,11 @@ impl Evidence {
                 let (dimension, gamma) = (task.space.dimension(), gamma_of(task.settings));
                 let share = ball_share(dimension, needed, Extents::of(task.space).volume());
                 let miss = miss_probability(dimension, share, Magnitude::new(self.samples.max(1) as f64));
-                if miss.value() <= gamma { Completeness::FailsAtMost(gamma) } else { Completeness::Unknown }
+                if miss.value() <= gamma * self.share_of_gamma {
+                    Completeness::FailsAtMost(gamma)
+                } else {
+                    Completeness::Unknown
+                }
             }
             _ => Completeness::Unknown,
         }

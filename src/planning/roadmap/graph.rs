@@ -133,27 +133,23 @@ impl<'a> Roadmap<'a> {
         if let Some(checked) = self.checked.as_mut().filter(|_| self.joined < self.edges.len()) {
             checked.vertices.clear();
         }
-        let (first_new, mut found) = (self.joined as u32, Vec::new());
-        // For each new state: how far its farthest neighbour is, and which that is.
-        let mut farthest: Vec<Near> = Vec::new();
-        for index in first_new..self.len() as u32 {
-            monitor.check(self.len(), self.bytes() + size_of_val(&farthest[..]))?;
-            let state = self.cloud.state(index);
-            self.connection.find(&self.cloud, state, true, &mut found, monitor);
-            let is_by_radius = matches!(self.connection, Connection::Radius(_));
-            // Each pair is looked at once: by the later of the two, unless that does not count the earlier as near.
-            let is_own = |&(distance, other): &Near| match other.checked_sub(first_new) {
-                _ if is_by_radius => other < index,
-                Some(earlier) if other < index => (distance, index) > farthest[earlier as usize],
-                _ => other != index,
-            };
-            let last = found.last().copied();
-            found.retain(is_own);
-            farthest.extend(last.filter(|_| !is_by_radius));
-            for &(_, other) in &found {
+        let (mut found, mut known) = (Vec::new(), Vec::new());
+        let is_by_radius = matches!(self.connection, Connection::Radius(_));
+        for index in self.joined as u32..self.len() as u32 {
+            monitor.check(self.len(), self.bytes())?;
+            self.connection.find(&self.cloud, self.cloud.state(index), true, &mut found, monitor);
+            known.clone_from(&self.edges[index as usize]);
+            known.sort_unstable();
+            // Being within a radius is mutual, so there the later of two looks at the pair.
+            found.retain(|&(_, other)| {
+                (other < index || !is_by_radius && other != index) && known.binary_search(&other).is_err()
+            });
+            for (count, &(_, other)) in (1..).zip(&found) {
+                if count % 4096 == 0 {
+                    monitor.check(self.len(), self.bytes())?;
+                }
                 let [later, earlier] = [index.max(other), index.min(other)].map(|end| self.cloud.state(end));
-                let is_new = is_by_radius || !self.edges[index as usize].contains(&other);
-                if is_new && (self.checked.is_some() || self.cloud.can_move(later, earlier, monitor)) {
+                if self.checked.is_some() || self.cloud.can_move(later, earlier, monitor) {
                     if self.checked.is_none() {
                         monitor.show_edge(later, earlier);
                     }

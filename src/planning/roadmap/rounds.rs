@@ -57,7 +57,7 @@ pub(in crate::planning) fn plan(
     };
     let most = if draws.size().is_some() { Some(f64::INFINITY) } else { settings.samples.map(|count| count as f64) };
     let whole = Extents::of(space).volume();
-    let volume = free_volume(space, VOLUME_PROBES.min(40_000 / space.dimension()), settings.seed);
+    let volume = free_volume(space, VOLUME_PROBES.min(40_000 / space.dimension()), !settings.seed);
     let volume = volume.unwrap_or(whole * Magnitude::new(0.5 / VOLUME_PROBES as f64));
     let mut run = Run {
         task,
@@ -69,6 +69,8 @@ pub(in crate::planning) fn plan(
         samples: 0,
         rounds: 0,
         connection: None,
+        earned: None,
+        is_starved: false,
         radius: f64::INFINITY,
     };
 
@@ -97,6 +99,10 @@ struct Run<'a> {
     connection: Option<Connection>,
     /// The least radius of any round: every pair within it has been looked at.
     radius: f64,
+    /// What an earlier attempt that ran dry has shown, if anything.
+    earned: Option<Outcome>,
+    /// Whether an endless sequence gave fewer free samples than were asked of it.
+    is_starved: bool,
 }
 
 /// Why there is neither a path nor a search that ran dry.
@@ -128,6 +134,10 @@ impl Run<'_> {
             monitor.set_stage("joining and searching");
             let held = self.draws.bytes() + size_of_val(&states[..]);
             let path = monitor.holding(held, || solver.attempt(&states, connection)).map_err(Failure::Stopped)?;
+            self.is_starved = states.len() / dimension < wanted && (self.draws.size().is_none() || self.samples == 0);
+            if path.is_none() && solver.misses_none() {
+                self.earned = self.evidence().dry(self.task).or(self.earned.take());
+            }
             if path.is_some() || states.len() / dimension < wanted || Some(round.samples) == self.most {
                 return Ok(path);
             }
@@ -152,9 +162,7 @@ impl Run<'_> {
         };
         if !self.is_by_count {
             let given = Some(values.number(&RADIUS)).filter(|&radius| radius > 0.0);
-            return Connection::Radius(
-                given.or(by_delta).unwrap_or_else(|| prm_star_radius(dimension, samples, self.volume)),
-            );
+            return Connection::Radius(given.or(by_delta).unwrap_or_else(|| self.prm_star_radius()));
         }
         // As many as a ball of that radius holds on average.
         let in_ball =
@@ -165,25 +173,46 @@ impl Run<'_> {
         )
     }
 
-    fn judge(&self, result: Result<Option<Vec<Vec<f64>>>, Failure>, solver: &impl Solver) -> Outcome {
-        let coverage = Some(self.draws.coverage()).filter(|_| self.draws.size().is_none() != self.draws.is_spent());
-        let evidence =
-            Evidence { coverage: coverage.unwrap_or(Coverage::Unknown), samples: self.samples, radius: self.radius };
-        let is_sized_by_delta = self.draws.size().is_some() && self.task.settings.samples.is_none();
-        match result {
-            Ok(Some(path)) if solver.finds_shortest() => evidence.shortest(self.task, path),
-            Ok(Some(path)) => Outcome::path(path),
-            Ok(None) => {
-                let advice = match is_sized_by_delta {
-                    true => "Try a smaller --delta, or --planner auto.",
-                    false if self.samples == 0 => "Hardly any sample is free. Try --planner auto.",
-                    false => "Try more --samples, or --planner auto.",
+    /// PRM*'s radius, leaving out the axes on which the space is so thin that a ball is cut to a slab.
+    fn prm_star_radius(&self) -> f64 {
+        let (mut widths, mut volume) = (Extents::of(self.task.space).widths, self.volume);
+        widths.sort_by(|a, b| b.total_cmp(a));
+        loop {
+            let radius = prm_star_radius(widths.len(), self.samples as f64, volume);
+            let can_drop = widths.len() > 1;
+            let Some(thin) = widths.pop_if(|width| can_drop && *width < radius / 4.0) else { return radius };
+            volume = volume / Magnitude::new(thin.max(f64::MIN_POSITIVE));
+        }
+    }
+
+    fn evidence(&self) -> Evidence {
+        let is_whole = self.draws.size().is_none() != self.draws.is_spent();
+        let (coverage, attempt) =
+            (if is_whole { self.draws.coverage() } else { Coverage::Unknown }, f64::from(self.rounds));
+        let share_of_gamma = if self.schedule == Schedule::Fixed { 1.0 } else { (attempt * (attempt + 1.0)).recip() };
+        Evidence { coverage, samples: self.samples, radius: self.radius, share_of_gamma }
+    }
+
+    fn judge(&mut self, result: Result<Option<Vec<Vec<f64>>>, Failure>, solver: &impl Solver) -> Outcome {
+        let settings = self.task.settings;
+        let is_sized_by_delta = self.draws.size().is_some() && settings.samples.is_none();
+        match (result, self.earned.take()) {
+            (Ok(Some(path)), _) if solver.finds_shortest() => self.evidence().shortest(self.task, path),
+            (Ok(Some(path)), _) => Outcome::path(path),
+            (Ok(None), Some(earned)) => earned,
+            (Err(_), Some(earned)) => earned.with_advice("A later attempt, with more samples, was stopped before it ended."),
+            (Ok(None), None) => {
+                let is_radius_given = settings.values.number(&RADIUS) > 0.0;
+                let advice = match () {
+                    () if self.is_starved => "Hardly any sample is free. Try --planner auto.",
+                    () if is_radius_given => "Try a larger radius, more --samples, or --planner auto.",
+                    () if is_sized_by_delta => "Try a smaller --delta, or --planner auto.",
+                    () => "Try more --samples, or --planner auto.",
                 };
-                let claimed = solver.misses_none().then(|| evidence.dry(self.task)).flatten();
-                claimed.unwrap_or_else(|| Outcome::not_found(Stop::Exhausted).with_advice(advice)).refinable_if(is_sized_by_delta)
+                Outcome::not_found(Stop::Exhausted).with_advice(advice).refinable_if(is_sized_by_delta && !is_radius_given)
             }
-            Err(Failure::Stopped(stop)) => self.task.stopped(stop),
-            Err(Failure::TooMany(samples)) => Outcome::not_found(Stop::TooLarge).with_advice(format!(
+            (Err(Failure::Stopped(stop)), None) => self.task.stopped(stop),
+(Err(Failure::TooMany(samples)), None) => Outcome::not_found(Stop::TooLarge).with_advice(format!(
                 "It would take about {} samples, which do not fit in memory. Try fewer --samples, a larger --delta, or --planner auto.",
                 Magnitude::new(samples.ceil())
             )),

@@ -4,7 +4,7 @@
 //! search finds its least value. That is another method than the planners', and shares no code with it.
 
 use super::{Body, Course, Gap};
-use crate::geometry::{Solid, rounding_error};
+use crate::geometry::{Solid, rounding_among};
 use crate::scenario::PointWorld;
 
 /// After this many steps of the search, what is left of a motion is less than rounding.
@@ -92,7 +92,7 @@ impl Course for Sweep {
     }
 
     fn tolerance(&self) -> f64 {
-        4.0 * rounding_error(&self.world.min, &self.world.max)
+        4.0 * rounding_among(&self.world.min, &self.world.max, &self.world.obstacles)
     }
 
     fn has_forbidden_contact(&self) -> bool {
