@@ -61,7 +61,7 @@ impl Settings {
         delta: f64,
     ) -> SampleRequest<'a> {
         let Self { epsilon, samples: count, seed, ref values, .. } = *self;
-        SampleRequest { space, start, delta, epsilon, count, seed, values }
+        SampleRequest { epsilon, count, seed, ..SampleRequest::new(space, start, delta, values) }
     }
 
     /// Each field that has a bad value, and what is wrong with it.

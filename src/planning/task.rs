@@ -6,7 +6,7 @@ use super::cost_to_go::Geodesics;
 use super::{Draws, Monitor, Outcome, Settings, Stop};
 use crate::Error;
 use crate::bounds::Magnitude;
-use crate::sampling::{Sampler, Samples};
+use crate::sampling::{SampleRequest, Sampler, Samples};
 use crate::space::{DiscTeam, Space, position};
 use crate::text::round_down_to_digits;
 
@@ -87,7 +87,15 @@ impl<'a> Task<'a> {
     /// # Errors
     /// [`Error::Settings`] if the sampler does not suit the task.
     pub fn samples(&self) -> Result<Samples<'a>, Error> {
-        self.sampler.sample(&self.settings.sample_request(self.space, self.start, self.sampled_delta()))
+        self.samples_in(self.space, self.start)
+    }
+
+    fn samples_in<'b>(&self, space: &'b dyn Space, start: &'b [f64]) -> Result<Samples<'b>, Error>
+    where
+        'a: 'b,
+    {
+        let request = self.settings.sample_request(space, start, self.sampled_delta());
+        self.sampler.sample(&SampleRequest { has_tight_end: !self.ends_are_clear(), ..request })
     }
 
     /// The chosen sampler's states, one at a time. A finite set comes shuffled, and a lattice too large to list at random.
@@ -107,7 +115,7 @@ impl<'a> Task<'a> {
         'a: 'b,
     {
         let (dimension, seed) = (space.dimension(), self.settings.seed);
-        let samples = self.sampler.sample(&self.settings.sample_request(space, start, self.sampled_delta()))?;
+        let samples = self.samples_in(space, start)?;
         let stream = samples.into_short_stream(space, MOST_LISTED_POINTS, seed);
         if let Some(size) = stream.size().filter(|size| size * dimension as f64 > MOST_SHUFFLED_NUMBERS) {
             let (sampler, size) = (self.sampler.name(), Magnitude::new(size.round()));

@@ -2,6 +2,7 @@
 
 use rand::{Rng, RngExt};
 
+use super::SampleRequest;
 use crate::bounds::Magnitude;
 use crate::space::Space;
 
@@ -31,9 +32,10 @@ impl Extents {
     }
 
     /// The part that a net of `radius` must cover. No state of clearance δ is nearer than that to the sides,
-    /// but a start or goal in a corner must still be within twice the radius of the net.
-    pub(super) fn to_cover(&self, delta: f64, radius: f64) -> Self {
-        self.clone().shrunk(delta.min(radius / (self.dimension() as f64).sqrt()))
+    /// but an end with less, in a corner, must still be within twice the radius of the net.
+    pub(super) fn to_cover(&self, request: &SampleRequest, radius: f64) -> Self {
+        let most = if request.has_tight_end { radius / (self.dimension() as f64).sqrt() } else { f64::INFINITY };
+        self.clone().shrunk(request.delta.min(most))
     }
 
     pub(crate) fn volume(&self) -> Magnitude {

@@ -64,12 +64,14 @@ pub struct SampleRequest<'a> {
     pub seed: u64,
     /// The values of the sampler's [parameters](Sampler::parameters).
     pub values: &'a Values,
+    /// Whether the start or the goal has less clearance than δ.
+    pub(crate) has_tight_end: bool,
 }
 
 impl<'a> SampleRequest<'a> {
     /// A request with an ε of 10, no count and a seed of 0. The fields can be changed from there.
     pub fn new(space: &'a dyn Space, start: &'a [f64], delta: f64, values: &'a Values) -> Self {
-        Self { space, start, delta, epsilon: 10.0, count: None, seed: 0, values }
+        Self { space, start, delta, epsilon: 10.0, count: None, seed: 0, values, has_tight_end: false }
     }
 }
 

@@ -97,7 +97,7 @@ impl Sampler for EpsilonNet {
             .count
             .map_or(request.delta, |count| side * least_clearance(dimension, count as f64, request.epsilon));
         let radius = covering_radius(delta, request.epsilon);
-        let extents = whole.to_cover(request.delta, radius);
+        let extents = whole.to_cover(request, radius);
         let mut center = extents.low.clone();
         extents.place(&mut center, |_| 0.5);
         // Balls of half the points' distance are disjoint, and fill about a third of the space.

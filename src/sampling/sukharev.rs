@@ -31,7 +31,7 @@ impl Sampler for Sukharev {
             }
             None => {
                 let radius = covering_radius(request.delta, request.epsilon);
-                let inner = whole.to_cover(request.delta, radius);
+                let inner = whole.to_cover(request, radius);
                 let cell = 2.0 * radius / (inner.dimension() as f64).sqrt();
                 let sides =
                     inner.widths.iter().map(|width| (width / cell * (1.0 + 1e-12)).ceil().max(1.0) as u64).collect();
