@@ -35,14 +35,19 @@ pub(crate) fn panic_message(panic: &(dyn std::any::Any + Send)) -> &str {
     message.unwrap_or("it gave no message")
 }
 
+/// The one of `known` that `name` is probably a slip for.
+pub(crate) fn likeliest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
+    let name: String = name.chars().take(64).collect::<String>().to_lowercase();
+    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
+    known.iter().copied().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|best| likeness(best) >= 0.55)
+}
+
 /// The end of a message about an unknown `name`: the likeliest of `known`, or else all of them.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
-    let name: String = name.chars().take(64).collect::<String>().to_lowercase();
-    let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&name, &other.to_lowercase());
-    match known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        None => "there are none to choose from".to_owned(),
-        Some(best) if likeness(best) >= 0.55 => format!("did you mean `{best}`?"),
-        Some(_) => format!("choose from {}", known.join(", ")),
+    match likeliest(name, &known) {
+        Some(best) => format!("did you mean `{best}`?"),
+        None if known.is_empty() => "there are none to choose from".to_owned(),
+        None => format!("choose from {}", known.join(", ")),
     }
 }

@@ -1,18 +1,17 @@
 //! Reading text in whatever encoding it has, and writing that is all or nothing.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Read};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use tempfile::NamedTempFile;
 
 use crate::Error;
 
 const MOST_BYTES: u64 = 256 << 20;
 
-/// Reads UTF-8 or, after a byte-order mark, UTF-16. Other bytes are taken as Windows-1252.
-pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let failed = |cause: &dyn std::fmt::Display| Error::File(format!("cannot read {}: {cause}", path.display()));
     let too_large = || failed(&format!("it is larger than the limit of {} MB", MOST_BYTES >> 20));
     let file = File::open(path).map_err(|error| failed(&error))?;
@@ -23,9 +22,21 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     if file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(|error| failed(&error))? as u64 > MOST_BYTES {
         return Err(too_large());
     }
+    Ok(bytes)
+}
+
+/// Reads UTF-8 or UTF-16. Other bytes are taken as Windows-1252.
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    let bytes = read_bytes(path)?;
+    // Every format begins in ASCII, so with no byte-order mark a zero byte gives UTF-16 away.
+    let unmarked = match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    };
     let decode = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
-    Ok(match Encoding::for_bom(&bytes) {
-        Some((encoding, _)) => decode(encoding, &bytes),
+    Ok(match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked) {
+        Some(encoding) => decode(encoding, &bytes),
         None => String::from_utf8(bytes).unwrap_or_else(|error| decode(WINDOWS_1252, error.as_bytes())),
     })
 }
@@ -41,6 +52,21 @@ pub(crate) fn write(path: &Path, contents: impl FnOnce(&mut BufWriter<&File>) ->
     let mut writer = BufWriter::new(draft.as_file());
     let written = contents(&mut writer).and_then(|()| writer.into_inner()?.sync_all());
     written.and_then(|()| Ok(draft.persist(target).map(drop)?)).map_err(|error| cannot_write(path, error))
+}
+
+/// Writes `text` in one step. Unless it `may_replace`, this fails if there is a file at `path`.
+pub(crate) fn write_text(path: &Path, text: &str, may_replace: bool) -> Result<(), Error> {
+    if may_replace {
+        return write(path, |out| out.write_all(text.as_bytes()));
+    }
+    let (mut draft, target) = draft(path)?;
+    let written = draft.write_all(text.as_bytes()).and_then(|()| draft.as_file().sync_all());
+    written.and_then(|()| Ok(draft.persist_noclobber(target).map(drop)?)).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => {
+            cannot_write(path, "it exists; choose another name, or give --force to replace it")
+        }
+        _ => cannot_write(path, error),
+    })
 }
 
 /// A new file beside the target, and the target. A symbolic link is followed, not replaced.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::bounds::BoundsArguments;
+use super::worlds::{ImportArguments, MapArguments, NewArguments};
 use crate::planning::Settings;
 
 const EXIT_CODES: &str = "\
@@ -30,12 +31,19 @@ pub(super) enum Command {
     Plan(PlanArguments),
     /// Open the dashboard: watch, inspect and draw worlds
     View {
-        /// A RON file, or the name of a built-in world [default: a new world]
+        /// A RON file, a map to import, or the name of a built-in world [default: a new world]
         world: Option<PathBuf>,
+        #[command(flatten)]
+        map: MapArguments,
     },
     /// Validate a world, or play back a saved plan in it
     #[command(after_help = "Exit codes: 0 valid or confirmed, 1 refuted, 2 bad input, 4 cancelled")]
     Check(CheckArguments),
+    /// Write a world from a ROS map, a MovingAI map or scenario, or a DiscoPygal scene
+    #[command(after_help = "Try: clearway import map.yaml --robot 0.25,0,0,4,2.5 -o map.ron")]
+    Import(ImportArguments),
+    /// Write a commented world to start from
+    New(NewArguments),
     /// Say how many samples a guarantee takes, for a world or for given numbers
     #[command(after_help = "Try: clearway bounds --dimension 4 --delta 0.1")]
     Bounds(BoundsArguments),
@@ -46,7 +54,7 @@ pub(super) enum Command {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct PlanArguments {
-    /// A RON file, or the name of a built-in world
+    /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
     /// The planner; see `clearway list` [default: auto]
     #[arg(long, value_name = "P")]
@@ -87,6 +95,8 @@ pub(super) struct PlanArguments {
     /// Write a .json, .csv, .svg, .png or .gif file; may be repeated
     #[arg(long, short, value_name = "FILE")]
     pub(super) out: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) map: MapArguments,
 }
 
 impl PlanArguments {
@@ -111,7 +121,7 @@ impl PlanArguments {
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct CheckArguments {
-    /// A RON file, or the name of a built-in world
+    /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
     /// A plan saved by `clearway plan --out PLAN.json`
     #[arg(value_name = "PLAN.json")]
@@ -134,6 +144,8 @@ pub(super) struct CheckArguments {
     /// Print one JSON object instead of the verdict
     #[arg(long)]
     pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) map: MapArguments,
 }
 
 pub(super) fn number(text: &str) -> Result<f64, &'static str> {

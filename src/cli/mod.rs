@@ -4,6 +4,7 @@ mod arguments;
 mod bounds;
 mod list;
 mod terminal;
+mod worlds;
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -12,10 +13,11 @@ use std::process::ExitCode;
 use arguments::{Arguments, CheckArguments, Command, PlanArguments};
 use bevy_app::App;
 use clap::Parser;
+use worlds::MapArguments;
 
 use crate::report::{Format, json, verdict};
 use crate::sim::{self, ClearwayPlugin, Mode, Planners, Samplers, Tracking, Trajectory};
-use crate::{Error, Scenario, Verdict};
+use crate::{Error, Verdict};
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;
@@ -39,7 +41,9 @@ pub fn run(mut app: App) -> ExitCode {
     let command = Arguments::parse().command;
     let result = sim::check_names(app.world().resource(), app.world().resource()).and_then(|()| match command {
         Command::Plan(arguments) => plan(&mut app, &arguments),
-        Command::View { world } => view(app, world.as_deref()),
+        Command::View { world, map } => view(app, world.as_deref(), &map),
+        Command::Import(arguments) => arguments.run().and_then(|text| print(&text)).map(|()| SUCCESS),
+        Command::New(arguments) => arguments.run().and_then(|text| print(&text)).map(|()| SUCCESS),
         Command::Check(arguments) => check(&mut app, &arguments),
         Command::Bounds(arguments) => {
             arguments.answer(app.world().resource()).and_then(|text| print(&text)).map(|()| SUCCESS)
@@ -55,7 +59,7 @@ pub fn run(mut app: App) -> ExitCode {
 }
 
 fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
-    let mut world = Scenario::open(&arguments.world)?;
+    let mut world = arguments.map.open(&arguments.world)?;
     let mut settings = arguments.apply_to(&world.settings);
     sim::drop_unused_values(&mut settings, &world.settings, app.world().resource(), app.world().resource());
     for (name, value) in &arguments.set {
@@ -86,9 +90,13 @@ fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
 }
 
 #[cfg(feature = "dashboard")]
-fn view(app: App, world: Option<&Path>) -> Result<u8, Error> {
+fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error> {
     let view = crate::dashboard::View::new(app);
-    let view = if let Some(world) = world { view.with_file(world)? } else { view };
+    let view = match (world, map.imported(world.unwrap_or(Path::new("a new world")))?) {
+        (Some(path), Some(imported)) => view.with_import(path, imported),
+        (Some(path), None) => view.with_file(path)?,
+        (None, _) => view,
+    };
     view.run().map(|()| SUCCESS).map_err(|error| match error {
         Error::Window(cause) => Error::Window(format!("{cause}; `clearway plan WORLD --out plan.svg` needs none")),
         other => other,
@@ -96,18 +104,19 @@ fn view(app: App, world: Option<&Path>) -> Result<u8, Error> {
 }
 
 #[cfg(not(feature = "dashboard"))]
-fn view(_: App, _: Option<&Path>) -> Result<u8, Error> {
+fn view(_: App, _: Option<&Path>, _: &MapArguments) -> Result<u8, Error> {
     Err(Error::Window("this Clearway was built without its `dashboard` feature; build it with that".to_owned()))
 }
 
 fn check(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
-    let mut world = Scenario::open(&arguments.world)?;
+    let mut world = arguments.map.open(&arguments.world)?;
     world.settings.margin = arguments.margin.unwrap_or(world.settings.margin);
     let playback = match &arguments.plan {
         None => {
             sim::choose(&world, app.world().resource::<Planners>(), app.world().resource::<Samplers>()).map(|_| None)?
         }
         Some(file) => {
+            world.validate()?;
             let path = json::read_path(file)?;
             Trajectory::new(&world, &path).map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
             let default = Tracking::default();

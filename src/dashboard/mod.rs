@@ -52,11 +52,16 @@ impl View {
     }
 
     /// Opens with the world in a file, which is then watched for changes, or with a built-in world.
+    /// Another tool's file is imported, and never written to.
     ///
     /// # Errors
     /// If the world cannot be read or drawn. Faults in its arrangement are marked in the window instead.
     pub fn with_file(self, world: impl AsRef<Path>) -> Result<Self, Error> {
         Ok(Self { opened: Opened::read(world.as_ref())?, ..self })
+    }
+
+    pub(crate) fn with_import(self, path: &Path, imported: crate::scenario::Imported) -> Self {
+        Self { opened: Opened::imported(path, imported), ..self }
     }
 
     /// Plans as soon as the window opens, and plays the path.

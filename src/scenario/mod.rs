@@ -1,7 +1,8 @@
-//! Worlds: what they hold, how they are read from RON, and how they are validated.
+//! Worlds: what they hold, how they are read from RON or imported, and how they are validated.
 
 mod built_in;
 mod draft;
+mod import;
 mod part;
 mod point;
 mod robot;
@@ -11,10 +12,10 @@ mod syntax;
 mod validate;
 mod write;
 
-use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use import::{Import, Imported};
 pub(crate) use part::Part;
 pub use point::PointWorld;
 pub(crate) use point::Section;
@@ -89,15 +90,23 @@ impl Scenario {
     }
 
     /// Reads the world in a file or, if there is no such file, the built-in world of that name.
+    /// Another tool's file is [imported](Import) with the default options.
     ///
     /// # Errors
     /// [`Error::File`] if there is neither, and [`Error::Input`] with every fault in the world.
     pub fn open(world: impl AsRef<Path>) -> Result<Self, Error> {
         let path = world.as_ref();
-        if let Some(world) = Self::by_name(path) {
-            return world;
-        }
-        schema::read(path.display().to_string(), read_text(path)?, &name_of(path))
+        schema::checked(if Import::suits(path) {
+            Import::default().read(path)?.world
+        } else {
+            Self::open_unchecked(path)?
+        })
+    }
+
+    /// Reads a RON file or a built-in world, and leaves it to be validated.
+    pub(crate) fn open_unchecked(path: &Path) -> Result<Self, Error> {
+        Self::by_name(path)
+            .unwrap_or_else(|| schema::parse(path.display().to_string(), read_text(path)?, &name_of(path)))
     }
 
     /// The built-in world that `path` names, or an error if it looks like a name. `None` if it stands for a file.
@@ -147,7 +156,7 @@ impl Scenario {
     /// # Errors
     /// [`Error::File`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        file::write(path.as_ref(), |out| out.write_all(self.to_ron().as_bytes()))
+        file::write_text(path.as_ref(), &self.to_ron(), true)
     }
 
     /// The names of the worlds that [`open`](Self::open) knows without a file.

@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::source::{Key, Source};
-use super::{Disc, PointWorld, Scenario, syntax, validate};
+use super::syntax::Mistake;
+use super::{Disc, PointWorld, Scenario, validate};
 use crate::Error;
 use crate::geometry::{Bounds, Shape, Solid, coordinates};
 use crate::parameters::{Value, Values};
@@ -16,6 +17,7 @@ use crate::planning::Settings;
 
 pub(super) const VERSION: u64 = 1;
 const MOST_NESTING: usize = 64;
+const MOST_REPAIRS: usize = 10;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, bound = "B: Deserialize<'de>, O: Deserialize<'de>, R: Deserialize<'de>")]
@@ -148,7 +150,10 @@ fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values
 
 /// Parses and validates `text`.
 pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
-    let scenario = parse(origin, text, name)?;
+    checked(parse(origin, text, name)?)
+}
+
+pub(super) fn checked(scenario: Scenario) -> Result<Scenario, Error> {
     // The caller may yet lower the margin, so on its own it does not stop a world from loading.
     if !validate::faults(&scenario, 0.0).is_empty() {
         scenario.validate()?;
@@ -158,7 +163,29 @@ pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario,
 
 /// Errors call `text` by its `origin`. With no name of its own, the world is called `name`.
 pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
-    let mut source = Source { origin, text, settings: Settings::default() };
+    let (mut source, mut mistakes) = (Source::new(origin, text), Vec::new());
+    // A misspelt name is put right and the text read again, so that all the mistakes are reported at once.
+    let last = loop {
+        match parse_source(&source, name) {
+            Ok(mut scenario) => {
+                scenario.source = Some(Arc::new(Source { settings: scenario.settings.clone(), ..source }));
+                if mistakes.is_empty() {
+                    return Ok(scenario);
+                }
+                break scenario.validate().err().map(|error| error.to_string());
+            }
+            Err(Mistake { message, repair: Some((span, word)) }) if mistakes.len() < MOST_REPAIRS => {
+                mistakes.push(message);
+                source.text.replace_range(span, word);
+            }
+            Err(mistake) => break Some(mistake.message),
+        }
+    };
+    Err(Error::Input(mistakes.into_iter().chain(last).collect::<Vec<_>>().join("\n\n")))
+}
+
+fn parse_source(source: &Source, name: &str) -> Result<Scenario, Mistake> {
+    let refuse = |span, message: &str| Mistake { message: source.point_at(span, message), repair: None };
     // A newer format may not parse at all, so its version is looked for first.
     if let Some(span) = source.locate(&[Key::Field("version".to_owned())])
         && let Ok(version) = source.text[span.clone()].parse::<u64>()
@@ -166,22 +193,20 @@ pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario
     {
         let fix = if version > VERSION { "install a newer Clearway to read it" } else { "versions begin at 1" };
         let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
-        return Err(Error::Input(source.point_at(span, &message)));
+        return Err(refuse(span, &message));
     }
     // The first robot's kind decides what the bounds and the obstacles are.
     let robot = |index: usize| source.locate(&["robots".into(), Key::Index(index)]);
     let (mut scenario, title, planning) = if robot(0).is_some_and(|span| &source.text[span] == "Point") {
-        let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(&source)?;
+        let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
         let Ok([PointRobot::Point { name, start, goal, max_speed, max_acceleration }]) = <[_; 1]>::try_from(robots)
         else {
-            return Err(Error::Input(
-                source.point_at(robot(1).unwrap_or(0..0), "a world has only one Point; remove the others"),
-            ));
+            return Err(refuse(robot(1).unwrap_or(0..0), "a world has only one Point; remove the others"));
         };
         let Corners { min, max } = bounds;
         (PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }.into(), title, planning)
     } else {
-        let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(&source)?;
+        let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
         let disc = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
             name,
             radius,
@@ -196,13 +221,12 @@ pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario
             planning,
         )
     };
-    source.settings = planning.into();
-    (scenario.name, scenario.settings) = (title.unwrap_or_else(|| name.to_owned()), source.settings.clone());
-    Ok(Scenario { source: Some(Arc::new(source)), ..scenario })
+    (scenario.name, scenario.settings) = (title.unwrap_or_else(|| name.to_owned()), planning.into());
+    Ok(scenario)
 }
 
-fn from_text<T: de::DeserializeOwned>(source: &Source) -> Result<T, Error> {
+fn from_text<T: de::DeserializeOwned>(source: &Source) -> Result<T, Mistake> {
     let options =
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).with_recursion_limit(MOST_NESTING);
-    options.from_str(&source.text).map_err(|error| Error::Input(syntax::describe(source, &error)))
+    options.from_str(&source.text).map_err(|error| Mistake::new(source, &error))
 }

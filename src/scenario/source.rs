@@ -46,6 +46,10 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    pub(super) fn new(origin: String, text: String) -> Self {
+        Self { origin, text, settings: Settings::default() }
+    }
+
     /// `message`, above the line that holds `span`.
     pub(super) fn point_at(&self, span: Range<usize>, message: &str) -> String {
         let line_end = self.text[span.start..].find(['\r', '\n']).map_or(self.text.len(), |length| span.start + length);

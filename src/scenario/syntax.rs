@@ -1,11 +1,35 @@
 //! The RON parser's errors, reworded to say what to do.
 
+use std::ops::Range;
+
 use ron::error::{Error, Position, SpannedError};
 
 use super::Source;
-use crate::error::suggestion;
+use crate::error::{likeliest, suggestion};
 
-pub(super) fn describe(source: &Source, error: &SpannedError) -> String {
+/// Text that does not parse.
+pub(super) struct Mistake {
+    pub(super) message: String,
+    /// A misspelt name, and the one that was meant.
+    pub(super) repair: Option<(Range<usize>, &'static str)>,
+}
+
+impl Mistake {
+    pub(super) fn new(source: &Source, error: &SpannedError) -> Self {
+        let repair = || {
+            let (Error::NoSuchStructField { expected, found, .. } | Error::NoSuchEnumVariant { expected, found, .. }) =
+                &error.code
+            else {
+                return None;
+            };
+            let start = source.text[..offset(&source.text, error.span.end)].rfind(found.as_str())?;
+            Some((start..start + found.len(), likeliest(found, expected)?))
+        };
+        Self { message: describe(source, error), repair: repair() }
+    }
+}
+
+fn describe(source: &Source, error: &SpannedError) -> String {
     let text = &source.text;
     if text.trim().is_empty() {
         return format!("{} is empty; a world needs at least `World(bounds: …, robots: […])`", source.origin);

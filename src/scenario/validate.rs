@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Grid, Shape, Workspace, ring_edges};
 use crate::parameters::Value;
 use crate::text::short;
 
-const MOST_ROBOTS: usize = 10_000;
+pub(super) const MOST_ROBOTS: usize = 10_000;
 /// Sizes stay within this factor of 1, so that their squares and products keep their precision.
 pub(super) const SCALE_LIMIT: f64 = 1e12;
 /// A radius is at least this many times the rounding error of the world's coordinates.

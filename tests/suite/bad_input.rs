@@ -68,6 +68,29 @@ fn all_problems_are_reported_at_once() {
     let error =
         error_of(&WORLD.replace("radius: 0.3", "radius: 0").replace("(1.0, 1.0)", "(0.1, 1.0)").replace("0.3,", "-1,"));
     assert!(error.starts_with("there are 3 problems"), "{error}");
+    let error = error_of(
+        &WORLD.replace("center", "centre").replace("Disc(radius", "Disk(raduis").replace("(1.0, 1.0)", "(0.1, 1.0)"),
+    );
+    assert!(
+        ["`center`?", "`Disc`?", "`radius`?", "overlaps the bounds"].iter().all(|part| error.contains(part)),
+        "{error}"
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("w.ron"), WORLD.replace("ia-star", "iastar").replace("(1.0, 1.0)", "(0.1, 1.0)"))
+        .unwrap();
+    let (_, _, error) = crate::command::run(folder.path(), "plan w.ron");
+    assert!(error.contains("did you mean `ia-star`") && error.contains("overlaps the bounds"), "{error}");
+}
+
+#[test]
+fn untidy_outlines_and_names_plan_as_tidy_ones_do() {
+    let length = |text: &str| clearway::plan(&Scenario::from_ron(text).unwrap()).unwrap().solution().length.unwrap();
+    let untidy = WORLD.replace(
+        "(5.6, 2.8), (5.6, 4.0), (4.4, 4.0)",
+        "(5, 2.8), (5, 2.8), (5.6, 2.8), (5.6, 9), (4.4, 9), (4.4, 2.8)",
+    );
+    assert!((length(&untidy.replace("ia-star", "IA-Star")) / length(WORLD) - 1.0).abs() < 1e-3);
 }
 
 #[test]

@@ -12,7 +12,7 @@ fn command(folder: &Path, arguments: &str) -> Command {
 }
 
 /// The exit code, standard output and standard error.
-fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
+pub(crate) fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
     let output = command(folder, arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))

@@ -5,6 +5,7 @@ mod auto;
 mod bad_input;
 mod command;
 mod conformance;
+mod importing;
 mod lattice_search;
 mod layers;
 mod oracle;

@@ -10,6 +10,7 @@ use egui_material_icons::{MaterialIcon, icons};
 use super::Intent;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{icon_button, note, primary};
+use crate::scenario::Import;
 use crate::text::printable;
 use crate::{Plan, Scenario};
 
@@ -41,8 +42,10 @@ impl Purpose {
     }
 
     fn suits(&self, name: &Path) -> bool {
-        name.extension()
-            .is_some_and(|extension| self.formats().iter().any(|(known, _)| extension.eq_ignore_ascii_case(known)))
+        matches!(self, Self::Open) && Import::suits(name)
+            || name
+                .extension()
+                .is_some_and(|extension| self.formats().iter().any(|(known, _)| extension.eq_ignore_ascii_case(known)))
     }
 }
 
@@ -99,7 +102,7 @@ impl Browser {
 
     pub(super) fn show(&mut self, ui: &mut Ui) -> Option<Choice> {
         let (title, action) = match self.purpose {
-            Purpose::Open => ("Open a world", "Open"),
+            Purpose::Open => ("Open a world or a map", "Open"),
             Purpose::Save(_) => ("Save the world", "Save"),
             Purpose::ExportPlan(_) => ("Export the plan", "Export"),
             Purpose::ExportView => ("Export the view as a PNG", "Export"),

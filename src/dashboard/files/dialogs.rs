@@ -68,7 +68,11 @@ impl Files {
     }
 
     pub(in crate::dashboard) fn browse(&mut self, purpose: Purpose, document: &Document) {
-        self.browse_near(purpose, self.path().map(ToOwned::to_owned).as_deref(), document);
+        self.browse_near(
+            purpose,
+            self.path().or(self.imported_from.as_deref()).map(ToOwned::to_owned).as_deref(),
+            document,
+        );
     }
 
     fn browse_near(&mut self, purpose: Purpose, file: Option<&std::path::Path>, document: &Document) {

@@ -9,7 +9,7 @@ use eframe::egui::Context;
 
 use crate::file::read_text;
 use crate::geometry::Bounds;
-use crate::scenario::{Disc, has_comments};
+use crate::scenario::{Disc, Import, Imported, has_comments};
 use crate::{Error, Scenario};
 
 /// Looking at the file's size and time works on every file system, and through editors' renames.
@@ -21,11 +21,13 @@ pub(in crate::dashboard) struct Opened {
     pub(in crate::dashboard) world: Scenario,
     /// The file that it came from, and its text.
     pub(super) file: Option<(PathBuf, Arc<str>)>,
+    /// The file that it was imported from, and the warnings about that.
+    pub(super) import: Option<(PathBuf, Vec<String>)>,
 }
 
 impl Opened {
     pub(in crate::dashboard) fn unfiled(world: Scenario) -> Self {
-        Self { world: Scenario { source: None, ..world }, file: None }
+        Self { world: Scenario { source: None, ..world }, file: None, import: None }
     }
 
     pub(in crate::dashboard) fn starter() -> Self {
@@ -38,14 +40,28 @@ impl Opened {
         Self::unfiled(world)
     }
 
+    pub(in crate::dashboard) fn imported(path: &Path, Imported { world, warnings, .. }: Imported) -> Self {
+        Self {
+            import: Some((std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), warnings)),
+            ..Self::unfiled(world)
+        }
+    }
+
     /// Reads a file, or else a built-in world.
     pub(in crate::dashboard) fn read(path: &Path) -> Result<Self, Error> {
         if let Some(world) = Scenario::by_name(path) {
             return world.map(Self::unfiled);
         }
+        if Import::suits(path) {
+            let imported = Import::default().read(path)?;
+            if !imported.world.is_drawable() {
+                imported.world.validate()?;
+            }
+            return Ok(Self::imported(path, imported));
+        }
         let text = read_text(path)?;
         let file = Some((std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), text.as_str().into()));
-        Ok(Self { world: Scenario::read_draft(path, text)?, file })
+        Ok(Self { world: Scenario::read_draft(path, text)?, file, import: None })
     }
 }
 

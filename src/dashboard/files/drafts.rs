@@ -3,7 +3,7 @@
 //! A window holds a lock on a file beside its draft. A draft whose lock is free has been left behind.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -118,7 +118,7 @@ impl Drafts {
         if let Some(own) = &self.own {
             let subject = if self.subject.is_empty() { &document.world().name } else { &self.subject };
             let text = format!("// {}\n{}", subject.replace(char::is_control, " "), document.world().to_ron());
-            let _ = crate::file::write(&own.path, |out| out.write_all(text.as_bytes()));
+            let _ = crate::file::write_text(&own.path, &text, true);
         }
     }
 

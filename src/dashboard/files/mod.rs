@@ -62,6 +62,9 @@ type Arrival = (Result<Opened, Error>, Intent, u64);
 pub(super) struct Files {
     on_disk: Option<OnDisk>,
     pub(super) trouble: Option<Trouble>,
+    imported_from: Option<PathBuf>,
+    /// What the user should know of that import, until they have read it.
+    pub(super) warnings: Vec<String>,
     /// A line about the last thing done, and when to stop showing it.
     pub(super) message: Option<(String, f64)>,
     pub(super) drafts: Drafts,
@@ -78,6 +81,8 @@ impl Files {
         let mut files = Self {
             on_disk: None,
             trouble: None,
+            imported_from: None,
+            warnings: Vec::new(),
             message: None,
             drafts: Drafts::new(drafts),
             exporter: Exporter::default(),
@@ -90,9 +95,10 @@ impl Files {
         (files, document)
     }
 
-    fn adopt(&mut self, context: &Context, Opened { world, file }: Opened) -> Document {
+    fn adopt(&mut self, context: &Context, Opened { world, file, import }: Opened) -> Document {
         self.on_disk = file.map(|(path, text)| OnDisk::watch(context, path, text));
-        self.trouble = None;
+        let (origin, warnings) = import.unzip();
+        (self.trouble, self.imported_from, self.warnings) = (None, origin, warnings.unwrap_or_default());
         Document::new(world)
     }
 

@@ -57,6 +57,11 @@ impl Window {
             }
             None => {}
         }
+        if let Some(warning) = self.files.warnings.first()
+            && ask(ui, palette.warning, warning, None, &["Got it"]).is_some()
+        {
+            self.files.warnings.remove(0);
+        }
         if let Some((draft, text)) = self.files.drafts.left_behind() {
             match ask(ui, palette.warning, &text, None, &["Restore it", "Delete it", "Later"]) {
                 Some(0) => self.files.ask(Intent::Restore(draft)),

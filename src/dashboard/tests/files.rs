@@ -210,3 +210,22 @@ fn the_plan_and_the_view_are_exported() {
     let picture = tiny_skia::Pixmap::load_png(folder.path().join("dock é.png")).unwrap();
     assert!((picture.width() as f32 - user.window().canvas.camera().screen.width()).abs() <= 1.0);
 }
+
+#[test]
+fn a_dropped_map_is_imported_given_a_robot_and_saved_beside_it() {
+    let (folder, _, mut user) = filed(WORLD);
+    let yaml =
+        "image: lab.pgm\nresolution: 2\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.25\n";
+    fs::write(folder.path().join("lab.yaml"), yaml).unwrap();
+    fs::write(folder.path().join("lab.pgm"), "P2 3 2 255 254 205 254 254 0 254").unwrap();
+    user.drop_file(&folder.path().join("lab.yaml"));
+    assert!(user.sees("grey 205") && user.sees("There are 0 robots"));
+    user.click("Got it");
+    user.click("Robot");
+    user.drag([1.0, 1.0], [5.0, 1.0]);
+    assert!(user.sees("Solved"));
+    user.press(CTRL, Key::S);
+    user.press(Modifiers::NONE, Key::Enter);
+    assert_eq!(Scenario::open(folder.path().join("lab.ron")).unwrap().discs().len(), 1);
+    assert_eq!(fs::read_to_string(folder.path().join("lab.yaml")).unwrap(), yaml);
+}

@@ -1,0 +1,152 @@
+//! Where a command's world comes from, and the commands that write one: `import` and `new`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use crate::scenario::{Disc, Import, Imported};
+use crate::text::printable;
+use crate::{Error, Scenario, file};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Unknown {
+    Blocked,
+    Free,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "For a ROS map (.yaml), a MovingAI .map or .scen, or a DiscoPygal scene (.json)")]
+pub(super) struct MapArguments {
+    /// Take this many robots from a .scen [default: 10], or place this many at random on a map
+    #[arg(long, value_name = "N")]
+    robots: Option<usize>,
+    /// The radius of those robots [default for MovingAI: 0.3]
+    #[arg(long, value_name = "R", value_parser = super::arguments::number)]
+    radius: Option<f64>,
+    /// Add a robot, by its radius, start and goal; may be repeated
+    #[arg(long, value_name = "R,SX,SY,GX,GY", allow_hyphen_values = true, value_parser = disc)]
+    robot: Vec<Disc>,
+    /// What a ROS map's unknown cells are [default: blocked]
+    #[arg(long, value_name = "WHAT", ignore_case = true)]
+    unknown: Option<Unknown>,
+    /// The seed for placing robots at random [default: 0]
+    #[arg(long, value_name = "N", requires = "robots")]
+    placement_seed: Option<u64>,
+}
+
+fn disc(text: &str) -> Result<Disc, &'static str> {
+    let numbers: Result<Vec<f64>, _> = text.split(',').map(|number| number.trim().parse()).collect();
+    match numbers.as_deref() {
+        Ok(&[radius, start_x, start_y, goal_x, goal_y]) => Ok(Disc::new(radius, [start_x, start_y], [goal_x, goal_y])),
+        Ok([_, _, _, _, _, _, ..]) => {
+            Err("expected five numbers; write each with a decimal point, not a decimal comma")
+        }
+        _ => Err("expected a radius, a start and a goal, such as 0.25,1,1,4,-2.5"),
+    }
+}
+
+impl MapArguments {
+    fn options(&self) -> Import {
+        let (robots, radius, discs) = (self.robots, self.radius, self.robot.clone());
+        Import {
+            robots,
+            radius,
+            discs,
+            seed: self.placement_seed.unwrap_or(0),
+            is_unknown_free: self.unknown == Some(Unknown::Free),
+        }
+    }
+
+    /// Imports `path`, and tells the user of any warnings.
+    fn import(&self, path: &Path) -> Result<Imported, Error> {
+        let imported = self.options().read(path)?;
+        imported.warnings.iter().for_each(|warning| drop(writeln!(std::io::stderr(), "warning: {warning}")));
+        Ok(imported)
+    }
+
+    /// The world that `path` is imported as, or `None` if it is a world already.
+    pub(super) fn imported(&self, path: &Path) -> Result<Option<Imported>, Error> {
+        if Import::suits(path) {
+            return self.import(path).map(Some);
+        }
+        let unsuited = || {
+            Error::Settings(format!(
+                "--robots, --radius, --robot and --unknown are for maps, and {} is not one",
+                path.display()
+            ))
+        };
+        (self.options() == Import::default()).then_some(None).ok_or_else(unsuited)
+    }
+
+    /// The world that `path` stands for. Its faults are left to be reported with those of the settings.
+    pub(super) fn open(&self, path: &Path) -> Result<Scenario, Error> {
+        match self.imported(path)?.map(|imported| imported.world) {
+            Some(world) if world.robot_count() == 0 => Err(Error::Input(format!(
+                "{} has no robots; give them with --robot R,SX,SY,GX,GY or --robots N --radius R, or place them in `clearway view`",
+                path.display()
+            ))),
+            Some(world) => Ok(world),
+            None => Scenario::open_unchecked(path),
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct ImportArguments {
+    /// The file to import
+    file: PathBuf,
+    /// The world to write
+    #[arg(long, short, value_name = "WORLD.ron")]
+    out: PathBuf,
+    #[command(flatten)]
+    map: MapArguments,
+}
+
+/// A mistaken name must not cost the user a map or a picture.
+fn check_name(world: &Path) -> Result<(), Error> {
+    let is_ron = world.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+    is_ron.then_some(()).ok_or_else(|| file::cannot_write(world, "a world's name must end in .ron"))
+}
+
+impl ImportArguments {
+    pub(super) fn run(&self) -> Result<String, Error> {
+        check_name(&self.out)?;
+        file::try_out(&self.out)?;
+        let Imported { world, mut notes, .. } = self.map.import(&self.file)?;
+        let mut faults = world.faults();
+        // Robots can be placed afterwards.
+        faults.retain(|fault| world.robot_count() > 0 || fault.place != ["robots".into()]);
+        world.refuse(faults).map_err(|error| Error::Input(format!("{}: {error}", self.file.display())))?;
+        world.save(&self.out)?;
+        notes.insert(0, format!("{}: {}", printable(&world.name), world.contents()));
+        notes.push(format!("Wrote {}", self.out.display()));
+        if world.robot_count() == 0 {
+            notes.push(
+                "It has no robots yet. Place them in `clearway view`, or import again with --robot or --robots."
+                    .to_owned(),
+            );
+        }
+        Ok(notes.join("\n"))
+    }
+}
+
+#[derive(Args)]
+pub(super) struct NewArguments {
+    /// The file to write
+    #[arg(value_name = "WORLD.ron", default_value = "world.ron")]
+    file: PathBuf,
+    /// Replace the file if there is one
+    #[arg(long)]
+    force: bool,
+}
+
+impl NewArguments {
+    pub(super) fn run(&self) -> Result<String, Error> {
+        let path = if self.file.extension().is_none() { self.file.with_extension("ron") } else { self.file.clone() };
+        check_name(&path)?;
+        file::write_text(&path, include_str!("starter.ron"), self.force)?;
+        Ok(format!("Wrote {}. Try `clearway plan` or `clearway view` on it.", path.display()))
+    }
+}

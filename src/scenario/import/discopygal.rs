@@ -1,0 +1,135 @@
+//! DiscoPygal's JSON scenes of disc robots.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::DVec2;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::Imported;
+use crate::geometry::{Bounds, Shape};
+use crate::scenario::{Disc, Source};
+use crate::text::{printable, short, tidy};
+use crate::{Error, Scenario};
+
+/// A scene has no bounds. Ours are this many of the largest radius from everything: room for two robots to pass.
+const ROOM: f64 = 5.0;
+
+#[derive(Deserialize)]
+#[serde(expecting = "a scene, which has `obstacles` and `robots`")]
+struct Scene {
+    #[serde(default)]
+    obstacles: Vec<Item>,
+    robots: Vec<Item>,
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
+}
+
+/// An obstacle or a robot.
+#[derive(Deserialize)]
+#[serde(expecting = "an object with a `__class__`")]
+struct Item {
+    #[serde(rename = "__class__")]
+    class: String,
+    poly: Option<Vec<[f64; 2]>>,
+    location: Option<[f64; 2]>,
+    radius: Option<f64>,
+    /// Other kinds of robot have other things here than points.
+    #[serde(default)]
+    start: Value,
+    #[serde(default)]
+    end: Value,
+    #[serde(default)]
+    data: Value,
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
+}
+
+impl Item {
+    fn obstacle(&self) -> Result<Shape, String> {
+        match (self.class.as_str(), &self.poly, self.location.zip(self.radius)) {
+            ("ObstaclePolygon", Some(points), _) => Ok(Shape::Polygon { points: points.clone(), holes: Vec::new() }),
+            ("ObstaclePolygon", ..) => Err("has no `poly`; add its corners".to_owned()),
+            ("ObstacleDisc", _, Some((center, radius))) => Ok(Shape::Circle { center, radius }),
+            ("ObstacleDisc", ..) => Err("needs a `location` and a `radius`".to_owned()),
+            (other, ..) => {
+                Err(format!("is a {}; only ObstaclePolygon and ObstacleDisc can be imported", printable(other)))
+            }
+        }
+    }
+
+    fn robot(&self) -> Result<Disc, String> {
+        if self.class != "RobotDisc" {
+            return Err(format!("is a {}; only RobotDisc can be imported", printable(&self.class)));
+        }
+        let (Some(radius), Ok(start), Ok(goal)) =
+            (self.radius, <[f64; 2]>::deserialize(&self.start), <[f64; 2]>::deserialize(&self.end))
+        else {
+            return Err("needs a `radius`, and a `start` and an `end` that are each [x, y]".to_owned());
+        };
+        let name = self.data["name"].as_str().filter(|name| !name.is_empty()).map(str::to_owned);
+        Ok(Disc { name, ..Disc::new(radius, start, goal) })
+    }
+}
+
+/// The bounds leave room for the robots in `added` too.
+pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
+    let scene: Scene = serde_json::from_str(&source.text).map_err(|error| {
+        let line = source.text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum::<usize>();
+        let at = source.text.floor_char_boundary(line + error.column().saturating_sub(1));
+        let message = error.to_string();
+        let cause = printable(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause));
+        Error::Input(source.point_at(at..at, &format!("this is not a DiscoPygal scene: {cause}")))
+    })?;
+    let mut faults = Vec::new();
+    let mut note =
+        |kind: &str, index: usize, fault: String| faults.push(format!("{}: {kind} {index} {fault}", source.origin));
+    let obstacles: Vec<Shape> = scene
+        .obstacles
+        .iter()
+        .enumerate()
+        .filter_map(|(index, item)| item.obstacle().map_err(|fault| note("obstacle", index, fault)).ok())
+        .collect();
+    let robots: Vec<Disc> = scene
+        .robots
+        .iter()
+        .enumerate()
+        .filter_map(|(index, item)| item.robot().map_err(|fault| note("robot", index, fault)).ok())
+        .collect();
+    if !faults.is_empty() {
+        faults.truncate(20);
+        return Err(Error::Input(faults.join("\n")));
+    }
+
+    let discs = robots.iter().chain(added);
+    let bodies = discs
+        .clone()
+        .flat_map(|disc| [disc.start, disc.goal].map(|center| Shape::Circle { center, radius: disc.radius }.extent()));
+    let corners = obstacles
+        .iter()
+        .map(Shape::extent)
+        .chain(bodies)
+        .filter(|extent| extent.size().min_element() >= 0.0)
+        .flat_map(|extent| [extent.low(), extent.high()]);
+    let used = Some(Bounds::around(corners))
+        .filter(|used| used.size().is_finite())
+        .unwrap_or(Bounds { min: [0.0; 2], max: [10.0; 2] });
+    let largest = discs.map(|disc| disc.radius).fold(0.0, f64::max);
+    let room = if largest > 0.0 { ROOM * largest } else { (used.size().max_element() / 4.0).max(1.0) };
+    let bounds = Bounds::around([used.low() - room, used.high() + room].map(|corner: DVec2| corner.map(tidy)));
+
+    let of_items = scene.obstacles.iter().chain(&scene.robots).flat_map(|item| item.others.keys());
+    let unused: BTreeSet<&String> =
+        scene.others.keys().filter(|key| !["__class__", "metadata"].contains(&key.as_str())).chain(of_items).collect();
+    let warnings = unused
+        .into_iter()
+        .take(20)
+        .map(|key| format!("{}: the field `{}` is not used", source.origin, printable(key)))
+        .collect();
+    let note = format!(
+        "The scene has no bounds, so they are set {} from everything in it. Its colours and metadata are left out.",
+        short(room)
+    );
+    Ok(Imported { warnings, ..Imported::new(Scenario { obstacles, robots, ..Scenario::new(bounds) }, note) })
+}

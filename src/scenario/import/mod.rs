@@ -1,0 +1,168 @@
+//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks and DiscoPygal scenes.
+
+mod cells;
+mod discopygal;
+mod movingai;
+mod occupancy;
+mod ros;
+mod scatter;
+
+use std::path::Path;
+
+use super::validate::MOST_ROBOTS;
+use super::{Disc, Scenario, Source, name_of};
+use crate::Error;
+use crate::file::read_text;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Ros,
+    MovingAiMap,
+    MovingAiScenario,
+    DiscoPygal,
+}
+
+impl Format {
+    fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_string_lossy().to_lowercase().as_str() {
+            "yaml" | "yml" => Some(Self::Ros),
+            "map" => Some(Self::MovingAiMap),
+            "scen" => Some(Self::MovingAiScenario),
+            "json" => Some(Self::DiscoPygal),
+            _ => None,
+        }
+    }
+}
+
+/// How to make a world from another tool's file. [`Scenario::open`] does so with the defaults.
+///
+/// ```no_run
+/// use clearway::scenario::{Disc, Import};
+///
+/// let mut import = Import::default();
+/// import.discs.push(Disc::new(0.25, [0.0, 0.0], [4.0, 2.5]));
+/// let imported = import.read("map.yaml")?;
+/// imported.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+/// imported.world.save("map.ron")?;
+/// # Ok::<(), clearway::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Import {
+    /// How many robots to take from a MovingAI scenario (by default ten), or to place at random on a map.
+    pub robots: Option<usize>,
+    /// Their radius. On a MovingAI map the default is 0.3 of a cell; on a ROS map there is none.
+    pub radius: Option<f64>,
+    /// The seed for placing them.
+    pub seed: u64,
+    /// Robots to add as they are.
+    pub discs: Vec<Disc>,
+    /// Whether a ROS map's unknown cells are free. By default they block.
+    pub is_unknown_free: bool,
+}
+
+/// A world from another tool's file, and what the user should know of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The world. It has not been [validated](Scenario::validate), and may have no robots yet.
+    pub world: Scenario,
+    /// What was found, such as how many cells are free.
+    pub notes: Vec<String>,
+    /// What was ignored or assumed, or looks like a mistake in the file.
+    pub warnings: Vec<String>,
+}
+
+impl Imported {
+    fn new(world: Scenario, note: String) -> Self {
+        Self { world, notes: vec![note], warnings: Vec::new() }
+    }
+}
+
+impl Import {
+    /// Whether `path` has the extension of a file to import.
+    pub(crate) fn suits(path: &Path) -> bool {
+        Format::of(path).is_some()
+    }
+
+    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, or a DiscoPygal scene (`.json`).
+    ///
+    /// # Errors
+    /// [`Error::File`] if a file cannot be read, [`Error::Input`] if it is malformed or past a limit, and
+    /// [`Error::Settings`] if an option does not suit it.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Imported, Error> {
+        let path = path.as_ref();
+        let format = Format::of(path).ok_or_else(|| Error::File(not_importable(path)))?;
+        self.check(format)?;
+        let source = read_source(path)?;
+        let mut imported = match format {
+            Format::Ros => ros::read(path, &source, self.is_unknown_free)?,
+            Format::MovingAiMap => movingai::read_map(&source)?,
+            Format::MovingAiScenario => movingai::read_scenario(path, &source, self.robots, self.radius)?,
+            Format::DiscoPygal => discopygal::read(&source, &self.discs)?,
+        };
+        let world = &mut imported.world;
+        world.name = name_of(path);
+        world.robots.extend(self.discs.iter().cloned());
+        if let Some(count) = self.robots.filter(|_| format != Format::MovingAiScenario) {
+            let (radius, cell) =
+                (self.radius.unwrap_or(movingai::USUAL_RADIUS), (format == Format::MovingAiMap).then_some(1.0));
+            scatter::add_robots(world, count, radius, cell, self.seed)
+                .map_err(|fault| Error::Input(format!("{}: {fault}", source.origin)))?;
+            imported.notes.push(format!("The starts and goals are at random, with seed {}.", self.seed));
+        }
+        Ok(imported)
+    }
+
+    fn check(&self, format: Format) -> Result<(), Error> {
+        let fault = if self.robots.is_some_and(|count| !(1..=MOST_ROBOTS).contains(&count)) {
+            format!("--robots must be from 1 to {MOST_ROBOTS}")
+        } else if self.radius.is_some_and(|radius| !(1e-12..=1e12).contains(&radius)) {
+            "--radius must be a positive number".to_owned()
+        } else if format == Format::DiscoPygal && (self.robots.is_some() || self.radius.is_some()) {
+            "a DiscoPygal scene has its own robots; leave out --robots and --radius".to_owned()
+        } else if format == Format::Ros && self.robots.is_some() && self.radius.is_none() {
+            "on a ROS map, --robots needs --radius, in metres".to_owned()
+        } else if format != Format::MovingAiScenario && self.robots.is_none() && self.radius.is_some() {
+            "--radius is for the robots of --robots; --robot takes its own".to_owned()
+        } else if format != Format::Ros && self.is_unknown_free {
+            "only a ROS map has unknown cells; leave out --unknown".to_owned()
+        } else {
+            return Ok(());
+        };
+        Err(Error::Settings(fault))
+    }
+}
+
+fn not_importable(path: &Path) -> String {
+    let is_image = path
+        .extension()
+        .is_some_and(|extension| ["pgm", "png", "bmp"].iter().any(|image| extension.eq_ignore_ascii_case(image)));
+    let fix = if is_image {
+        "give the map's YAML file, which has its scale"
+    } else {
+        "the formats are .yaml (ROS), .map and .scen (MovingAI), and .json (DiscoPygal)"
+    };
+    format!("cannot import {}; {fix}", path.display())
+}
+
+fn read_source(path: &Path) -> Result<Source, Error> {
+    Ok(Source::new(path.display().to_string(), read_text(path)?))
+}
+
+/// An error that points at `part`, which is a slice of the source's text.
+fn fault_at(source: &Source, part: &str, message: &str) -> Error {
+    let start = (part.as_ptr() as usize).wrapping_sub(source.text.as_ptr() as usize).min(source.text.len());
+    Error::Input(source.point_at(start..(start + part.len()).min(source.text.len()), message))
+}
+
+/// The file that `name` stands for, seen from `folder`. A file's own path is often another machine's, or in another letter case.
+fn find_beside(folder: &Path, name: &str) -> Option<std::path::PathBuf> {
+    let (name, folder) = (name.replace('\\', "/"), if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+    let last = name.rsplit('/').next().unwrap_or_default();
+    let alike = || {
+        let files = folder.read_dir().ok()?.flatten().filter(|entry| entry.file_name().eq_ignore_ascii_case(last));
+        files.map(|entry| entry.path()).min()
+    };
+    [folder.join(&name), folder.join(last)].into_iter().find(|path| path.is_file()).or_else(alike)
+}

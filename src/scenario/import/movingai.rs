@@ -1,0 +1,220 @@
+//! The grid maps and scenarios of the MovingAI benchmarks (Stern et al., *Multi-Agent Pathfinding:
+//! Definitions, Variants, and Benchmarks*). A cell is one unit wide, and the top row has the greatest y.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::cells::{Cells, MOST_CELLS};
+use super::{Imported, fault_at, find_beside, read_source};
+use crate::geometry::Bounds;
+use crate::scenario::{Disc, Source};
+use crate::text::{count, grouped, printable};
+use crate::{Error, Scenario};
+
+pub(super) const USUAL_RADIUS: f64 = 0.3;
+const USUAL_ROBOTS: usize = 10;
+
+struct Map {
+    size: [u32; 2],
+    cells: Cells,
+}
+
+/// The lines that are not blank, without the blanks round them.
+fn lines(source: &Source) -> impl Iterator<Item = &str> + Clone {
+    source
+        .text
+        .split(['\n', '\r'])
+        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'))
+        .filter(|line| !line.is_empty())
+}
+
+impl Map {
+    fn parse(source: &Source) -> Result<Self, Error> {
+        let (mut lines, mut size) = (lines(source), [None; 2]);
+        let expected = "a MovingAI map begins with the lines `type octile`, `height H`, `width W` and `map`";
+        let last = loop {
+            let line =
+                lines.next().ok_or_else(|| Error::Input(format!("{} ends too soon; {expected}", source.origin)))?;
+            let (word, value) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+            match ["width", "height", "map", "type"].iter().position(|known| word.eq_ignore_ascii_case(known)) {
+                Some(axis @ 0..2) => {
+                    let side = value.trim().parse::<u32>().ok().filter(|&side| side > 0);
+                    size[axis] = Some(
+                        side.ok_or_else(|| fault_at(source, line, "expected a whole number from 1 to 100 million"))?,
+                    );
+                }
+                Some(2) => break line,
+                Some(_) => {}
+                None => return Err(fault_at(source, line, expected)),
+            }
+        };
+        let [Some(width), Some(height)] = size else { return Err(fault_at(source, last, expected)) };
+        if u64::from(width) * u64::from(height) > MOST_CELLS {
+            return Err(fault_at(
+                source,
+                last,
+                &format!("the map is {width} by {height}, and the limit is {} cells", grouped(MOST_CELLS as f64)),
+            ));
+        }
+        let found = lines.clone().count();
+        if found != height as usize {
+            return Err(fault_at(
+                source,
+                last,
+                &format!("the height is {height}, but {} follow; correct one or the other", count(found, "row")),
+            ));
+        }
+        let mut rows: Vec<&str> = lines.collect();
+        for row in &rows {
+            if let Some((at, odd)) = row.char_indices().find(|(_, cell)| !".GS@OTW".contains(*cell)) {
+                return Err(fault_at(
+                    source,
+                    &row[at..at + odd.len_utf8()],
+                    "this is no kind of cell; `.`, `G` and `S` are free, and `@`, `O`, `T` and `W` are blocked",
+                ));
+            }
+            if row.len() != width as usize {
+                return Err(fault_at(
+                    source,
+                    row,
+                    &format!("the width is {width}, but this row has {}", count(row.len(), "cell")),
+                ));
+            }
+        }
+        let mut cells = Cells::default();
+        while let Some(row) = rows.pop() {
+            cells
+                .push_row(row.bytes().map(|cell| !b".GS".contains(&cell)))
+                .map_err(|fault| Error::Input(format!("cannot use {}: {fault}", source.origin)))?;
+        }
+        Ok(Self { size: [width, height], cells })
+    }
+
+    fn into_imported(self) -> Imported {
+        let (bounds, [width, height]) = (Bounds { min: [0.0; 2], max: self.size.map(f64::from) }, self.size);
+        let world = Scenario { obstacles: self.cells.trace(|corner| corner.map(f64::from)), ..Scenario::new(bounds) };
+        Imported::new(world, format!("{width} by {height} cells, each one unit wide."))
+    }
+}
+
+pub(super) fn read_map(source: &Source) -> Result<Imported, Error> {
+    Map::parse(source).map(Map::into_imported)
+}
+
+/// One line of a scenario.
+struct Task<'a> {
+    line: &'a str,
+    map: &'a str,
+    /// The map's width and height, then the column and row of the start and of the goal.
+    numbers: [u32; 6],
+}
+
+impl<'a> Task<'a> {
+    fn parse(source: &Source, line: &'a str) -> Result<Self, Error> {
+        let malformed = || {
+            fault_at(
+                source,
+                line,
+                "expected nine fields: bucket, map, width, height, start x, start y, goal x, goal y and length",
+            )
+        };
+        // A map's name may have spaces in it, so the fields are taken from both ends.
+        let (_, mut rest) = line.split_once(char::is_whitespace).ok_or_else(malformed)?;
+        let mut last_field = || {
+            let (before, field) = rest.trim_end().rsplit_once(char::is_whitespace).ok_or_else(malformed)?;
+            rest = before;
+            Ok::<_, Error>(field)
+        };
+        let (_length, mut numbers) = (last_field()?, [0; 6]);
+        for number in numbers.iter_mut().rev() {
+            let field = last_field()?;
+            *number = field.parse().map_err(|_| {
+                fault_at(
+                    source,
+                    field,
+                    "expected a whole number; a line has a bucket, a map, six of these and a length",
+                )
+            })?;
+        }
+        Ok(Self { line, map: rest.trim(), numbers })
+    }
+
+    /// The centres of the start's and the goal's cells.
+    fn ends(&self, source: &Source, map: &Map) -> Result<[[f64; 2]; 2], Error> {
+        let ([width, height, start_x, start_y, goal_x, goal_y], [map_width, map_height]) = (self.numbers, map.size);
+        if [width, height] != map.size {
+            return Err(fault_at(
+                source,
+                self.line,
+                &format!("this is for a map of {width} by {height}, but the map is {map_width} by {map_height}"),
+            ));
+        }
+        let centre = |end: &str, column: u32, row: u32| match column < width && row < height {
+            true if map.cells.run_at(column as i32, (height - 1 - row) as i32).is_none() => {
+                Ok([f64::from(column) + 0.5, f64::from(height - row) - 0.5])
+            }
+            is_inside => {
+                let place = if is_inside { "is a blocked cell" } else { "is off the map" };
+                Err(fault_at(
+                    source,
+                    self.line,
+                    &format!("the {end}, in column {column} and row {row}, {place}; is this the right map?"),
+                ))
+            }
+        };
+        Ok([centre("start", start_x, start_y)?, centre("goal", goal_x, goal_y)?])
+    }
+}
+
+pub(super) fn read_scenario(
+    path: &Path,
+    source: &Source,
+    robots: Option<usize>,
+    radius: Option<f64>,
+) -> Result<Imported, Error> {
+    let mut lines = lines(source).peekable();
+    if let Some(line) = lines.next_if(|line| line.get(..7).is_some_and(|word| word.eq_ignore_ascii_case("version")))
+        && line[7..].trim().replace(',', ".").parse() != Ok(1.0)
+    {
+        return Err(fault_at(source, line, "only version 1 of the scenario format can be read"));
+    }
+    let available = lines.clone().count();
+    let tasks: Vec<Task> =
+        lines.take(robots.unwrap_or(USUAL_ROBOTS)).map(|line| Task::parse(source, line)).collect::<Result<_, _>>()?;
+    let Some(first) = tasks.first().filter(|_| robots.is_none_or(|robots| robots <= available)) else {
+        let fix = if available == 0 { "it needs a line for each" } else { "ask for fewer with --robots" };
+        return Err(Error::Input(format!("{} has {}; {fix}", source.origin, count(available, "robot"))));
+    };
+    // The benchmark's archives unpack maps and scenarios into folders side by side.
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let found =
+        ["", "..", "../maps", "../mapf-map"].into_iter().find_map(|near| find_beside(&folder.join(near), first.map));
+    let found = found.ok_or_else(|| {
+        fault_at(source, first.map, &format!("there is no map {}; put it beside this file", printable(first.map)))
+    })?;
+    let map = Map::parse(&read_source(&found)?)?;
+
+    let (radius, mut discs, mut taken) = (radius.unwrap_or(USUAL_RADIUS), Vec::new(), HashMap::new());
+    for (robot, task) in tasks.iter().enumerate() {
+        if task.map != first.map {
+            return Err(fault_at(source, task.map, "this is another map than the first line's; a world has only one"));
+        }
+        let [start, goal] = task.ends(source, &map)?;
+        for (end, cell) in [("start", &task.numbers[2..4]), ("goal", &task.numbers[4..])] {
+            if let Some(other) = taken.insert((end, cell), robot) {
+                return Err(fault_at(
+                    source,
+                    task.line,
+                    &format!(
+                        "robot {robot} has the same {end} as robot {other}; take only those before it, with --robots {robot}"
+                    ),
+                ));
+            }
+        }
+        discs.push(Disc::new(radius, start, goal));
+    }
+    let mut imported = map.into_imported();
+    imported.notes.push(format!("The first {} of {}, with radius {radius}.", discs.len(), count(available, "robot")));
+    imported.world.robots = discs;
+    Ok(imported)
+}

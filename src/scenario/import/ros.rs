@@ -1,0 +1,187 @@
+//! A ROS or Nav2 occupancy map: a YAML file that names an image and gives its place and scale.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use glam::DVec2;
+use serde_json::Value;
+
+use super::occupancy::{Mode, Occupancy, Rule};
+use super::{Imported, fault_at, find_beside};
+use crate::error::likeliest;
+use crate::geometry::{Bounds, Shape};
+use crate::scenario::Source;
+use crate::text::{printable, tidy};
+use crate::{Error, Scenario};
+
+const KEYS: [&str; 7] = ["image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh", "mode"];
+/// A map's description is a few lines, so a large file is something else.
+const MOST_BYTES: usize = 1 << 20;
+
+/// The fields of the YAML file, and what has been found wrong with them.
+struct Fields<'a> {
+    source: &'a Source,
+    values: BTreeMap<String, Value>,
+    faults: Vec<String>,
+    warnings: Vec<String>,
+}
+
+fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()).filter(|number: &f64| number.abs() <= 1e9)
+}
+
+impl Fields<'_> {
+    fn refuse(&mut self, key: &str, message: &str) {
+        let is_its = |line: &&str| line.strip_prefix(key).is_some_and(|rest| rest.trim_start().starts_with(':'));
+        self.faults.push(match self.source.text.lines().map(str::trim).find(is_its) {
+            Some(line) => fault_at(self.source, line, message).to_string(),
+            None => format!("{}: {message}", self.source.origin),
+        });
+    }
+
+    /// The value of `key`, or `default` with a warning if it is missing. `expected` says in words what `read` accepts.
+    fn get<T: Clone>(
+        &mut self,
+        key: &str,
+        expected: &str,
+        default: Option<(T, &str)>,
+        read: impl Fn(&Value) -> Option<T>,
+    ) -> Option<T> {
+        let Some(value) = self.values.get(key) else {
+            match &default {
+                Some((_, "")) => {}
+                Some((_, usual)) => {
+                    self.warnings.push(format!("{} has no `{key}`, so the usual {usual} is taken", self.source.origin))
+                }
+                None => self.refuse(key, &format!("there is no `{key}`; a ROS map needs one, which is {expected}")),
+            }
+            return default.map(|(value, _)| value);
+        };
+        let has_comma = value.as_str().is_some_and(|text| text.contains(','))
+            || value.as_array().is_some_and(|list| list.len() == 6);
+        let fix = if has_comma { "; this looks like a decimal comma, so write 0.5, not 0,5" } else { "" };
+        read(value).or_else(|| {
+            self.refuse(key, &format!("`{key}` must be {expected}{fix}"));
+            None
+        })
+    }
+
+    fn rule(&mut self) -> Option<Rule> {
+        let share = |value: &Value| number(value).filter(|share| (0.0..=1.0).contains(share));
+        let free = self.get("free_thresh", "a number from 0 to 1", Some((0.196, "0.196")), share);
+        let occupied = self.get("occupied_thresh", "a number from 0 to 1", Some((0.65, "0.65")), share);
+        let is_negated = self.get("negate", "0, 1, true or false", Some((false, "0")), |value| {
+            let word = || value.as_str()?.to_lowercase().parse().ok();
+            value
+                .as_bool()
+                .or_else(word)
+                .or(number(value).filter(|whole| whole.fract() == 0.0).map(|whole| whole != 0.0))
+        });
+        let mode = self.get("mode", "trinary, scale or raw", Some((Mode::Trinary, "")), |value| {
+            match value.as_str()?.to_lowercase().as_str() {
+                "trinary" => Some(Mode::Trinary),
+                "scale" => Some(Mode::Scale),
+                "raw" => Some(Mode::Raw),
+                _ => None,
+            }
+        });
+        if free? > occupied? {
+            self.refuse("free_thresh", "`free_thresh` is above `occupied_thresh`; swap them");
+        }
+        if mode? == Mode::Raw && is_negated? {
+            self.warnings.push(format!("{}: `negate` has no effect in the mode raw", self.source.origin));
+        }
+        Some(Rule { mode: mode?, is_negated: is_negated?, free: free?, occupied: occupied? })
+    }
+
+    fn origin(&mut self) -> Option<[f64; 3]> {
+        // Some savers write the yaw of an unset orientation as nan.
+        let is_nan =
+            |value: &Value| value.is_null() || value.as_str().is_some_and(|text| text.to_lowercase().ends_with("nan"));
+        if self.values.get("origin").and_then(|origin| origin.get(2)).is_some_and(is_nan) {
+            self.warnings.push(format!("{}: the yaw of `origin` is not a number, so 0 is taken", self.source.origin));
+        }
+        self.get("origin", "[x, y, yaw]", None, |value| match &value.as_array()?[..] {
+            [x, y, yaw] => Some([number(x)?, number(y)?, if is_nan(yaw) { 0.0 } else { number(yaw)? }]),
+            _ => None,
+        })
+    }
+}
+
+pub(super) fn read(path: &Path, source: &Source, is_unknown_free: bool) -> Result<Imported, Error> {
+    let not_a_map = |why: &dyn std::fmt::Display| {
+        Error::Input(format!("{} is not a ROS map, which has lines such as `image: map.pgm`: {why}", source.origin))
+    };
+    if source.text.len() > MOST_BYTES {
+        return Err(not_a_map(&"it is larger than 1 MB"));
+    }
+    let values: BTreeMap<String, Value> = serde_saphyr::from_str(&source.text).map_err(|error| not_a_map(&error))?;
+    let mut fields = Fields { source, values, faults: Vec::new(), warnings: Vec::new() };
+    let missing: Vec<&str> = KEYS.into_iter().filter(|key| !fields.values.contains_key(*key)).collect();
+    for key in fields.values.keys().filter(|key| !KEYS.contains(&key.as_str())).cloned().collect::<Vec<_>>() {
+        // A slip in a field's name would change the map unnoticed. Other tools' own fields are harmless.
+        match likeliest(&key, &missing) {
+            Some(meant) => {
+                fields.refuse(&key, &format!("a ROS map has no field `{}`; did you mean `{meant}`?", printable(&key)))
+            }
+            None => fields.warnings.push(format!("{}: the field `{}` is not used", source.origin, printable(&key))),
+        }
+    }
+    let name = fields.get("image", "the name of a PGM or PNG file", None, |value| value.as_str().map(str::to_owned));
+    let image = name.as_ref().and_then(|name| find_beside(path.parent()?, name));
+    if let Some(name) = name.filter(|_| image.is_none()) {
+        fields.refuse("image", &format!("there is no image {}; put it beside this file", printable(&name)));
+    }
+    let resolution = fields.get("resolution", "the metres in a pixel", None, |value| {
+        number(value).filter(|size| (1e-6..=1e3).contains(size))
+    });
+    let (origin, rule) = (fields.origin(), fields.rule());
+    let (Some(image), Some(resolution), Some(origin), Some(rule), true) =
+        (image, resolution, origin, rule, fields.faults.is_empty())
+    else {
+        return Err(Error::Input(fields.faults.join("\n\n")));
+    };
+
+    let map = Occupancy::read(&image, &rule, is_unknown_free)?;
+    if map.doubtful > 0 {
+        fields.warnings.push(format!(
+            "{}: free_thresh {} makes {} cells of grey 205 free, and that grey usually means unknown; with 0.196 they would not be",
+            source.origin, rule.free, map.doubtful
+        ));
+    }
+    let ([width, height], [free, occupied, unknown, graded]) = (map.size, map.counts);
+    let treated = if is_unknown_free { "Unknown cells are free" } else { "Unknown cells block" };
+    let between = if graded > 0 {
+        format!(" Of those, {graded} are between the thresholds, and always block.")
+    } else {
+        String::new()
+    };
+    let note = format!(
+        "{width} by {height} cells of {resolution} m: {free} free, {occupied} occupied, {} unknown.{between} {treated}.",
+        unknown + graded
+    );
+    Ok(Imported { warnings: fields.warnings, ..Imported::new(world_of(&map, resolution, origin), note) })
+}
+
+fn world_of(map: &Occupancy, resolution: f64, [x, y, yaw]: [f64; 3]) -> Scenario {
+    let turn = DVec2::from_angle(yaw);
+    let place = |[column, row]: [i32; 2]| {
+        let at = DVec2::new(x, y) + turn.rotate(DVec2::new(column.into(), row.into()) * resolution);
+        // Decimals as they were meant, not as the sum has rounded them.
+        at.map(|value| tidy((value * 1e11).round() / 1e11)).to_array()
+    };
+    let [width, height] = map.size;
+    let corners = [[0, 0], [width, 0], [width, height], [0, height]].map(place);
+    let bounds = Bounds::around(corners.map(DVec2::from));
+    let mut world = Scenario { obstacles: map.cells.trace(place), ..Scenario::new(bounds) };
+    if corners[0][0] != corners[1][0] && corners[0][1] != corners[1][1] {
+        // The bounds of a turned map have corners that the image knows nothing of.
+        let ([left, bottom], [right, top]) =
+            ((bounds.low() - resolution).map(tidy).into(), (bounds.high() + resolution).map(tidy).into());
+        world.obstacles.push(Shape::Polygon {
+            points: vec![[left, bottom], [right, bottom], [right, top], [left, top]],
+            holes: vec![corners.into()],
+        });
+    }
+    world
+}

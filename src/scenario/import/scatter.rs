@@ -1,0 +1,81 @@
+//! Placing robots at random on a map, where each can reach its goal.
+
+use glam::DVec2;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_pcg::Pcg64;
+
+use crate::Scenario;
+use crate::geometry::{Grid, Workspace};
+use crate::scenario::Disc;
+use crate::text::{count, tidy};
+
+const MOST_PLACES: f64 = 1e6;
+/// Away from a grid's cells, a robot is placed where it has this many of its radius to spare, and can come and go.
+const SPARE: f64 = 0.2;
+
+/// Adds `robots` discs, all in the largest region that is joined up. With `cell`, they stand at the centres of cells that wide.
+pub(super) fn add_robots(
+    world: &mut Scenario,
+    robots: usize,
+    radius: f64,
+    cell: Option<f64>,
+    seed: u64,
+) -> Result<(), String> {
+    let (bounds, body) = (world.bounds, if cell.is_some() { radius } else { (1.0 + SPARE) * radius });
+    let coarsest =
+        (bounds.size().element_product() / MOST_PLACES).sqrt().max(bounds.size().max_element() / MOST_PLACES);
+    // An odd multiple of a cell has its centre at a cell's.
+    let side =
+        cell.map_or(radius.max(coarsest), |cell| cell * (2.0 * (coarsest / cell / 2.0 - 0.5).ceil().max(0.0) + 1.0));
+    let (grid, workspace) =
+        (Grid::new(&bounds, side), Workspace::new(bounds, &world.obstacles, body.min(bounds.size().max_element())));
+    let (mut is_seen, mut largest) = (vec![false; grid.len()], Vec::new());
+    for first in 0..grid.len() {
+        if std::mem::replace(&mut is_seen[first], true) || !workspace.is_disc_free(grid.center(first), body) {
+            continue;
+        }
+        let (mut region, mut next) = (vec![first], 0);
+        while let Some(&here) = region.get(next) {
+            let column = here % grid.columns;
+            let sideways = [(column > 0).then(|| here - 1), (column + 1 < grid.columns).then_some(here + 1)];
+            for other in
+                sideways.into_iter().chain([here.checked_sub(grid.columns), Some(here + grid.columns)]).flatten()
+            {
+                if is_seen.get(other) == Some(&false)
+                    && workspace.is_sweep_free(grid.center(here), grid.center(other), body)
+                {
+                    is_seen[other] = true;
+                    region.push(other);
+                }
+            }
+            next += 1;
+        }
+        largest = std::cmp::max_by_key(region, largest, Vec::len);
+    }
+
+    let mut rng = Pcg64::seed_from_u64(seed);
+    let [starts, goals] = [|disc: &Disc| disc.start, |disc: &Disc| disc.goal].map(|end: fn(&Disc) -> [f64; 2]| {
+        let mut taken: Vec<(DVec2, f64)> = world.robots.iter().map(|disc| (end(disc).into(), disc.radius)).collect();
+        largest.shuffle(&mut rng);
+        for at in largest.iter().map(|&place| grid.center(place).map(tidy)) {
+            if taken.len() < world.robots.len() + robots
+                && taken.iter().all(|&(other, size)| at.distance(other) >= body + size)
+            {
+                taken.push((at, body));
+            }
+        }
+        taken.split_off(world.robots.len())
+    });
+    let placed = starts.len().min(goals.len());
+    if placed < robots {
+        return Err(format!(
+            "there is room for only {} of radius {radius}; ask for fewer or smaller ones",
+            count(placed, "robot")
+        ));
+    }
+    world.robots.extend(
+        starts.into_iter().zip(goals).map(|((start, _), (goal, _))| Disc::new(radius, start.into(), goal.into())),
+    );
+    Ok(())
+}
