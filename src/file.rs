@@ -35,15 +35,31 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
         _ => None,
     };
     let decode = |encoding: &'static Encoding, bytes: &[u8]| encoding.decode(bytes).0.into_owned();
-    Ok(match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked) {
+    let text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked) {
         Some(encoding) => decode(encoding, &bytes),
         None => String::from_utf8(bytes).unwrap_or_else(|error| decode(WINDOWS_1252, error.as_bytes())),
+    };
+    // A parser would take a comment that ends in a bare carriage return to go on.
+    Ok(if text.split('\r').skip(1).all(|rest| rest.starts_with('\n')) {
+        text
+    } else {
+        text.replace("\r\n", "\n").replace('\r', "\n")
     })
 }
 
 /// Finds out now, before a long run, whether `path` can be written.
 pub(crate) fn try_out(path: &Path) -> Result<(), Error> {
     draft(path).map(drop)
+}
+
+/// Refuses an `output` that is one of the `inputs`.
+pub(crate) fn spare(inputs: &[PathBuf], output: &Path) -> Result<(), Error> {
+    let is_input =
+        |output: PathBuf| inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == output));
+    match fs::canonicalize(output).is_ok_and(is_input) {
+        true => Err(cannot_write(output, "the world is read from it; choose another name")),
+        false => Ok(()),
+    }
 }
 
 /// Replaces `path` in one step, so that it is never left half written.

@@ -59,7 +59,7 @@ pub fn run(mut app: App) -> ExitCode {
 }
 
 fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
-    let mut world = arguments.map.open(&arguments.world)?;
+    let mut world = arguments.map.open(&arguments.world, &arguments.out)?;
     let mut settings = arguments.apply_to(&world.settings);
     sim::drop_unused_values(&mut settings, &world.settings, app.world().resource(), app.world().resource());
     for (name, value) in &arguments.set {
@@ -109,7 +109,7 @@ fn view(_: App, _: Option<&Path>, _: &MapArguments) -> Result<u8, Error> {
 }
 
 fn check(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
-    let mut world = arguments.map.open(&arguments.world)?;
+    let mut world = arguments.map.open(&arguments.world, &[])?;
     world.settings.margin = arguments.margin.unwrap_or(world.settings.margin);
     let playback = match &arguments.plan {
         None => {

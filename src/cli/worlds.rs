@@ -80,8 +80,13 @@ impl MapArguments {
     }
 
     /// The world that `path` stands for. Its faults are left to be reported with those of the settings.
-    pub(super) fn open(&self, path: &Path) -> Result<Scenario, Error> {
-        match self.imported(path)?.map(|imported| imported.world) {
+    /// None of `outputs` may be a file that it is read from.
+    pub(super) fn open(&self, path: &Path, outputs: &[PathBuf]) -> Result<Scenario, Error> {
+        let imported = self.imported(path)?;
+        let parts = imported.iter().flat_map(|imported| imported.parts.iter().cloned());
+        let inputs: Vec<PathBuf> = parts.chain([path.to_owned()]).collect();
+        outputs.iter().try_for_each(|output| file::spare(&inputs, output))?;
+        match imported.map(|imported| imported.world) {
             Some(world) if world.robot_count() == 0 => Err(Error::Input(format!(
                 "{} has no robots; give them with --robot R,SX,SY,GX,GY or --robots N --radius R, or place them in `clearway view`",
                 path.display()
@@ -119,9 +124,10 @@ impl ImportArguments {
         // Robots can be placed afterwards.
         faults.retain(|fault| world.robot_count() > 0 || fault.place != ["robots".into()]);
         world.refuse(faults).map_err(|error| Error::Input(format!("{}: {error}", self.file.display())))?;
+        let verb = if self.out.exists() { "Replaced" } else { "Wrote" };
         world.save(&self.out)?;
         notes.insert(0, format!("{}: {}", printable(&world.name), world.contents()));
-        notes.push(format!("Wrote {}", self.out.display()));
+        notes.push(format!("{verb} {}", self.out.display()));
         if world.robot_count() == 0 {
             notes.push(
                 "It has no robots yet. Place them in `clearway view`, or import again with --robot or --robots."

@@ -7,7 +7,7 @@ use ron::extensions::Extensions;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
-use super::source::{Key, Source};
+use super::source::{self, Key, Source};
 use super::syntax::Mistake;
 use super::{Disc, PointWorld, Scenario, validate};
 use crate::Error;
@@ -172,7 +172,8 @@ pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario
                 if mistakes.is_empty() {
                     return Ok(scenario);
                 }
-                break scenario.validate().err().map(|error| error.to_string());
+                break Some(source::each_described(&scenario, &scenario.faults()).join("\n\n"))
+                    .filter(|all| !all.is_empty());
             }
             Err(Mistake { message, repair: Some((span, word)) }) if mistakes.len() < MOST_REPAIRS => {
                 mistakes.push(message);

@@ -47,7 +47,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub(super) fn new(origin: String, text: String) -> Self {
-        Self { origin, text, settings: Settings::default() }
+        Self { origin: origin.replace(char::is_control, " "), text, settings: Settings::default() }
     }
 
     /// `message`, above the line that holds `span`.
@@ -107,14 +107,19 @@ impl Source {
     }
 }
 
-/// The faults as one message, each with its line where the world came from text.
-pub(super) fn describe(scenario: &Scenario, faults: &[Fault]) -> String {
+/// The first faults, each with its line where the world came from text.
+pub(super) fn each_described(scenario: &Scenario, faults: &[Fault]) -> Vec<String> {
     let one = |fault: &Fault| {
         let source = scenario.source.as_deref().filter(|source| source.still_holds(&fault.place, &scenario.settings));
         let located = source.and_then(|source| Some(source.point_at(source.locate(&fault.place)?, &fault.message)));
         located.unwrap_or_else(|| fault.message.clone())
     };
-    let mut parts: Vec<String> = faults.iter().take(MOST_FAULTS_SHOWN).map(one).collect();
+    faults.iter().take(MOST_FAULTS_SHOWN).map(one).collect()
+}
+
+/// The faults as one message.
+pub(super) fn describe(scenario: &Scenario, faults: &[Fault]) -> String {
+    let mut parts = each_described(scenario, faults);
     if faults.len() > MOST_FAULTS_SHOWN {
         parts.insert(0, format!("there are more than {MOST_FAULTS_SHOWN} problems; these are the first"));
     } else if faults.len() > 1 {

@@ -7,6 +7,8 @@ use ron::error::{Error, Position, SpannedError};
 use super::Source;
 use crate::error::{likeliest, suggestion};
 
+pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma; write 0.5, not 0,5";
+
 /// Text that does not parse.
 pub(super) struct Mistake {
     pub(super) message: String,
@@ -70,7 +72,10 @@ fn describe(source: &Source, error: &SpannedError) -> String {
         Error::Eof => "the file ends too soon; look for an unclosed bracket or quote".to_owned(),
         Error::ExceededRecursionLimit => "the brackets are nested too deeply for a world".to_owned(),
         Error::ExpectedArray => "expected a list in square brackets; `holes` is a list of such lists".to_owned(),
-        _ if has_decimal_comma(text, end) => "this looks like a decimal comma; write 0.5, not 0,5".to_owned(),
+        _ if has_decimal_comma(text, end) => DECIMAL_COMMA.to_owned(),
+        Error::ExpectedComma if text[end..].starts_with('.') && text[..end].ends_with(|c: char| c.is_ascii_digit()) => {
+            "expected a whole number, with no decimal point".to_owned()
+        }
         Error::ExpectedFloat => "expected a number, such as 0.5".to_owned(),
         Error::ExpectedInteger => "expected a whole number".to_owned(),
         Error::ExpectedString => "expected text in double quotes".to_owned(),
@@ -93,12 +98,19 @@ fn offset(text: &str, position: Position) -> usize {
     text[line..].char_indices().nth(position.col.saturating_sub(1)).map_or(text.len(), |(within, _)| line + within)
 }
 
-/// Whether a whole number near `at` runs straight into a comma and more digits.
-fn has_decimal_comma(text: &str, at: usize) -> bool {
-    let near = &text[text.floor_char_boundary(at.saturating_sub(12))..text.ceil_char_boundary(at + 6)];
-    let is_whole = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let mut numbers = near.split(|c: char| !(c.is_ascii_digit() || c == '.' || c == ','));
-    numbers.any(|number| {
-        number.trim_end_matches(',').split_once(',').is_some_and(|(a, b)| is_whole(a) && is_whole(&b.replace(',', "")))
+/// Whether, close before `at`, a whole number runs straight into a comma and more digits, and the two are not a point.
+pub(super) fn has_decimal_comma(text: &str, at: usize) -> bool {
+    let near = text.floor_char_boundary(at.saturating_sub(12))..text.ceil_char_boundary(at + 2);
+    let is_digit = |c: char| c.is_ascii_digit();
+    text[near.clone()].match_indices(',').any(|(comma, _)| {
+        let (before, after) = (&text[..near.start + comma], &text[near.start + comma + 1..]);
+        let (head, tail) = (before.trim_end_matches(is_digit), after.trim_start_matches(is_digit));
+        let is_point =
+            head.trim_end_matches(['-', '−', ' ']).ends_with(['(', '[']) && tail.trim_start().starts_with([')', ']']);
+        head.len() < before.len()
+            && tail.len() < after.len()
+            && !head.ends_with('.')
+            && !tail.starts_with('.')
+            && !is_point
     })
 }

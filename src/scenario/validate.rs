@@ -1,5 +1,7 @@
 //! What can be wrong with a world that parses.
 
+use std::cell::OnceCell;
+
 use glam::DVec2;
 
 use super::{Disc, Fault, Key, Scenario};
@@ -141,26 +143,49 @@ fn polygon_fault(rings: &[Vec<DVec2>]) -> Option<String> {
             "crosses itself: the edge {p} to {q} crosses the edge {a} to {b}; list the points in order round the outline"
         ).replace('[', "(").replace(']', ")"));
     }
-    if rings.len() == 1 {
-        return None;
-    }
     let solid = |ring: &Vec<DVec2>| Shape::Polygon {
         points: ring.iter().map(|&point| point.into()).collect(),
         holes: Vec::new(),
     };
-    let filled =
-        Workspace::new(box_round(rings.iter().flatten().copied())?, &rings.iter().map(solid).collect::<Vec<_>>(), 0.0);
+    let (bounds, solids) = (box_round(rings.iter().flatten().copied())?, rings.iter().map(solid).collect::<Vec<_>>());
+    let (hair, workspace) = (100.0 * bounds.rounding_error(), OnceCell::new());
+    let filled = || workspace.get_or_init(|| Workspace::new(bounds, &solids, 0.0));
+    let is_tangled = |(index, ring): (usize, &Vec<DVec2>)| match ring.len() {
+        ..4 => false,
+        4..=24 => is_tangled(ring, hair, |point| solids[index].signed_distance(point) < 0.0),
+        _ => is_tangled(ring, hair, |point| filled().polygons_at(point).any(|other| other == index)),
+    };
+    if rings.iter().enumerate().any(is_tangled) {
+        return Some(
+            "crosses itself at a corner, or goes round twice; list the points once, in order round the outline"
+                .to_owned(),
+        );
+    }
     // Rings may touch, so look just inside each edge of a hole: only the outline may be there too.
     rings.iter().enumerate().skip(1).find_map(|(index, hole)| {
         let beside =
             ring_edges(hole).flat_map(|(a, b)| [1e-6, -1e-6].map(|side| a.midpoint(b) + (b - a).perp() * side));
-        let mut around = beside.map(|point| filled.polygons_at(point).collect::<Vec<_>>());
+        let mut around = beside.map(|point| filled().polygons_at(point).collect::<Vec<_>>());
         let wrong = around.find(|rings| rings.contains(&index) && *rings != [0, index])?;
         Some(match wrong.into_iter().find(|other| ![0, index].contains(other)) {
             Some(other) => format!("has holes {} and {} that overlap; draw them as one", index - 1, other - 1),
             None => format!("has a hole (number {}) outside its outline; make that an obstacle of its own", index - 1),
         })
     })
+}
+
+/// Whether a ring whose edges do not cross still fails to keep its inside on one hand. Offsets under `hair` are lost to rounding.
+fn is_tangled(ring: &[DVec2], hair: f64, is_inside: impl Fn(DVec2) -> bool) -> bool {
+    let (mut has_inside_on, mut area) = ([false; 2], 0.0);
+    for (a, b) in ring_edges(ring) {
+        let aside = (b - a).perp() * (hair / a.distance(b)).max(1e-6);
+        let [left, right] = [aside, -aside].map(|aside| is_inside(a.midpoint(b) + aside));
+        has_inside_on[usize::from(right)] |= left != right;
+        area += (a - ring[0]).perp_dot(b - ring[0]);
+    }
+    let square = Bounds::around(ring.iter().copied()).size().length_squared();
+    has_inside_on == [true; 2]
+        || has_inside_on == [false; 2] && area.abs() > 1e-4 * square + 10.0 * hair * square.sqrt()
 }
 
 /// The box round `points`, if it has an area.

@@ -34,6 +34,10 @@ fn each_mistake_is_named_with_its_line() {
         ("Rect(", "Rectangle(", 6, "Rect"),
         ("radius: 0.3", "radius: NaN", 7, "obstacle 1 has radius NaN"),
         ("(5.6, 4.0), (4.4, 4.0)", "(4.4, 4.0), (5.6, 4.0)", 8, "crosses itself"),
+        ("(5.6, 4.0), (4.4, 4.0)", "(5, 3.4), (4.4, 4), (5.6, 4), (5, 3.4)", 8, "crosses itself at a corner"),
+        ("(4.4, 4.0)]", "(4.4, 4), (4.4, 2.8), (5.6, 2.8), (5.6, 4), (4.4, 4)]", 8, "goes round twice"),
+        ("start: (1.0, 1.0),", "start: (1,1)", 11, "expected a comma"),
+        ("version: 1", "version: 1.0", 2, "no decimal point"),
         ("holes: []", "holes: [[(1, 2), (2, 2), (2, 3)]]", 8, "outside its outline"),
         (
             "holes: []",

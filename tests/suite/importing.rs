@@ -114,7 +114,7 @@ fn every_mode_threshold_and_kind_of_image_follows_the_rule() {
     assert!(picture(&loose.world) == "...# .... #..#" && loose.warnings[0].contains("grey 205"));
     let odd =
         with(&format!("{}author: x", YAML.replace("0.0]", "-nan]").replace("map.pgm", r"C:\maps\MAP.PGM")), false);
-    assert!(picture(&odd.world) == picture(&plain.world) && odd.warnings.len() == 2, "{:?}", odd.warnings);
+    assert!(picture(&odd.world) == picture(&plain.world) && odd.warnings.len() == 3, "{:?}", odd.warnings);
 
     let greys: Vec<u8> = PGM.split_whitespace().skip(7).map(|grey| grey.parse().unwrap()).collect();
     put(&folder, "raw.pgm", [b"P5 4 3 255\n", &greys[..]].concat());
@@ -161,6 +161,29 @@ fn a_discopygal_scene_leaves_room_to_go_round_and_may_start_in_contact() {
 }
 
 #[test]
+fn odd_files_never_free_a_wall_unnoticed() {
+    let (folder, clean) = (folder(), "...# .#.. #..#");
+    let read = |yaml: String| Import::default().read(put(&folder, "map.yaml", yaml));
+    for (yaml, warning) in
+        [(YAML.replace("0.0]", ".nan]"), "yaw"), (YAML.replace("map.pgm", "old/map.pgm"), "there is no old/")]
+    {
+        let imported = read(yaml).unwrap();
+        assert!(picture(&imported.world) == clean && imported.warnings[0].contains(warning), "{imported:?}");
+    }
+    assert_eq!(picture(&read(format!("# Old line ends.\n{YAML}").replace('\n', "\r")).unwrap().world), clean);
+    put(&folder, "map.pgm", b"P5\r\n2 1\r\n255\r\n\xfe\0");
+    assert!(read(YAML.to_owned()).unwrap_err().to_string().contains("line ends"));
+    put(&folder, "map.pgm", "P2 2 1 65535 0 100");
+    assert!(read(format!("{YAML}mode: raw")).unwrap_err().to_string().contains("must be 255"));
+    let world = put(
+        &folder,
+        "w.ron",
+        "(bounds: (min: (0, 0), max: (9, 9)), // Walls.\robstacles: [Circle(center: (5, 5), radius: 1)],\nrobots: [Disc(radius: 1, start: (2, 2), goal: (8, 8))])",
+    );
+    assert_eq!(Scenario::open(world).unwrap().obstacles().len(), 1);
+}
+
+#[test]
 fn a_mistake_is_named_with_its_place() {
     let cases = [
         ("map.yaml", "0.5", "0,5", "map.yaml:2", "decimal comma"),
@@ -172,6 +195,9 @@ fn a_mistake_is_named_with_its_place() {
         ("map.pgm", "4 3", "60000 60000", "map.pgm", "100,000,000"),
         ("map.pgm", "4 3", "9000 9000", "map.pgm", "cannot hold"),
         ("map.pgm", " 128\n", "", "map.pgm", "cut short"),
+        ("map.pgm", " 128\n", " 128\n0 0 0 0\n", "map.pgm", "more than the 4 by 3"),
+        ("scene.json", "0.3", "0,3", "scene.json:5", "decimal comma"),
+        ("scene.json", "obstacles", "obstacle", "scene.json", "did you mean `obstacles`"),
         ("yard.map", "height 3", "height 4000000000", "yard.map:4", "the limit is"),
         ("yard.map", "height 3", "height 4", "yard.map:4", "3 rows follow"),
         ("yard.map", ".T.S.", ".T.S", "yard.map:6", "this row has 4 cells"),
@@ -220,6 +246,9 @@ fn the_commands_import_plan_and_check_maps_and_never_overwrite_unasked() {
         ("import yard.map --robots 50 -o x.ron", "room for only"),
         ("import map.pgm -o x.ron", "YAML file"),
         ("import yard.scen -o yard.map", "must end in .ron"),
+        ("plan scene.json -o scene.json", "is read from it"),
+        ("plan map.yaml --robots 1 --radius 0.1 -o ./map.pgm", "is read from it"),
+        ("plan map.pgm", "YAML file"),
         ("plan narrow_room --robots 3", "are for maps"),
         ("new w.ron", "--force"),
     ];

@@ -8,7 +8,7 @@ use crate::geometry::Shape;
 
 pub(super) const MOST_CELLS: u64 = 100_000_000;
 /// Only noise has more. A run takes up to four corners.
-const MOST_RUNS: usize = 2_500_000;
+const MOST_RUNS: usize = 1_000_000;
 
 /// Row 0 is at the bottom.
 #[derive(Default)]

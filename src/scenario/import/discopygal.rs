@@ -8,7 +8,9 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Imported;
+use crate::error::likeliest;
 use crate::geometry::{Bounds, Shape};
+use crate::scenario::syntax::{DECIMAL_COMMA, has_decimal_comma};
 use crate::scenario::{Disc, Source};
 use crate::text::{printable, short, tidy};
 use crate::{Error, Scenario};
@@ -22,6 +24,9 @@ struct Scene {
     #[serde(default)]
     obstacles: Vec<Item>,
     robots: Vec<Item>,
+    /// Named so that it is skipped. What is flattened is first held whole.
+    #[serde(default, rename = "metadata")]
+    _metadata: IgnoredAny,
     #[serde(flatten)]
     others: BTreeMap<String, IgnoredAny>,
 }
@@ -80,7 +85,12 @@ pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
         let at = source.text.floor_char_boundary(line + error.column().saturating_sub(1));
         let message = error.to_string();
         let cause = printable(message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause));
-        Error::Input(source.point_at(at..at, &format!("this is not a DiscoPygal scene: {cause}")))
+        let message = if has_decimal_comma(&source.text, at) {
+            DECIMAL_COMMA.to_owned()
+        } else {
+            format!("this is not a DiscoPygal scene: {cause}")
+        };
+        Error::Input(source.point_at(at..at, &message))
     })?;
     let mut faults = Vec::new();
     let mut note =
@@ -97,6 +107,13 @@ pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
         .enumerate()
         .filter_map(|(index, item)| item.robot().map_err(|fault| note("robot", index, fault)).ok())
         .collect();
+    if let Some(slip) = scene.others.keys().find(|key| likeliest(key, &["obstacles"]).is_some()) {
+        faults.push(format!(
+            "{}: a scene has no field `{}`; did you mean `obstacles`?",
+            source.origin,
+            printable(slip)
+        ));
+    }
     if !faults.is_empty() {
         faults.truncate(20);
         return Err(Error::Input(faults.join("\n")));
@@ -120,8 +137,7 @@ pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
     let bounds = Bounds::around([used.low() - room, used.high() + room].map(|corner: DVec2| corner.map(tidy)));
 
     let of_items = scene.obstacles.iter().chain(&scene.robots).flat_map(|item| item.others.keys());
-    let unused: BTreeSet<&String> =
-        scene.others.keys().filter(|key| !["__class__", "metadata"].contains(&key.as_str())).chain(of_items).collect();
+    let unused: BTreeSet<&String> = scene.others.keys().filter(|key| *key != "__class__").chain(of_items).collect();
     let warnings = unused
         .into_iter()
         .take(20)

@@ -7,12 +7,13 @@ mod occupancy;
 mod ros;
 mod scatter;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::validate::MOST_ROBOTS;
 use super::{Disc, Scenario, Source, name_of};
 use crate::Error;
 use crate::file::read_text;
+use crate::text::printable;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -71,18 +72,30 @@ pub struct Imported {
     pub notes: Vec<String>,
     /// What was ignored or assumed, or looks like a mistake in the file.
     pub warnings: Vec<String>,
+    /// The files that it names and that were read, such as a map's image.
+    pub(crate) parts: Vec<PathBuf>,
 }
 
 impl Imported {
     fn new(world: Scenario, note: String) -> Self {
-        Self { world, notes: vec![note], warnings: Vec::new() }
+        Self { world, notes: vec![note], warnings: Vec::new(), parts: Vec::new() }
+    }
+
+    /// Notes that `found` was read where the file at `origin` says `name`, and warns if that is not its plain meaning.
+    fn having_read(mut self, found: PathBuf, origin: &Path, name: &str) -> Self {
+        if name.contains(['/', '\\']) && origin.with_file_name(name) != found {
+            let (origin, found) = (origin.display(), found.display());
+            self.warnings.push(format!("{origin}: there is no {}, so {found} is read", printable(name)));
+        }
+        self.parts.push(found);
+        self
     }
 }
 
 impl Import {
-    /// Whether `path` has the extension of a file to import.
+    /// Whether `path` has the extension of a file to import, or of a map's image given in its place.
     pub(crate) fn suits(path: &Path) -> bool {
-        Format::of(path).is_some()
+        Format::of(path).is_some() || is_image(path)
     }
 
     /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, or a DiscoPygal scene (`.json`).
@@ -134,11 +147,13 @@ impl Import {
     }
 }
 
+fn is_image(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| ["pgm", "png", "bmp"].iter().any(|image| extension.eq_ignore_ascii_case(image)))
+}
+
 fn not_importable(path: &Path) -> String {
-    let is_image = path
-        .extension()
-        .is_some_and(|extension| ["pgm", "png", "bmp"].iter().any(|image| extension.eq_ignore_ascii_case(image)));
-    let fix = if is_image {
+    let fix = if is_image(path) {
         "give the map's YAML file, which has its scale"
     } else {
         "the formats are .yaml (ROS), .map and .scen (MovingAI), and .json (DiscoPygal)"
@@ -150,6 +165,12 @@ fn read_source(path: &Path) -> Result<Source, Error> {
     Ok(Source::new(path.display().to_string(), read_text(path)?))
 }
 
+fn from_yaml<T: serde::de::DeserializeOwned>(source: &Source) -> Result<T, String> {
+    let options = serde_saphyr::options! { non_finite_float_policy: serde_saphyr::NonFiniteFloatPolicy::PassThrough };
+    serde_saphyr::from_str_with_options(&source.text, options)
+        .map_err(|error| error.render_with_formatter(&serde_saphyr::UserMessageFormatter))
+}
+
 /// An error that points at `part`, which is a slice of the source's text.
 fn fault_at(source: &Source, part: &str, message: &str) -> Error {
     let start = (part.as_ptr() as usize).wrapping_sub(source.text.as_ptr() as usize).min(source.text.len());
@@ -157,7 +178,7 @@ fn fault_at(source: &Source, part: &str, message: &str) -> Error {
 }
 
 /// The file that `name` stands for, seen from `folder`. A file's own path is often another machine's, or in another letter case.
-fn find_beside(folder: &Path, name: &str) -> Option<std::path::PathBuf> {
+fn find_beside(folder: &Path, name: &str) -> Option<PathBuf> {
     let (name, folder) = (name.replace('\\', "/"), if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
     let last = name.rsplit('/').next().unwrap_or_default();
     let alike = || {

@@ -213,7 +213,7 @@ pub(super) fn read_scenario(
         }
         discs.push(Disc::new(radius, start, goal));
     }
-    let mut imported = map.into_imported();
+    let mut imported = map.into_imported().having_read(found, path, first.map);
     imported.notes.push(format!("The first {} of {}, with radius {radius}.", discs.len(), count(available, "robot")));
     imported.world.robots = discs;
     Ok(imported)

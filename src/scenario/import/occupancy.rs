@@ -3,7 +3,8 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::codecs::pnm::PnmDecoder;
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 
 use super::cells::{Cells, MOST_CELLS};
 use crate::Error;
@@ -12,6 +13,8 @@ use crate::text::grouped;
 
 /// The grey that map savers give to unknown cells.
 const USUAL_UNKNOWN: f64 = 205.0;
+/// What a decoder may hold besides the pixels, such as a compressed colour profile.
+const MOST_DECODER_BYTES: u64 = 64 << 20;
 /// No PNG holds more pixels than this in a byte, nor any other format more than eight.
 const MOST_PIXELS_PER_BYTE: u64 = 8 * 1032;
 
@@ -67,7 +70,7 @@ pub(super) struct Occupancy {
 impl Occupancy {
     pub(super) fn read(path: &Path, rule: &Rule, is_unknown_free: bool) -> Result<Self, Error> {
         let bad = |fault: String| Error::Input(format!("cannot use the image {}: {fault}", path.display()));
-        let image = decode(&read_bytes(path)?).map_err(bad)?;
+        let image = decode(&read_bytes(path)?, rule.mode).map_err(bad)?;
         let (colour, [width, height]) = (image.color(), [image.width(), image.height()]);
         let (pixel_bytes, channels) = (usize::from(colour.bytes_per_pixel()), usize::from(colour.channel_count()));
         let colours = channels - usize::from(colour.has_alpha());
@@ -91,14 +94,19 @@ impl Occupancy {
 }
 
 /// The size is checked before anything of that size is allocated.
-fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
+fn decode(bytes: &[u8], mode: Mode) -> Result<DynamicImage, String> {
     let damaged = |error: image::ImageError| format!("it is damaged or cut short ({error}); save the map again");
     let format = image::guess_format(bytes)
         .ok()
         .filter(|format| format.reading_enabled())
         .ok_or("it is not a PGM, PNG or BMP file")?;
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    reader.no_limits();
+    if mode == Mode::Raw && PnmDecoder::new(bytes).is_ok_and(|decoder| decoder.header().maximal_sample() != 255) {
+        return Err("in the mode raw its greatest value must be 255, since any other is scaled to that".to_owned());
+    }
+    let (mut cursor, mut limits) = (Cursor::new(bytes), Limits::default());
+    limits.max_alloc = Some(MOST_DECODER_BYTES);
+    let mut reader = ImageReader::with_format(&mut cursor, format);
+    reader.limits(limits);
     let decoder = reader.into_decoder().map_err(damaged)?;
     let (width, height) = decoder.dimensions();
     let pixels = u64::from(width) * u64::from(height);
@@ -114,5 +122,13 @@ fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
             bytes.len()
         ));
     }
-    DynamicImage::from_decoder(decoder).map_err(damaged)
+    let image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
+    if format == ImageFormat::Pnm
+        && bytes.get(cursor.position() as usize..).is_some_and(|rest| !rest.trim_ascii().is_empty())
+    {
+        return Err(format!(
+            "it has more than the {width} by {height} pixels of its header, as when its line ends have been changed; save the map again"
+        ));
+    }
+    Ok(image)
 }

@@ -7,7 +7,7 @@ use glam::DVec2;
 use serde_json::Value;
 
 use super::occupancy::{Mode, Occupancy, Rule};
-use super::{Imported, fault_at, find_beside};
+use super::{Imported, fault_at, find_beside, from_yaml};
 use crate::error::likeliest;
 use crate::geometry::{Bounds, Shape};
 use crate::scenario::Source;
@@ -58,7 +58,7 @@ impl Fields<'_> {
             return default.map(|(value, _)| value);
         };
         let has_comma = value.as_str().is_some_and(|text| text.contains(','))
-            || value.as_array().is_some_and(|list| list.len() == 6);
+            || value.as_array().is_some_and(|list| list.len() > 3);
         let fix = if has_comma { "; this looks like a decimal comma, so write 0.5, not 0,5" } else { "" };
         read(value).or_else(|| {
             self.refuse(key, &format!("`{key}` must be {expected}{fix}"));
@@ -115,7 +115,7 @@ pub(super) fn read(path: &Path, source: &Source, is_unknown_free: bool) -> Resul
     if source.text.len() > MOST_BYTES {
         return Err(not_a_map(&"it is larger than 1 MB"));
     }
-    let values: BTreeMap<String, Value> = serde_saphyr::from_str(&source.text).map_err(|error| not_a_map(&error))?;
+    let values: BTreeMap<String, Value> = from_yaml(source).map_err(|error| not_a_map(&error))?;
     let mut fields = Fields { source, values, faults: Vec::new(), warnings: Vec::new() };
     let missing: Vec<&str> = KEYS.into_iter().filter(|key| !fields.values.contains_key(*key)).collect();
     for key in fields.values.keys().filter(|key| !KEYS.contains(&key.as_str())).cloned().collect::<Vec<_>>() {
@@ -129,8 +129,8 @@ pub(super) fn read(path: &Path, source: &Source, is_unknown_free: bool) -> Resul
     }
     let name = fields.get("image", "the name of a PGM or PNG file", None, |value| value.as_str().map(str::to_owned));
     let image = name.as_ref().and_then(|name| find_beside(path.parent()?, name));
-    if let Some(name) = name.filter(|_| image.is_none()) {
-        fields.refuse("image", &format!("there is no image {}; put it beside this file", printable(&name)));
+    if let Some(name) = name.as_ref().filter(|_| image.is_none()) {
+        fields.refuse("image", &format!("there is no image {}; put it beside this file", printable(name)));
     }
     let resolution = fields.get("resolution", "the metres in a pixel", None, |value| {
         number(value).filter(|size| (1e-6..=1e3).contains(size))
@@ -160,7 +160,8 @@ pub(super) fn read(path: &Path, source: &Source, is_unknown_free: bool) -> Resul
         "{width} by {height} cells of {resolution} m: {free} free, {occupied} occupied, {} unknown.{between} {treated}.",
         unknown + graded
     );
-    Ok(Imported { warnings: fields.warnings, ..Imported::new(world_of(&map, resolution, origin), note) })
+    let imported = Imported { warnings: fields.warnings, ..Imported::new(world_of(&map, resolution, origin), note) };
+    Ok(imported.having_read(image, path, &name.unwrap_or_default()))
 }
 
 fn world_of(map: &Occupancy, resolution: f64, [x, y, yaw]: [f64; 3]) -> Scenario {
