@@ -39,7 +39,7 @@ pub(super) enum Command {
     /// Validate a world, or play back a saved plan in it
     #[command(after_help = "Exit codes: 0 valid or confirmed, 1 refuted, 2 bad input, 4 cancelled")]
     Check(CheckArguments),
-    /// Write a world from a ROS map, a MovingAI map or scenario, or a DiscoPygal scene
+    /// Write a world from a ROS map, a MovingAI map or scenario, a DiscoPygal scene or a MoveIt scene
     #[command(after_help = "Try: clearway import map.yaml --robot 0.25,0,0,4,2.5 -o map.ron")]
     Import(ImportArguments),
     /// Write a commented world to start from
@@ -71,6 +71,9 @@ pub(super) struct PlanArguments {
     /// The gap that the path must keep; delta comes on top of it [default: 0]
     #[arg(long, value_name = "M", value_parser = number)]
     margin: Option<f64>,
+    /// For arms: check a motion only at states this far apart, which can miss a collision; 0 proves it free [default: 0]
+    #[arg(long, value_name = "RADIANS", value_parser = number)]
+    sampled_edges: Option<f64>,
     /// How many samples to take: the size of a grid, lattice or net, or the free ones from a sequence
     #[arg(long, value_name = "N")]
     samples: Option<u64>,
@@ -108,6 +111,7 @@ impl PlanArguments {
             delta: self.delta.or(base.delta),
             epsilon: self.epsilon.unwrap_or(base.epsilon),
             margin: self.margin.unwrap_or(base.margin),
+            sampled_edges: self.sampled_edges.map_or(base.sampled_edges, |step| (step != 0.0).then_some(step)),
             samples: self.samples.or(base.samples),
             seed: self.seed.unwrap_or(base.seed),
             time_limit: self.time_limit.or(base.time_limit),

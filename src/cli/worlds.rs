@@ -16,7 +16,9 @@ enum Unknown {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "For a ROS map (.yaml), a MovingAI .map or .scen, or a DiscoPygal scene (.json)")]
+#[command(
+    next_help_heading = "For a ROS map (.yaml), a MovingAI .map or .scen, a DiscoPygal scene (.json) or a MoveIt scene (.yaml)"
+)]
 pub(super) struct MapArguments {
     /// Take this many robots from a .scen [default: 10], or place this many at random on a map
     #[arg(long, value_name = "N")]
@@ -33,6 +35,9 @@ pub(super) struct MapArguments {
     /// The seed for placing robots at random [default: 0]
     #[arg(long, value_name = "N", requires = "robots")]
     placement_seed: Option<u64>,
+    /// The arm of a MoveIt scene: a URDF, with any SRDF beside it, or `panda`
+    #[arg(long, value_name = "URDF")]
+    robot_model: Option<PathBuf>,
 }
 
 fn disc(text: &str) -> Result<Disc, &'static str> {
@@ -53,6 +58,7 @@ impl MapArguments {
             robots,
             radius,
             discs,
+            robot_model: self.robot_model.clone(),
             seed: self.placement_seed.unwrap_or(0),
             is_unknown_free: self.unknown == Some(Unknown::Free),
         }
@@ -72,7 +78,7 @@ impl MapArguments {
         }
         let unsuited = || {
             Error::Settings(format!(
-                "--robots, --radius, --robot and --unknown are for maps, and {} is not one",
+                "--robots, --radius, --robot, --unknown and --robot-model are for maps and scenes, and {} is not one",
                 path.display()
             ))
         };

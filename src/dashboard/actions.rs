@@ -24,7 +24,7 @@ impl Window {
 
     /// Whether the canvas is the editor's. A point's world is only shown there.
     pub(super) fn is_drawing(&self) -> bool {
-        !self.is_visiting && self.document.world().point_world().is_none()
+        !self.is_visiting && self.document.world().is_for_discs()
     }
 
     pub(super) fn can(&self, command: Command) -> bool {
@@ -98,7 +98,7 @@ impl Window {
                 }
             }
             Command::Loop => self.cursor.is_looping ^= true,
-            Command::Fit => self.canvas.camera_mut().fit(),
+            Command::Fit => self.canvas.fit(),
             Command::ZoomIn => self.canvas.camera_mut().zoom(ZOOM_STEP, None),
             Command::ZoomOut => self.canvas.camera_mut().zoom(ZOOM_STEP.recip(), None),
             Command::Bounds => self.bounds_plot.is_open ^= true,

@@ -38,7 +38,9 @@ impl Version {
         };
         let (obstacles, robots) = (self.world.obstacles(), self.world.discs());
         let of_point = self.world.point_world().map_or(0, |point| point.obstacles.len() * (80 + 16 * point.min.len()));
+        let of_arms = self.world.arm_world().map_or(0, |cell| 150 * cell.obstacles.len() + 1000 * cell.arms.len());
         1000 + of_point
+            + of_arms
             + size_of_val(obstacles)
             + size_of_val(robots)
             + 16 * obstacles.iter().map(points).sum::<usize>()

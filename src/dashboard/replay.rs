@@ -90,7 +90,7 @@ impl Replay {
         let towards = (other - at).normalize_or(DVec2::X);
         let distance = if gap.time == time { gap.distance } else { at.distance(other) - radius - other_radius };
         Some((
-            Gap { distance, time, position: at.to_array().into(), ..*gap },
+            Gap { distance, time, position: at.to_array().into(), ..gap.clone() },
             Some([at + towards * radius, other - towards * other_radius]),
         ))
     }

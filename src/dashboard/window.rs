@@ -142,7 +142,7 @@ impl Window {
             self.show_run(run, is_asked);
             context.request_repaint();
         }
-        let mode = if self.visible().world.point_world().is_some() { Mode::Exact } else { self.cursor.mode() };
+        let mode = if self.visible().world.is_for_discs() { self.cursor.mode() } else { Mode::Exact };
         let replays = self.shown.iter_mut().chain(&mut self.compared);
         self.is_filming =
             replays.map(|replay| replay.update(context, mode)).filter(|&is_filming| is_filming).count() > 0;
@@ -170,7 +170,7 @@ impl Window {
             return;
         }
         self.editor.check_selection(&now.world);
-        if now.world.point_world().is_some() {
+        if !now.world.is_for_discs() {
             self.editor.forget();
         }
         self.cursor.pause_at(0.0);

@@ -1,9 +1,11 @@
 //! Shapes, exact distances, the broad phase, nearest neighbours and the vector kernels.
 
+mod cover;
 pub(crate) mod distance;
 mod grid;
 mod kd_tree;
 pub(crate) mod kernels;
+mod object;
 mod shape;
 mod solid;
 mod workspace;
@@ -11,6 +13,8 @@ mod workspace;
 pub(crate) use grid::Grid;
 pub(crate) use kd_tree::KdTree;
 pub use kernels::instruction_set;
+pub(crate) use object::{Ball, IntoPose};
+pub use object::{Form, Object, Pose};
 pub use shape::{Bounds, Shape};
 pub(crate) use shape::{Wall, ring_edges};
 pub use solid::Solid;

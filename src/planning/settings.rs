@@ -21,6 +21,9 @@ pub struct Settings {
     pub epsilon: f64,
     /// The gap that the path keeps from obstacles and between robots. δ comes on top of it.
     pub margin: f64,
+    /// For arms, the distance in the joint space between the states at which a motion is checked. A path may then collide
+    /// between them, and nothing is certified. With none, every motion is proved free.
+    pub sampled_edges: Option<f64>,
     /// How many samples to take: the size of a finite set, or the free ones from an endless sequence.
     pub samples: Option<u64>,
     /// The seed for anything random.
@@ -43,6 +46,7 @@ impl Default for Settings {
             delta: None,
             epsilon: 10.0,
             margin: 0.0,
+            sampled_edges: None,
             samples: None,
             seed: 0,
             time_limit: None,
@@ -76,6 +80,12 @@ impl Settings {
             ),
             ("epsilon", Some(self.epsilon), self.epsilon >= 1e-9, "a positive number, at least 1e-9, or inf"),
             ("margin", Some(self.margin), self.margin >= 0.0 && self.margin.is_finite(), "zero or a positive number"),
+            (
+                "sampled_edges",
+                self.sampled_edges,
+                self.sampled_edges.is_none_or(|step| (1e-4..=1e6).contains(&step)),
+                "a step of at least 0.0001, such as 0.03",
+            ),
             ("samples", self.samples.map(|count| count as f64), self.samples != Some(0), "at least 1"),
             ("time_limit", self.time_limit, self.time_limit.is_none_or(positive), "a positive number of seconds"),
             ("memory_limit", Some(self.memory_limit), positive(self.memory_limit), "a positive number of megabytes"),

@@ -6,6 +6,7 @@ use super::task::end_clearance;
 use super::{Answer, Monitor, Outcome, Planner, Problem, Settings, Solution, Stop, Task, check_parameters};
 use crate::Error;
 use crate::sampling::Sampler;
+use crate::space::Space;
 use crate::text::{round_down_to_digits, short};
 
 /// With no δ given, it is halved at most this many times,
@@ -74,6 +75,7 @@ pub fn solve(
         if settings.shorten && !outcome.is_shortened {
             shorten(space, waypoints, Care::Quick, monitor);
         }
+        space.as_arms().inspect(|arms| arms.unwrap(waypoints));
         let found = *length.insert(space.path_length(waypoints));
         // Rounding can put the bound a hair above a path that attains it.
         if lower_bound <= found * (1.0 + 1e-12) {
@@ -84,7 +86,10 @@ pub fn solve(
     let Outcome { answer, stats, advice, delta, gamma, .. } = outcome;
     let gamma = gamma.filter(|_| space.supports_guarantee());
     let mut delta = delta.unwrap_or(task.delta);
-    if settings.delta.is_none() && length.is_some_and(|length| length <= (1.0 + settings.epsilon) * lower_bound) {
+    if settings.delta.is_none()
+        && !has_many_joints(space)
+        && length.is_some_and(|length| length <= (1.0 + settings.epsilon) * lower_bound)
+    {
         // This certificate holds for every δ, so name one that the ends have and that suits the robots.
         let clearance = end_clearance(
             space,
@@ -103,9 +108,17 @@ pub fn solve(
 pub(crate) fn first_delta(problem: &Problem) -> f64 {
     let space = problem.space();
     let widest = space.widths().into_iter().fold(0.0, f64::max);
+    if has_many_joints(space) {
+        return round_down_to_digits(widest / 8.0, 2);
+    }
     let clearance = end_clearance(space, problem.start(), problem.goal(), widest / 16.0);
     let least = space.as_disc_team().map_or(widest / 64.0, |team| team.smallest_radius() / 4.0);
     round_down_to_digits(clearance.max(least), 2)
+}
+
+/// Whether this is a space of arms in which a lattice as fine as the ends' clearance is usually far too large to search.
+pub(super) fn has_many_joints(space: &dyn Space) -> bool {
+    space.as_arms().is_some() && space.dimension() > 4
 }
 
 /// Halves δ while searches run dry. Ends with a path if one turns up, or else the last proof.

@@ -38,17 +38,24 @@ impl Trace {
         self.numbers.append(&mut later.numbers);
     }
 
+    /// The two ends of each stroke.
+    pub(crate) fn states(&self) -> impl Iterator<Item = (Layer, [&[f64]; 2])> + Clone {
+        self.with_ends().map(|(stroke, ends)| (stroke.layer, ends.into()))
+    }
+
+    fn with_ends(&self) -> impl Iterator<Item = (&Stroke, (&[f64], &[f64]))> + Clone {
+        self.strokes.iter().scan(&self.numbers[..], |rest, stroke| {
+            Some((stroke, rest.split_off(..2 * stroke.axes as usize)?.split_at(stroke.axes as usize)))
+        })
+    }
+
     /// Each robot's part in each of the first `count` strokes. With `axes`, there is one robot, seen on those.
     pub(crate) fn by_robot(
         &self,
         count: usize,
         axes: Option<[usize; 2]>,
     ) -> impl Iterator<Item = (Layer, usize, [DVec2; 2])> + Clone {
-        let strokes = self.strokes.iter().take(count).scan(&self.numbers[..], |rest, stroke| {
-            let ends = rest.split_off(..2 * stroke.axes as usize)?.split_at(stroke.axes as usize);
-            Some((stroke, ends))
-        });
-        strokes.flat_map(move |(stroke, (from, to))| {
+        self.with_ends().take(count).flat_map(move |(stroke, (from, to))| {
             (0..if axes.is_some() { 1 } else { from.len() / 2 }).filter_map(move |slot| {
                 let [x, y] = axes.unwrap_or([2 * slot, 2 * slot + 1]);
                 let end = |state: &[f64]| Some(DVec2::new(*state.get(x)?, *state.get(y)?));

@@ -27,8 +27,11 @@ pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
         let quote = if heading.contains([',', ';', '"']) { "\"" } else { "" };
         let heading = heading.replace('"', "\"\"");
         for axis in 0..robots[index].axes.len() {
-            let axis =
-                if robots[index].axes.len() <= 3 { ["x", "y", "z"][axis].to_owned() } else { format!("x{axis}") };
+            let axis = match robots[index].joints.get(axis) {
+                Some(joint) => printable(&joint.name).replace([',', ';', '"'], "_"),
+                None if robots[index].axes.len() <= 3 => ["x", "y", "z"][axis].to_owned(),
+                None => format!("x{axis}"),
+            };
             write!(out, ",{quote}{heading}_{axis}{quote}")?;
         }
     }

@@ -10,7 +10,7 @@ use super::verdict;
 use crate::file::read_text;
 use crate::planning::{Answer, Guarantee, Stop};
 use crate::scenario::Scenario;
-use crate::sim::{Body, Mode, Playback};
+use crate::sim::{Body, Gap, Mode, Playback};
 use crate::{Error, Plan, Verdict};
 
 const VERSION: u64 = 1;
@@ -32,6 +32,7 @@ struct PlanReport<'a> {
     delta: f64,
     epsilon: f64,
     margin: f64,
+    edges: &'static str,
     blocking_robots: &'a [usize],
     reason: Option<&'static str>,
     min_clearance: Option<f64>,
@@ -49,6 +50,8 @@ struct Approach {
     other: &'static str,
     other_index: Option<usize>,
     position: Vec<f64>,
+    link: Option<String>,
+    other_link: Option<String>,
 }
 
 impl From<&Playback> for Approach {
@@ -59,7 +62,8 @@ impl From<&Playback> for Approach {
             Body::Obstacle(index) => ("obstacle", Some(index)),
             Body::Bounds => ("bounds", None),
         };
-        Self { time: gap.time, robot: gap.robot, other, other_index, position: gap.position.clone() }
+        let Gap { time, robot, position, link, other_link, .. } = gap.clone();
+        Self { time, robot, other, other_index, position, link, other_link }
     }
 }
 
@@ -93,6 +97,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         delta: solution.delta,
         epsilon: solution.epsilon,
         margin: world.settings.margin,
+        edges: if world.settings.sampled_edges.is_some() { "sampled" } else { "proved" },
         blocking_robots: solution.blocking_robots(),
         reason: match solution.answer {
             Answer::NotFound(Stop::TimeLimit) => Some("time_limit"),

@@ -2,6 +2,7 @@
 
 pub(crate) mod bounds;
 mod csv;
+pub(crate) mod diorama;
 mod format;
 pub(crate) mod json;
 mod picture;
@@ -11,7 +12,7 @@ use std::io::Write;
 use std::path::Path;
 
 pub(crate) use format::Format;
-pub(crate) use picture::{ROBOT_COLOURS, shadow_opacity};
+pub(crate) use picture::{ROBOT_COLOURS, colour_number, shadow_opacity};
 
 use crate::{Error, Plan};
 

@@ -34,11 +34,21 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     let (delta, settings) = (short(solution.delta), &world.settings);
     let mut lines = match solution.answer {
         Answer::Path { .. } if plan.verdict() == Verdict::Refuted => {
-            vec!["Refuted: do not use this path. The planner is at fault.".to_owned()]
+            let cause = if settings.sampled_edges.is_some() {
+                "Plan without sampled edges."
+            } else {
+                "The planner is at fault."
+            };
+            vec![format!("Refuted: do not use this path. {cause}")]
         }
         Answer::Path { certified, .. } => vec![length_line(solution), certificate_line(solution, certified)],
         Answer::Infeasible { .. } => {
-            let beyond = if settings.margin > 0.0 {
+            let beyond = if let Some(arms) = world.arm_world() {
+                format!(
+                    " in the joint space, beyond a gap of {}",
+                    short(settings.margin + arms.space(settings).tolerance())
+                )
+            } else if settings.margin > 0.0 {
                 format!(" beyond the margin of {}", short(settings.margin))
             } else {
                 String::new()
@@ -78,9 +88,17 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
         };
         lines.push(format!("This many random samples {claim} with probability at least 1 - {}.", short(gamma)));
     }
+    lines.extend(edges_line(plan));
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
     lines.extend(solution.advice.clone());
     lines
+}
+
+/// How the motions of a path for arms were checked.
+pub(crate) fn edges_line(plan: &Plan) -> Option<String> {
+    plan.scenario().arm_world().and(plan.solution().path())?;
+    let sampled = |step| format!("Its edges were only sampled, every {} in the joint space.", short(step));
+    Some(plan.scenario().settings.sampled_edges.map_or("Its edges are proved free.".to_owned(), sampled))
 }
 
 fn length_line(solution: &Solution) -> String {
@@ -121,17 +139,27 @@ fn blame_line(world: &Scenario, robots: &[usize]) -> Option<String> {
 
 /// `robot 0 and obstacle 2`.
 pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
+    let part = |link: &Option<String>, robot: usize| match link {
+        Some(link) if world.robot_count() == 1 => printable(link),
+        Some(link) => format!("{} of {}", printable(link), world.robot_label(robot)),
+        None => world.robot_label(robot),
+    };
     let other = match gap.other {
-        Body::Robot(index) => world.robot_label(index),
-        Body::Obstacle(index) => format!("obstacle {index}"),
+        Body::Robot(index) => part(&gap.other_link, index),
+        Body::Obstacle(index) => {
+            world.arm_world().map_or_else(|| format!("obstacle {index}"), |arms| arms.obstacle_label(index))
+        }
         Body::Bounds => "the bounds".to_owned(),
     };
-    format!("{} and {other}", world.robot_label(gap.robot))
+    format!("{} and {other}", part(&gap.link, gap.robot))
 }
 
 fn playback_line(world: &Scenario, playback: &Playback) -> String {
     let gap = &playback.smallest_gap;
     let finding = playback.fault.as_ref().map_or("confirms it".to_owned(), |fault| format!("refutes it: {fault}"));
+    if gap.distance == f64::INFINITY {
+        return format!("Playback {finding}. There is nothing to collide with.");
+    }
     let (distance, parties) = (short(gap.distance), parties(world, gap));
     format!("Playback {finding}. The smallest gap is {distance}, at {:.2} s, between {parties}.", gap.time)
 }

@@ -8,7 +8,7 @@ use crate::Error;
 impl Scenario {
     /// Reads the `text` of the file at `path`, and lets through the faults that an editor can mark.
     pub(crate) fn read_draft(path: &Path, text: String) -> Result<Self, Error> {
-        let world = schema::parse(path.display().to_string(), text, &super::name_of(path))?;
+        let world = schema::parse_file(path, text)?;
         if !world.is_drawable() {
             world.validate()?;
         }
@@ -25,6 +25,6 @@ impl Scenario {
         self.bounds == other.bounds
             && self.robots == other.robots
             && self.obstacles == other.obstacles
-            && self.point == other.point
+            && self.kind == other.kind
     }
 }

@@ -1,5 +1,6 @@
 //! Worlds: what they hold, how they are read from RON or imported, and how they are validated.
 
+mod arms;
 mod built_in;
 mod draft;
 mod import;
@@ -15,6 +16,7 @@ mod write;
 use std::path::Path;
 use std::sync::Arc;
 
+pub use arms::{Arm, ArmModel, ArmWorld};
 pub use import::{Import, Imported};
 pub(crate) use part::Part;
 pub use point::PointWorld;
@@ -54,10 +56,17 @@ pub struct Scenario {
     pub(crate) bounds: Bounds,
     pub(crate) obstacles: Vec<Shape>,
     pub(crate) robots: Vec<Disc>,
-    /// In a world for a point, `bounds` has its first two axes, and there are no obstacles or robots but its own.
-    pub(crate) point: Option<PointWorld>,
+    pub(crate) kind: Kind,
     /// The text that the world was read from, for errors to point into.
     pub(crate) source: Option<Arc<Source>>,
+}
+
+/// Unless a world is for discs, its kind holds its obstacles and robots, and its `bounds` have only the first two axes.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Discs,
+    Point(PointWorld),
+    Arms(ArmWorld),
 }
 
 impl Scenario {
@@ -70,7 +79,7 @@ impl Scenario {
             bounds,
             obstacles: Vec::new(),
             robots: Vec::new(),
-            point: None,
+            kind: Kind::Discs,
             source: None,
         }
     }
@@ -105,8 +114,7 @@ impl Scenario {
 
     /// Reads a RON file or a built-in world, and leaves it to be validated.
     pub(crate) fn open_unchecked(path: &Path) -> Result<Self, Error> {
-        Self::by_name(path)
-            .unwrap_or_else(|| schema::parse(path.display().to_string(), read_text(path)?, &name_of(path)))
+        Self::by_name(path).unwrap_or_else(|| schema::parse_file(path, read_text(path)?))
     }
 
     /// The built-in world that `path` names, or an error if it looks like a name. `None` if it stands for a file.
@@ -132,7 +140,7 @@ impl Scenario {
         Some(schema::read(format!("{name} (built in)"), text.to_owned(), name))
     }
 
-    /// Reads a world from RON text.
+    /// Reads a world from RON text. An arm's files are looked for from the current folder.
     ///
     /// # Errors
     /// [`Error::Input`] with every fault in the world.
@@ -140,7 +148,8 @@ impl Scenario {
         schema::read("world".to_owned(), text.trim_start_matches('\u{feff}').to_owned(), "world")
     }
 
-    /// The world as RON text, with every setting. Comments in the text that it was read from are not kept.
+    /// The world as RON text, with every setting. Comments in the text that it was read from are not kept. An arm's
+    /// files are named by their absolute paths.
     ///
     /// ```
     /// let world = clearway::Scenario::open("narrow_room")?;
@@ -148,15 +157,21 @@ impl Scenario {
     /// # Ok::<(), clearway::Error>(())
     /// ```
     pub fn to_ron(&self) -> String {
-        write::to_ron(self)
+        write::to_ron(self, None)
     }
 
-    /// Writes [`to_ron`](Self::to_ron) to a file, which is replaced in one step.
+    /// The text that [`save`](Self::save) writes.
+    pub(crate) fn to_ron_at(&self, path: &Path) -> String {
+        write::to_ron(self, path.with_file_name(".").canonicalize().ok().as_deref())
+    }
+
+    /// Writes [`to_ron`](Self::to_ron) to a file, which is replaced in one step. An arm's files are named from its folder,
+    /// if they are near it.
     ///
     /// # Errors
     /// [`Error::File`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        file::write_text(path.as_ref(), &self.to_ron(), true)
+        file::write_text(path.as_ref(), &self.to_ron_at(path.as_ref()), true)
     }
 
     /// The names of the worlds that [`open`](Self::open) knows without a file.
@@ -164,7 +179,8 @@ impl Scenario {
         built_in::WORLDS.iter().map(|&(name, _)| name)
     }
 
-    /// The rectangle that the robots stay inside. In more dimensions, that on the first two axes.
+    /// The rectangle that the robots stay inside. In more dimensions, that on the first two axes; for arms with no
+    /// bounds, one round their bases.
     pub fn bounds(&self) -> Bounds {
         self.bounds
     }
@@ -181,12 +197,25 @@ impl Scenario {
 
     /// The bounds, obstacles and robot, if this is a world for a point in any dimension.
     pub fn point_world(&self) -> Option<&PointWorld> {
-        self.point.as_ref()
+        if let Kind::Point(world) = &self.kind { Some(world) } else { None }
+    }
+
+    /// The arms and their obstacles, if this is a world for arms.
+    pub fn arm_world(&self) -> Option<&ArmWorld> {
+        if let Kind::Arms(world) = &self.kind { Some(world) } else { None }
+    }
+
+    pub(crate) fn is_for_discs(&self) -> bool {
+        matches!(self.kind, Kind::Discs)
     }
 
     /// The number of robots, of whatever kind.
     pub fn robot_count(&self) -> usize {
-        self.robots.len() + usize::from(self.point.is_some())
+        match &self.kind {
+            Kind::Discs => self.robots.len(),
+            Kind::Point(_) => 1,
+            Kind::Arms(world) => world.arms.len(),
+        }
     }
 
     /// What playback and reports need to know of each robot, of whatever kind.
@@ -196,11 +225,22 @@ impl Scenario {
 
     /// `2 robots, 5 obstacles`.
     pub(crate) fn contents(&self) -> String {
-        match &self.point {
-            Some(world) => {
+        match &self.kind {
+            Kind::Arms(world) => {
+                let joints = world.arms.iter().map(|arm| arm.start.len()).sum();
+                format!(
+                    "{} with {}, {}",
+                    count(world.arms.len(), "arm"),
+                    count(joints, "joint"),
+                    count(world.obstacles.len(), "obstacle")
+                )
+            }
+            Kind::Point(world) => {
                 format!("a point in {} dimensions, {}", world.min.len(), count(world.obstacles.len(), "obstacle"))
             }
-            None => format!("{}, {}", count(self.robots.len(), "robot"), count(self.obstacles.len(), "obstacle")),
+            Kind::Discs => {
+                format!("{}, {}", count(self.robots.len(), "robot"), count(self.obstacles.len(), "obstacle"))
+            }
         }
     }
 
@@ -222,7 +262,11 @@ impl Scenario {
     }
 
     pub(crate) fn problem_of_valid(&self) -> Result<Problem, Error> {
-        if let Some(PointWorld { min, max, obstacles, start, goal, .. }) = &self.point {
+        if let Kind::Arms(world) = &self.kind {
+            let [start, goal] = world.ends();
+            return Problem::new(Arc::new(world.space(&self.settings)), start, goal);
+        }
+        if let Kind::Point(PointWorld { min, max, obstacles, start, goal, .. }) = &self.kind {
             return Problem::new(
                 Arc::new(PointSpace::new(min, max, obstacles, self.settings.margin)),
                 start.clone(),
@@ -247,11 +291,12 @@ impl Scenario {
 
     /// `robot 2`, or `robot 2 (red)` if it has a name.
     pub(crate) fn robot_label(&self, index: usize) -> String {
-        match self
-            .point
-            .as_ref()
-            .map_or(self.robots.get(index).and_then(|robot| robot.name.as_deref()), |point| point.name.as_deref())
-        {
+        let name = match &self.kind {
+            Kind::Discs => self.robots.get(index).and_then(|robot| robot.name.as_deref()),
+            Kind::Point(world) => world.name.as_deref(),
+            Kind::Arms(world) => world.arms.get(index).and_then(|arm| arm.name.as_deref()),
+        };
+        match name {
             Some(name) => format!("robot {index} ({})", crate::text::printable(name)),
             None => format!("robot {index}"),
         }

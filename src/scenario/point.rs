@@ -1,7 +1,7 @@
 //! A world for one point robot in any dimension: what it holds, what can be wrong with it, and how it is drawn.
 
 use super::validate::{SCALE_LIMIT, UNUSABLE, limit_faults};
-use super::{Disc, Fault, Key, Scenario};
+use super::{Disc, Fault, Key, Kind, Scenario};
 use crate::geometry::{Bounds, Shape, Solid, rounding_error};
 use crate::space::PointSpace;
 use crate::text::short;
@@ -47,7 +47,7 @@ impl From<PointWorld> for Scenario {
     fn from(world: PointWorld) -> Self {
         let plane = |corner: &[f64]| [0, 1].map(|axis| corner.get(axis).copied().unwrap_or_default());
         let bounds = Bounds { min: plane(&world.min), max: plane(&world.max) };
-        Self { point: Some(world), ..Self::new(bounds) }
+        Self { kind: Kind::Point(world), ..Self::new(bounds) }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Scenario;
+use crate::space::Variable;
 
 /// With no `max_speed`, a disc covers this many of the team's largest radius in a second.
 const DEFAULT_SPEED: f64 = 4.0;
@@ -17,10 +18,46 @@ pub(crate) struct Mover<'a> {
     pub(crate) hair: f64,
     pub(crate) max_speed: f64,
     pub(crate) max_acceleration: Option<f64>,
+    /// An arm's. Each has its own speed, and may have the whole of the acceleration.
+    pub(crate) joints: Vec<Variable>,
+}
+
+impl Mover<'_> {
+    /// The runs of axes that each have their own limits, with their top speeds.
+    pub(crate) fn drives(&self) -> impl Iterator<Item = (Range<usize>, f64)> {
+        let joints = self.axes.clone().zip(&self.joints).map(|(axis, joint)| (axis..axis + 1, joint.max_speed));
+        joints.chain(self.joints.is_empty().then(|| (self.axes.clone(), self.max_speed)))
+    }
+
+    /// How far its part of a joint `state` is from its own state `wanted`. Whole turns of a continuous joint do not count.
+    pub(crate) fn miss(&self, state: &[f64], wanted: &[f64]) -> f64 {
+        let misses = state[self.axes.clone()].iter().zip(wanted).enumerate();
+        misses.fold(0.0, |miss: f64, (axis, (&at, &wanted))| {
+            miss.hypot(self.joints.get(axis).map_or(at - wanted, |joint| joint.change(wanted, at)))
+        })
+    }
 }
 
 pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
-    if let Some(point) = &world.point {
+    if let Some(cell) = world.arm_world() {
+        let (mut variables, mut first) = (cell.linkage().variables, 0);
+        let movers = cell.arms.iter().map(|arm| {
+            let joints: Vec<Variable> = variables.drain(..arm.joints().len()).collect();
+            let (axes, max_acceleration) = (first..first + joints.len(), arm.max_acceleration);
+            first = axes.end;
+            Mover {
+                name: arm.name.as_deref(),
+                axes,
+                ends: [&arm.start, &arm.goal],
+                hair: 1e-7,
+                max_speed: f64::INFINITY,
+                max_acceleration,
+                joints,
+            }
+        });
+        return movers.collect();
+    }
+    if let Some(point) = world.point_world() {
         let (name, side, max_acceleration) = (point.name.as_deref(), point.widest_side(), point.max_acceleration);
         let (axes, max_speed) = (0..point.start.len(), point.max_speed.unwrap_or(side / 4.0));
         return vec![Mover {
@@ -30,6 +67,7 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
             hair: 1e-8 * side,
             max_speed,
             max_acceleration,
+            joints: Vec::new(),
         }];
     }
     let speed = DEFAULT_SPEED * world.robots.iter().map(|robot| robot.radius).fold(0.0, f64::max);
@@ -42,6 +80,7 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
             hair: 1e-6 * disc.radius,
             max_speed: disc.max_speed.unwrap_or(speed),
             max_acceleration: disc.max_acceleration,
+            joints: Vec::new(),
         })
         .collect()
 }

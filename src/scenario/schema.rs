@@ -1,6 +1,7 @@
 //! The RON form of a world, version 1.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Arc;
 
 use ron::extensions::Extensions;
@@ -9,7 +10,7 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::source::{self, Key, Source};
 use super::syntax::Mistake;
-use super::{Disc, PointWorld, Scenario, validate};
+use super::{Disc, Fault, PointWorld, Scenario, arms, validate};
 use crate::Error;
 use crate::geometry::{Bounds, Shape, Solid, coordinates};
 use crate::parameters::{Value, Values};
@@ -77,6 +78,7 @@ struct Planning {
     delta: Option<f64>,
     epsilon: Option<f64>,
     margin: Option<f64>,
+    sampled_edges: Option<f64>,
     samples: Option<u64>,
     seed: Option<u64>,
     time_limit: Option<f64>,
@@ -95,6 +97,7 @@ impl From<Planning> for Settings {
             delta: given.delta,
             epsilon: given.epsilon.unwrap_or(default.epsilon),
             margin: given.margin.unwrap_or(default.margin),
+            sampled_edges: given.sampled_edges,
             samples: given.samples,
             seed: given.seed.unwrap_or(default.seed),
             time_limit: given.time_limit,
@@ -150,7 +153,11 @@ fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values
 
 /// Parses and validates `text`.
 pub(super) fn read(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
-    checked(parse(origin, text, name)?)
+    checked(parse(origin, text, name, Path::new(""))?)
+}
+
+pub(super) fn parse_file(path: &Path, text: String) -> Result<Scenario, Error> {
+    parse(path.display().to_string(), text, &super::name_of(path), path.parent().unwrap_or(path))
 }
 
 pub(super) fn checked(scenario: Scenario) -> Result<Scenario, Error> {
@@ -161,12 +168,12 @@ pub(super) fn checked(scenario: Scenario) -> Result<Scenario, Error> {
     Ok(scenario)
 }
 
-/// Errors call `text` by its `origin`. With no name of its own, the world is called `name`.
-pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario, Error> {
+/// Errors call `text` by its `origin`. With no name of its own, the world is called `name`. Its files are in `folder`.
+fn parse(origin: String, text: String, name: &str, folder: &Path) -> Result<Scenario, Error> {
     let (mut source, mut mistakes) = (Source::new(origin, text), Vec::new());
     // A misspelt name is put right and the text read again, so that all the mistakes are reported at once.
     let last = loop {
-        match parse_source(&source, name) {
+        match parse_source(&source, name, folder) {
             Ok(mut scenario) => {
                 scenario.source = Some(Arc::new(Source { settings: scenario.settings.clone(), ..source }));
                 if mistakes.is_empty() {
@@ -185,7 +192,7 @@ pub(super) fn parse(origin: String, text: String, name: &str) -> Result<Scenario
     Err(Error::Input(mistakes.into_iter().chain(last).collect::<Vec<_>>().join("\n\n")))
 }
 
-fn parse_source(source: &Source, name: &str) -> Result<Scenario, Mistake> {
+fn parse_source(source: &Source, name: &str, folder: &Path) -> Result<Scenario, Mistake> {
     let refuse = |span, message: &str| Mistake { message: source.point_at(span, message), repair: None };
     // A newer format may not parse at all, so its version is looked for first.
     if let Some(span) = source.locate(&[Key::Field("version".to_owned())])
@@ -196,9 +203,16 @@ fn parse_source(source: &Source, name: &str) -> Result<Scenario, Mistake> {
         let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
         return Err(refuse(span, &message));
     }
-    // The first robot's kind decides what the bounds and the obstacles are.
     let robot = |index: usize| source.locate(&["robots".into(), Key::Index(index)]);
-    let (mut scenario, title, planning) = if robot(0).is_some_and(|span| &source.text[span] == "Point") {
+    let (mut scenario, title, planning) = if source.first_robot() == Some("Arm") {
+        let World { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
+        let world = arms::schema::world_of(bounds, obstacles, robots, folder).map_err(|Fault { place, message }| {
+            // What a model's own file has to say goes under the line that names it.
+            let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
+            Mistake { message: source.point_at(source.locate(&place).unwrap_or(0..0), first) + rest, repair: None }
+        })?;
+        (world.into(), title, planning)
+    } else if source.first_robot() == Some("Point") {
         let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
         let Ok([PointRobot::Point { name, start, goal, max_speed, max_acceleration }]) = <[_; 1]>::try_from(robots)
         else {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use super::Scenario;
+use crate::error::likeliest;
 use crate::planning::Settings;
 
 const MOST_FAULTS_SHOWN: usize = 20;
@@ -58,6 +59,15 @@ impl Source {
         Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
     }
 
+    /// The byte offset of a line and column, which count from 1.
+    pub(super) fn offset(&self, line: usize, column: usize) -> usize {
+        let line: usize = self.text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        self.text[line..]
+            .char_indices()
+            .nth(column.saturating_sub(1))
+            .map_or(self.text.len(), |(within, _)| line + within)
+    }
+
     /// Where the value at `place` is written, if it is.
     pub(super) fn locate(&self, place: &[Key]) -> Option<Range<usize>> {
         let mut tokens = Tokens { text: &self.text, at: 0 }.peekable();
@@ -88,6 +98,12 @@ impl Source {
         Some(first.start..end)
     }
 
+    /// The kind of the first robot, which decides what the bounds and the obstacles are.
+    pub(super) fn first_robot(&self) -> Option<&str> {
+        let kind = &self.text[self.locate(&["robots".into(), Key::Index(0)])?];
+        likeliest(kind, &["Disc", "Point", "Arm"])
+    }
+
     /// Whether the value at `place` is still the one in the text, not one that has replaced it.
     fn still_holds(&self, place: &[Key], now: &Settings) -> bool {
         let (was, same) = (&self.settings, |a: Option<f64>, b: Option<f64>| a.map(f64::to_bits) == b.map(f64::to_bits));
@@ -99,6 +115,7 @@ impl Source {
                 "delta" => same(was.delta, now.delta),
                 "epsilon" => same(Some(was.epsilon), Some(now.epsilon)),
                 "margin" => same(Some(was.margin), Some(now.margin)),
+                "sampled_edges" => same(was.sampled_edges, now.sampled_edges),
                 "samples" => was.samples == now.samples,
                 "time_limit" => same(was.time_limit, now.time_limit),
                 "memory_limit" => same(Some(was.memory_limit), Some(now.memory_limit)),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ron::error::{Error, Position, SpannedError};
+use ron::error::{Error, SpannedError};
 
 use super::Source;
 use crate::error::{likeliest, suggestion};
@@ -24,7 +24,7 @@ impl Mistake {
             else {
                 return None;
             };
-            let start = source.text[..offset(&source.text, error.span.end)].rfind(found.as_str())?;
+            let start = source.text[..source.offset(error.span.end.line, error.span.end.col)].rfind(found.as_str())?;
             Some((start..start + found.len(), likeliest(found, expected)?))
         };
         Self { message: describe(source, error), repair: repair() }
@@ -36,7 +36,7 @@ fn describe(source: &Source, error: &SpannedError) -> String {
     if text.trim().is_empty() {
         return format!("{} is empty; a world needs at least `World(bounds: …, robots: […])`", source.origin);
     }
-    let (start, end) = (offset(text, error.span.start), offset(text, error.span.end));
+    let [start, end] = [error.span.start, error.span.end].map(|at| source.offset(at.line, at.col));
     // Where the parser had not begun on the bad text, its span is the blank before that text.
     let is_blank = text[start..end.max(start)].trim().is_empty() || error.span.start.line != error.span.end.line;
     let span = if is_blank { end..end } else { start..end };
@@ -51,11 +51,11 @@ fn describe(source: &Source, error: &SpannedError) -> String {
             (Some("Solid"), "Rect" | "Circle" | "Polygon") => {
                 format!("a {found} is for Disc robots; with a Point, use Box or Ball")
             }
-            (Some("Robot" | "PointRobot"), "Point" | "Disc") => {
-                "a world has either discs or one Point, not both".to_owned()
+            (Some("Robot" | "PointRobot" | "ArmRobot"), "Point" | "Disc" | "Arm") => {
+                "a world has either discs, or one Point, or arms; it cannot mix them".to_owned()
             }
-            (Some("Robot" | "PointRobot"), _) => {
-                format!("there is no kind of robot called `{found}`; {}", suggestion(found, ["Disc", "Point"]))
+            (Some("Robot" | "PointRobot" | "ArmRobot"), _) => {
+                format!("there is no kind of robot called `{found}`; {}", suggestion(found, ["Disc", "Point", "Arm"]))
             }
             _ => format!(
                 "there is no kind of obstacle called `{found}`; {}",
@@ -82,6 +82,10 @@ fn describe(source: &Source, error: &SpannedError) -> String {
         Error::ExpectedComma => "expected a comma or a closing bracket before this".to_owned(),
         Error::ExpectedMapColon => "expected a colon between the field's name and its value".to_owned(),
         Error::ExpectedStructLike => "expected round brackets, as in the point (1.0, 2.0)".to_owned(),
+        Error::ExpectedDifferentLength { .. } | Error::ExpectedStructLikeEnd if source.first_robot() == Some("Arm") => {
+            "expected three numbers, as in (1.0, 2.0, 3.0); a quaternion has four, and a pair of names two".to_owned()
+        }
+        Error::ExpectedMap => "expected names and values in curly brackets, as in {\"finger\": 0.04}".to_owned(),
         Error::ExpectedDifferentLength { .. } => "a point is two numbers, as in (1.0, 2.0)".to_owned(),
         Error::ExpectedStructLikeEnd => {
             "expected a closing round bracket; a point is two numbers, as in (1.0, 2.0)".to_owned()
@@ -90,12 +94,6 @@ fn describe(source: &Source, error: &SpannedError) -> String {
         other => other.to_string(),
     };
     source.point_at(span, &message)
-}
-
-/// The byte offset of a position, whose line and column count from 1.
-fn offset(text: &str, position: Position) -> usize {
-    let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
-    text[line..].char_indices().nth(position.col.saturating_sub(1)).map_or(text.len(), |(within, _)| line + within)
 }
 
 /// Whether, close before `at`, a whole number runs straight into a comma and more digits, and the two are not a point.

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use glam::DVec2;
 
-use super::{Disc, Fault, Key, Scenario};
+use super::{Disc, Fault, Key, Kind, Scenario};
 use crate::geometry::distance::segments_cross;
 use crate::geometry::{Bounds, Grid, Shape, Workspace, ring_edges};
 use crate::parameters::Value;
@@ -20,26 +20,44 @@ const ENOUGH_FAULTS: usize = 100;
 
 /// Every fault of `world`, taking its margin to be `margin`.
 pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
-    if let Some(point) = &world.point {
-        let mut found = point.number_faults();
-        if !world.robots.is_empty() || !world.obstacles.is_empty() {
-            found.push(Fault {
-                place: Vec::new(),
-                message: "a point's world cannot have discs or obstacles of the plane".to_owned(),
-            });
-        }
-        let of_settings = world.settings.faults();
-        if found.is_empty() && of_settings.iter().all(|&(field, _)| field != "margin") {
-            found = point.placement_faults(margin);
-        }
-        found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
-        return found;
+    let (mut found, mut of_settings) = (number_faults(world), world.settings.faults());
+    if world.settings.sampled_edges.is_some() && world.arm_world().is_none() {
+        of_settings.push((
+            "sampled_edges",
+            "sampled edges are for arms, and other robots' motions are checked exactly; leave it out".to_owned(),
+        ));
     }
+    let can_place = of_settings.iter().all(|&(field, _)| field != "margin");
+    if !world.is_for_discs() && (!world.robots.is_empty() || !world.obstacles.is_empty()) {
+        let message = "a world for a point or for arms cannot have discs or obstacles of the plane".to_owned();
+        found.push(Fault { place: Vec::new(), message });
+    }
+    match &world.kind {
+        Kind::Discs => found = disc_faults(world, can_place.then_some(margin)),
+        _ if !can_place || !found.is_empty() => {}
+        Kind::Point(point) => found = point.placement_faults(margin),
+        Kind::Arms(arms) => found = arms.placement_faults(world, margin),
+    }
+    found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
+    found
+}
+
+/// The faults in the numbers of a world that is not for discs.
+fn number_faults(world: &Scenario) -> Vec<Fault> {
+    match &world.kind {
+        Kind::Discs => Vec::new(),
+        Kind::Point(point) => point.number_faults(),
+        Kind::Arms(arms) => arms.number_faults(world),
+    }
+}
+
+/// With no `margin`, the starts and goals are not looked at.
+fn disc_faults(world: &Scenario, margin: Option<f64>) -> Vec<Fault> {
     let mut found = Vec::new();
     let mut add = |place: Vec<Key>, message: String| found.push(Fault { place, message });
     let bounds_fault = bounds_fault(&world.bounds);
     let least_radius = if bounds_fault.is_none() { LEAST_RADIUS * world.bounds.rounding_error() } else { 0.0 };
-    let mut can_place = bounds_fault.is_none() && world.robots.len() <= MOST_ROBOTS;
+    let can_place = bounds_fault.is_none() && world.robots.len() <= MOST_ROBOTS;
     if let Some(message) = bounds_fault {
         add(vec!["bounds".into()], message);
     }
@@ -69,11 +87,7 @@ pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
             );
         }
     }
-    for (field, message) in world.settings.faults() {
-        can_place &= field != "margin";
-        found.push(Fault::in_settings(&[field], message));
-    }
-    if can_place {
+    if let Some(margin) = margin.filter(|_| can_place) {
         Placement::new(world, &obstacles, &robots, margin).find_faults(&mut found);
     }
     found
@@ -88,7 +102,7 @@ pub(super) fn has_usable_numbers(world: &Scenario) -> bool {
         _ => shape_fault(shape).is_none(),
     };
     bounds_fault(&world.bounds).is_none()
-        && world.point.as_ref().is_none_or(|point| point.number_faults().is_empty())
+        && number_faults(world).is_empty()
         && world.obstacles.iter().all(is_sound)
         && world.robots.len() <= MOST_ROBOTS
         && world.robots.iter().all(|robot| robot_faults(robot, 0.0).is_empty())

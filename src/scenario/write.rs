@@ -1,45 +1,52 @@
 //! A world as RON text that reads back as the same world.
 
+use std::path::{Path, PathBuf};
+
 use super::schema::VERSION;
-use super::{Disc, PointWorld, Scenario};
-use crate::geometry::{Shape, Solid};
+use super::{Arm, ArmWorld, Disc, Kind, PointWorld, Scenario};
+use crate::geometry::{Form, Object, Pose, Shape, Solid};
 use crate::parameters::{Value, Values};
 use crate::planning::Settings;
 
 /// A longer outline is written on several lines.
 const POINTS_PER_LINE: usize = 8;
 
-pub(super) fn to_ron(world: &Scenario) -> String {
+/// An arm's files are named from `folder`, if there is one and they are near it.
+pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
     let list = |items: Vec<String>| match items[..] {
         [] => "[]".to_owned(),
         _ => format!("[\n        {},\n    ]", items.join(",\n        ")),
     };
-    let (min, max, obstacles, robots): (&[f64], &[f64], _, _) = match &world.point {
-        Some(PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }) => {
+    let corners = |min: &[f64], max: &[f64]| Some(format!("bounds: (min: {}, max: {})", point(min), point(max)));
+    let (bounds, obstacles, robots) = match &world.kind {
+        Kind::Discs => (
+            corners(&world.bounds.min, &world.bounds.max),
+            world.obstacles.iter().map(obstacle).collect(),
+            world.robots.iter().map(disc).collect(),
+        ),
+        Kind::Point(PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }) => {
             let ends = format!("start: {}, goal: {}", point(start), point(goal));
             (
-                min,
-                max,
+                corners(min, max),
                 obstacles.iter().map(solid).collect(),
                 vec![robot("Point", name, ends, [max_speed, max_acceleration])],
             )
         }
-        None => (
-            &world.bounds.min,
-            &world.bounds.max,
-            world.obstacles.iter().map(obstacle).collect(),
-            world.robots.iter().map(disc).collect(),
+        Kind::Arms(ArmWorld { arms, obstacles, bounds }) => (
+            bounds.and_then(|[min, max]| corners(&min, &max)),
+            obstacles.iter().map(object).collect(),
+            arms.iter().map(|one| arm(one, folder)).collect(),
         ),
     };
     let fields = [
-        format!("version: {VERSION}"),
-        format!("name: {}", quoted(&world.name)),
-        format!("bounds: (min: {}, max: {})", point(min), point(max)),
-        format!("obstacles: {}", list(obstacles)),
-        format!("robots: {}", list(robots)),
-        format!("planning: {}", planning(&world.settings)),
+        Some(format!("version: {VERSION}")),
+        Some(format!("name: {}", quoted(&world.name))),
+        bounds,
+        Some(format!("obstacles: {}", list(obstacles))),
+        Some(format!("robots: {}", list(robots))),
+        Some(format!("planning: {}", planning(&world.settings))),
     ];
-    format!("World(\n    {},\n)\n", fields.join(",\n    "))
+    format!("World(\n    {},\n)\n", fields.into_iter().flatten().collect::<Vec<_>>().join(",\n    "))
 }
 
 fn quoted(text: &str) -> String {
@@ -74,6 +81,72 @@ fn solid(solid: &Solid) -> String {
     }
 }
 
+fn turn(pose: &Pose) -> Option<String> {
+    (pose.rpy != [0.0; 3]).then(|| format!("rpy: {}", point(&pose.rpy)))
+}
+
+fn object(Object { name, form, pose }: &Object) -> String {
+    let (kind, sizes, turn) = match form {
+        Form::Box { size } => ("Box", format!("size: {}", point(size)), turn(pose)),
+        Form::Sphere { radius } => ("Sphere", format!("radius: {radius:?}"), None),
+        Form::Cylinder { radius, length } => {
+            ("Cylinder", format!("radius: {radius:?}, length: {length:?}"), turn(pose))
+        }
+        Form::Capsule { radius, length } => ("Capsule", format!("radius: {radius:?}, length: {length:?}"), turn(pose)),
+    };
+    let (name, center) =
+        (name.as_deref().map(|name| format!("name: {}", quoted(name))), format!("center: {}", point(&pose.position)));
+    format!("{kind}({})", joined([name, Some(center), Some(sizes), turn]))
+}
+
+/// The way from `folder` to `file` if they have a folder in common, other than the root.
+fn named_from(file: &Path, folder: Option<&Path>) -> String {
+    let shared = folder.into_iter().flat_map(Path::ancestors).take_while(|above| above.parent().is_some()).enumerate();
+    let way = shared
+        .filter_map(|(ups, above)| {
+            Some(std::iter::repeat_n("..", ups).collect::<PathBuf>().join(file.strip_prefix(above).ok()?))
+        })
+        .next();
+    quoted(&way.as_deref().unwrap_or(file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+fn arm(arm: &Arm, folder: Option<&Path>) -> String {
+    let Arm { name, model, base, start, goal, locked, holding, may_touch, max_speed, max_acceleration } = arm;
+    let [urdf, srdf] = model.files().each_ref().map(|file| file.as_deref().map(|file| named_from(file, folder)));
+    let some = |field: &str, [open, close]: [char; 2], items: Vec<String>| {
+        (!items.is_empty()).then(|| format!("{field}: {open}{}{close}", items.join(", ")))
+    };
+    let fields = [
+        Some(format!("model: {}", urdf.unwrap_or_else(|| quoted("panda")))),
+        srdf.map(|srdf| format!("srdf: {srdf}")),
+        (*base != Pose::default())
+            .then(|| format!("base: ({})", joined([Some(format!("position: {}", point(&base.position))), turn(base)]))),
+        Some(format!("start: {}", point(start))),
+        Some(format!("goal: {}", point(goal))),
+        some(
+            "locked",
+            ['{', '}'],
+            locked.iter().map(|(joint, value)| format!("{}: {value:?}", quoted(joint))).collect(),
+        ),
+        some(
+            "holding",
+            ['[', ']'],
+            holding.iter().map(|(link, held)| format!("(link: {}, object: {})", quoted(link), object(held))).collect(),
+        ),
+        some(
+            "may_touch",
+            ['[', ']'],
+            may_touch.iter().map(|[one, other]| format!("({}, {})", quoted(one), quoted(other))).collect(),
+        ),
+    ];
+    robot(
+        "Arm",
+        name,
+        fields.into_iter().flatten().collect::<Vec<_>>().join(",\n            "),
+        [max_speed, max_acceleration],
+    )
+}
+
 fn disc(Disc { name, radius, start, goal, max_speed, max_acceleration }: &Disc) -> String {
     robot(
         "Disc",
@@ -100,14 +173,27 @@ fn robot(
 
 fn planning(settings: &Settings) -> String {
     // With no `..`, a new setting cannot be forgotten here.
-    let Settings { planner, sampler, delta, epsilon, margin, samples, seed, time_limit, memory_limit, shorten, values } =
-        settings;
+    let Settings {
+        planner,
+        sampler,
+        delta,
+        epsilon,
+        margin,
+        sampled_edges,
+        samples,
+        seed,
+        time_limit,
+        memory_limit,
+        shorten,
+        values,
+    } = settings;
     let default = Settings::default();
     let fields = [
         Some(format!("planner: {}", quoted(planner))),
         sampler.as_deref().map(|sampler| format!("sampler: {}", quoted(sampler))),
         delta.map(|delta| format!("delta: {delta:?}")),
         Some(format!("epsilon: {epsilon:?}, margin: {margin:?}")),
+        sampled_edges.map(|step| format!("sampled_edges: {step:?}")),
         samples.map(|samples| format!("samples: {samples}")),
         (*seed != default.seed).then(|| format!("seed: {seed}")),
         time_limit.map(|seconds| format!("time_limit: {seconds:?}")),

@@ -32,7 +32,7 @@ pub(crate) use playback::Film;
 pub use playback::{Body, Gap, Mode, Playback, Tracking};
 pub use registry::{Planners, Register, Samplers};
 pub(crate) use registry::{check_names, choose, drop_unused_values, faults_in};
-pub use scene::{LoadWorld, Obstacle, Position, Robot};
+pub use scene::{ArmObstacle, ArmRobot, Joints, LoadWorld, Obstacle, Position, Robot};
 pub(crate) use systems::Traced;
 pub use systems::{Request, Status};
 pub use trajectory::Trajectory;

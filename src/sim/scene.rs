@@ -3,8 +3,8 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use crate::geometry::Shape;
-use crate::scenario::{Disc, Scenario};
+use crate::geometry::{Object, Shape};
+use crate::scenario::{Arm, Disc, Kind, Scenario};
 
 /// Replaces the app's world, and abandons whatever was being done for the old one.
 #[derive(Message, Clone, Debug)]
@@ -34,11 +34,35 @@ pub struct Robot {
 #[derive(Component, Clone, Copy, Debug, PartialEq)]
 pub struct Position(pub [f64; 2]);
 
-/// The loaded world without its discs and their obstacles. A point's world stays here whole.
+/// An obstacle of the loaded world, if that is for arms. A change to it counts from the next request.
+#[derive(Component, Clone, Debug)]
+#[non_exhaustive]
+pub struct ArmObstacle {
+    /// Its place in the world's list.
+    pub index: usize,
+    /// Its shape and pose.
+    pub object: Object,
+}
+
+/// An arm of the loaded world. A change to it counts from the next request.
+#[derive(Component, Clone, Debug)]
+#[non_exhaustive]
+pub struct ArmRobot {
+    /// Its place in the world's list.
+    pub index: usize,
+    /// Its model, base, start and goal.
+    pub arm: Arm,
+}
+
+/// The values of an arm's joints: at its start, or wherever playback has taken them.
+#[derive(Component, Clone, Debug, PartialEq)]
+pub struct Joints(pub Vec<f64>);
+
+/// The loaded world without its robots and obstacles. A point's world stays here whole.
 #[derive(Resource, Default)]
 pub(super) struct Stage(Option<Scenario>);
 
-type InScene = Or<(With<Obstacle>, With<Robot>)>;
+type InScene = Or<(With<Obstacle>, With<Robot>, With<ArmObstacle>, With<ArmRobot>)>;
 
 pub(super) fn load_world(
     mut commands: Commands,
@@ -53,6 +77,12 @@ pub(super) fn load_world(
     commands.spawn_batch(obstacles.map(|(index, shape)| Obstacle { index, shape }));
     let robots = std::mem::take(&mut scenario.robots).into_iter().enumerate();
     commands.spawn_batch(robots.map(|(index, disc)| (Position(disc.start), Robot { index, disc })));
+    if let Kind::Arms(world) = &mut scenario.kind {
+        let obstacles = std::mem::take(&mut world.obstacles).into_iter().enumerate();
+        commands.spawn_batch(obstacles.map(|(index, object)| ArmObstacle { index, object }));
+        let arms = std::mem::take(&mut world.arms).into_iter().enumerate();
+        commands.spawn_batch(arms.map(|(index, arm)| (Joints(arm.start.clone()), ArmRobot { index, arm })));
+    }
     stage.0 = Some(scenario);
 }
 
@@ -62,6 +92,8 @@ pub(super) struct Scene<'w, 's> {
     stage: Res<'w, Stage>,
     obstacles: Query<'w, 's, &'static Obstacle>,
     robots: Query<'w, 's, &'static Robot>,
+    arm_obstacles: Query<'w, 's, &'static ArmObstacle>,
+    arms: Query<'w, 's, &'static ArmRobot>,
 }
 
 impl Scene<'_, '_> {
@@ -78,6 +110,16 @@ impl Scene<'_, '_> {
         scenario.obstacles = obstacles.map(|obstacle| obstacle.shape.clone()).collect();
         let robots = self.robots.iter().sort_by_key::<&Robot, _>(|robot| robot.index);
         scenario.robots = robots.map(|robot| robot.disc.clone()).collect();
+        if let Kind::Arms(world) = &mut scenario.kind {
+            let obstacles = self.arm_obstacles.iter().sort_by_key::<&ArmObstacle, _>(|obstacle| obstacle.index);
+            world.obstacles = obstacles.map(|obstacle| obstacle.object.clone()).collect();
+            world.arms = self
+                .arms
+                .iter()
+                .sort_by_key::<&ArmRobot, _>(|robot| robot.index)
+                .map(|robot| robot.arm.clone())
+                .collect();
+        }
         Ok(scenario)
     }
 }

@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use super::playback::Player;
 use super::scene::Scene;
 use super::worker::{Answered, Order, Reply, Worker};
-use super::{Mode, Plan, Planners, Playback, Position, Robot, Samplers, Trajectory};
+use super::{ArmRobot, Joints, Mode, Plan, Planners, Playback, Position, Robot, Samplers, Trajectory};
 use crate::Error;
 use crate::planning::{Progress, Solution, Trace};
 use crate::scenario::Scenario;
@@ -140,6 +140,7 @@ pub(super) fn receive_outcome(
 pub(super) fn play_back(
     mut playing: ResMut<Playing>,
     mut robots: Query<(&Robot, &mut Position)>,
+    mut arms: Query<(&ArmRobot, &mut Joints)>,
     mut status: ResMut<Status>,
 ) {
     let Some((player, _)) = &mut playing.0 else { return };
@@ -148,6 +149,10 @@ pub(super) fn play_back(
         robots.iter_mut().sort_by_key::<&Robot, _>(|robot| robot.index).zip(player.state().chunks_exact(2))
     {
         position.0 = [at[0], at[1]];
+    }
+    let mut values = player.state().into_iter();
+    for (_, mut joints) in arms.iter_mut().sort_by_key::<&ArmRobot, _>(|robot| robot.index) {
+        joints.0.iter_mut().zip(&mut values).for_each(|(joint, value)| *joint = value);
     }
     if let Some((player, planned)) = playing.0.take_if(|_| has_ended) {
         let (trajectory, playback) = player.finish();

@@ -84,9 +84,11 @@ impl Trajectory {
         }
         let profile = |ends: &[Vec<f64>]| {
             let (mut cruise, mut inertia) = (0.0f64, 0.0f64);
-            for robot in &robots {
-                let way = between_sq(&ends[0][robot.axes.clone()], &ends[1][robot.axes.clone()]).sqrt();
-                cruise = cruise.max(way / robot.max_speed);
+            for (robot, (axes, max_speed)) in
+                robots.iter().flat_map(|robot| robot.drives().map(move |drive| (robot, drive)))
+            {
+                let way = between_sq(&ends[0][axes.clone()], &ends[1][axes]).sqrt();
+                cruise = cruise.max(way / max_speed);
                 inertia = inertia.max(robot.max_acceleration.map_or(0.0, |limit| way / limit));
             }
             Profile::new(cruise, inertia)

@@ -1,11 +1,13 @@
 //! The [`Space`] trait, and the kinds of robot that implement it.
 
+mod arms;
 mod discs;
 mod point;
 
 use std::any::Any;
 use std::ops::RangeInclusive;
 
+pub(crate) use arms::{ArmSpace, Link, Linkage, Motion, Nearness, Other, Part, Variable};
 pub(crate) use discs::{DiscTeam, position};
 pub(crate) use point::PointSpace;
 
@@ -91,6 +93,10 @@ pub trait Space: Any + Send + Sync {
 impl dyn Space {
     /// The space as a team of discs, for the code that works robot by robot.
     pub(crate) fn as_disc_team(&self) -> Option<&DiscTeam> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn as_arms(&self) -> Option<&ArmSpace> {
         (self as &dyn Any).downcast_ref()
     }
 

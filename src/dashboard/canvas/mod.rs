@@ -1,5 +1,6 @@
 //! The picture of the world, and of what is planned in it.
 
+mod arms;
 mod camera;
 mod clip;
 mod marks;
@@ -11,8 +12,9 @@ mod robots;
 use std::sync::Arc;
 use std::time::Instant;
 
+use arms::Arms;
 pub(super) use camera::Camera;
-use eframe::egui::{Painter, Stroke};
+use eframe::egui::{Painter, Rect, Stroke, Vec2};
 use glam::DVec2;
 pub(super) use marks::tag;
 use mesh::{Cached, Sketch};
@@ -137,6 +139,7 @@ impl<'a> View<'a> {
 pub(super) struct Canvas {
     pub(super) overlays: Overlays,
     camera: Camera,
+    arms: Arms,
     obstacles: Obstacles,
     region: Region,
     trace: Cached<(Instant, usize, Overlays)>,
@@ -169,6 +172,28 @@ impl Canvas {
         world.point_world().map(|point| if fits(point) { self.overlays.axes } else { [0, 1] })
     }
 
+    /// Goes round a world of arms, by a drag of this many points.
+    pub(super) fn orbit(&mut self, by: Vec2) {
+        self.arms.orbit(by);
+    }
+
+    #[cfg(test)]
+    pub(super) fn direction(&self) -> Option<crate::report::diorama::Orbit> {
+        self.arms.direction()
+    }
+
+    /// Shows the whole world, and arms from their first direction.
+    pub(super) fn fit(&mut self) {
+        self.camera.fit();
+        self.arms.go_home();
+    }
+
+    /// Makes ready to draw `version` in this part of the screen.
+    pub(super) fn frame(&mut self, screen: Rect, version: &Version) {
+        let bounds = self.arms.prepare(version).unwrap_or_else(|| self.bounds(&version.world));
+        self.camera.frame(screen, &bounds);
+    }
+
     /// The bounds of `world` as they are seen.
     pub(super) fn bounds(&self, world: &Scenario) -> Bounds {
         let Some((point, axes)) = world.point_world().zip(self.axes(world)) else { return world.bounds() };
@@ -176,6 +201,9 @@ impl Canvas {
     }
 
     pub(super) fn paint(&mut self, easel: &Easel, scene: &Scene) {
+        if scene.version.world.arm_world().is_some() {
+            return self.arms.paint(easel, scene, self.overlays);
+        }
         let (overlays, axes) = (self.overlays, self.axes(&scene.version.world));
         let (plan, state) =
             (scene.shown.map(|shown| &shown.run.plan), scene.shown.and_then(|shown| shown.state_at(scene.time)));
@@ -196,8 +224,11 @@ impl Canvas {
             obstacles::paint_section(easel, section);
         }
         if let Some((trace, id)) = trace {
-            self.trace
-                .paint(easel, (id, trace.len(), overlays), |sketch| add_trace(sketch, easel, trace, &overlays, axes));
+            self.trace.paint(easel, (id, trace.len(), overlays), |sketch| {
+                add_strokes(sketch, easel, &overlays, |share| {
+                    trace.by_robot((share * trace.len() as f64).ceil() as usize, axes)
+                });
+            });
         }
         if section.is_none() {
             self.obstacles.paint(easel, scene.version);
@@ -249,23 +280,27 @@ pub(super) fn outline(easel: &Easel, shape: &Shape, stroke: Stroke) {
     easel.painter.add(sketch.mesh);
 }
 
-fn add_trace(sketch: &mut Sketch, easel: &Easel, trace: &Trace, overlays: &Overlays, axes: Option<[usize; 2]>) {
-    let (area, count) = (easel.camera.area(30.0), (overlays.share * trace.len() as f64).ceil() as usize);
+/// Draws a planner's work. `first` gives each robot's strokes in a share of it.
+fn add_strokes<I>(sketch: &mut Sketch, easel: &Easel, overlays: &Overlays, first: impl Fn(f64) -> I)
+where
+    I: Iterator<Item = (Layer, usize, [DVec2; 2])>,
+{
+    let area = easel.camera.area(30.0);
     let layers =
         [(Layer::Roadmap, overlays.roadmap), (Layer::Samples, overlays.samples), (Layer::Search, overlays.search)];
     for (layer, _) in layers.into_iter().filter(|&(_, is_on)| is_on) {
-        let strokes = |count: usize| {
-            trace.by_robot(count, axes).filter(move |&(of, robot, [from, to])| {
+        let strokes = |share: f64| {
+            first(share).filter(move |&(of, robot, [from, to])| {
                 of == layer
                     && overlays.focus.is_none_or(|focus| focus == robot)
                     && area.inset_of(from).max(area.inset_of(to)) > 0.0
             })
         };
-        let all = strokes(usize::MAX).count();
+        let all = strokes(1.0).count();
         sketch.is_rough = all > MOST_STROKES / 6;
         // The more strokes there are, the fainter each is, so that their density shows.
         let strength = (2000.0 / all.clamp(1, MOST_STROKES) as f32).sqrt().clamp(0.3, 1.0);
-        for (_, robot, ends) in strokes(count).step_by(all.div_ceil(MOST_STROKES).max(1)) {
+        for (_, robot, ends) in strokes(overlays.share).step_by(all.div_ceil(MOST_STROKES).max(1)) {
             let colour = easel.palette.robot(robot).gamma_multiply(strength);
             match layer {
                 Layer::Samples => sketch.dot(ends[1], 2.4, colour),

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use eframe::egui::{Margin, TextEdit, Ui};
+use eframe::egui::{CollapsingHeader, Margin, TextEdit, Ui};
 use glam::DVec2;
 
 use super::Editor;
@@ -12,8 +12,8 @@ use crate::dashboard::document::Document;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{ANYWHERE, POSITIVE, amount, note, number, optional, plainly, row, section, swatch};
 use crate::geometry::Shape;
-use crate::scenario::{Disc, Part};
-use crate::text::{count, tidy};
+use crate::scenario::{Disc, Kind, Part};
+use crate::text::{count, printable, tidy};
 
 impl Editor {
     pub(in crate::dashboard) fn inspector(&mut self, ui: &mut Ui, document: &mut Document, camera: &Camera) {
@@ -22,6 +22,7 @@ impl Editor {
         // Each part has fields of its own, so that text typed for one never lands in another.
         ui.push_id(format!("{:?}", self.selected), |ui| match self.selected {
             _ if document.world().point_world().is_some() => point_world(ui, document, speed),
+            _ if document.world().arm_world().is_some() => arm_world(ui, document),
             None | Some(Part::Bounds) => whole_world(ui, document, speed),
             Some(Part::Obstacle(index)) => {
                 section(ui, &format!("Obstacle {index}"));
@@ -107,8 +108,42 @@ fn point_world(ui: &mut Ui, document: &mut Document, speed: f64) {
     if is_changed {
         document.edit(|world| {
             world.name = name;
-            if let Some(point) = &mut world.point {
+            if let Kind::Point(point) = &mut world.kind {
                 [point.start, point.goal] = ends;
+            }
+        });
+    }
+}
+
+fn arm_world(ui: &mut Ui, document: &mut Document) {
+    let world = document.world();
+    let Some(cell) = world.arm_world() else { return };
+    let (mut name, mut arms) = (world.name.clone(), cell.arms.clone());
+    section(ui, "World");
+    let mut is_changed = name_field(ui, &mut name);
+    note(ui, format!("{}. Starts and goals are below; the rest is edited in the file.", world.contents()));
+    for (index, (mover, arm)) in world.movers().into_iter().zip(&mut arms).enumerate() {
+        let header =
+            CollapsingHeader::new(plainly(&world.robot_label(index))).id_salt(index).default_open(cell.arms.len() == 1);
+        header.show_unindented(ui, |ui| {
+            for ((joint, start), goal) in mover.joints.iter().zip(&mut arm.start).zip(&mut arm.goal) {
+                let (label, [low, high]) = (printable(&joint.name), joint.limits.unwrap_or([-1e3, 1e3]));
+                row(ui, &label, &format!("The start and the goal of {label}."), |ui| {
+                    for (end, value) in [("Start", start), ("Goal", goal)] {
+                        let range = low.min(*value)..=high.max(*value);
+                        is_changed |=
+                            number(ui, &format!("{end} {index} {label}"), value, range, (high - low).min(6.0) / 600.0)
+                                .changed();
+                    }
+                });
+            }
+        });
+    }
+    if is_changed {
+        document.edit(|world| {
+            world.name = name;
+            if let Kind::Arms(cell) = &mut world.kind {
+                cell.arms = arms;
             }
         });
     }

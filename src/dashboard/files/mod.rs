@@ -282,7 +282,7 @@ impl Files {
             Purpose::Save(then) => match document.world().save(&path) {
                 Ok(()) => {
                     self.say(context, format!("Saved {}", name_of(&path)));
-                    self.on_disk = Some(OnDisk::watch(context, path, document.world().to_ron().into()));
+                    self.on_disk = Some(OnDisk::watch(context, path.clone(), document.world().to_ron_at(&path).into()));
                     (self.trouble, self.intent) = (None, then.map(|intent| (intent, false)));
                     document.set_saved(true);
                 }

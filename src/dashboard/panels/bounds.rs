@@ -1,7 +1,7 @@
 //! The plot of how many samples each method needs, against δ.
 
 use eframe::egui::{self, Context};
-use egui_plot::{Line, LineStyle, Plot, VLine};
+use egui_plot::{GridInput, GridMark, Line, LineStyle, Plot, VLine};
 
 use crate::Scenario;
 use crate::bounds::Magnitude;
@@ -103,7 +103,12 @@ fn plot(ui: &mut egui::Ui, Curves { question, lines }: &Curves) {
                 }
             });
         });
-    let plot = Plot::new("bounds").grid_color(palette.rule);
+    let round_deltas = |GridInput { bounds: (low, high), .. }| {
+        let decades = (0..40).map(|decade| low.floor() + f64::from(decade));
+        let marks = decades.flat_map(|decade| [1.0, 2.0, 5.0].map(|digit| decade + f64::log10(digit)));
+        marks.filter(|value| (low..=high).contains(value)).map(|value| GridMark { value, step_size: 0.5 }).collect()
+    };
+    let plot = Plot::new("bounds").grid_color(palette.rule).x_grid_spacer(round_deltas);
     let plot = plot.x_axis_label("Clearance δ").y_axis_label("Samples").allow_scroll(false).show_x(false).show_y(false);
     let plot =
         plot.x_axis_formatter(|mark, _| format!("{:.1e}", 10f64.powf(mark.value)).parse().map_or(String::new(), short));

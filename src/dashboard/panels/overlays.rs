@@ -74,11 +74,11 @@ impl Window {
 
 fn focus(ui: &mut Ui, focus: &mut Option<usize>, world: &Scenario) {
     row(ui, "Robot", "Pick out one robot's path, search and reach.", |ui| {
-        focus.take_if(|robot| *robot >= world.discs().len());
+        focus.take_if(|robot| *robot >= world.robot_count());
         let name = |robot: Option<usize>| robot.map_or("All".to_owned(), |robot| plainly(&world.robot_label(robot)));
         let list = ComboBox::from_id_salt("focus").width(ui.available_width()).truncate().selected_text(name(*focus));
         let shown = list.show_ui(ui, |ui| {
-            for robot in std::iter::once(None).chain((0..world.discs().len()).map(Some)) {
+            for robot in std::iter::once(None).chain((0..world.robot_count()).map(Some)) {
                 ui.selectable_value(focus, robot, name(robot));
             }
         });

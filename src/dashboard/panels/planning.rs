@@ -20,6 +20,8 @@ const EPSILON_HELP: &str = "How much longer than the best a path may be. A certi
     Paths are usually far better than the promise. Type inf to ask only for some path.";
 const MARGIN_HELP: &str = "The gap that every robot must keep from the obstacles and from the others, at every moment. \
     δ comes on top of it.";
+const EDGES_HELP: &str = "A proved edge is free at every instant. A sampled one is checked only at steps of this many radians, \
+    as other planners do, and may collide between them.";
 const NEIGHBOURS_HELP: &str = "The moves that a search of the joint lattice can make from each point. They grow as ε \
     shrinks, and about eightfold with each robot. δ sets how far apart the points are.\n\nia-star slows down from about \
     a million. auto plans robots apart, and searches this lattice only as a last resort.";
@@ -102,6 +104,11 @@ impl Window {
         row(ui, "Margin", MARGIN_HELP, |ui| {
             number(ui, "Margin", &mut settings.margin, 0.0..=1e12, radius / 200.0).on_hover_text(MARGIN_HELP)
         });
+        if world.arm_world().is_some() || settings.sampled_edges.is_some() {
+            row(ui, "Edge step", EDGES_HELP, |ui| {
+                optional(ui, "Edge step", &mut settings.sampled_edges, 0.03, "proved").on_hover_text(EDGES_HELP)
+            });
+        }
         row(ui, "Neighbours", NEIGHBOURS_HELP, |ui| match &survey.lattice {
             Some(lattice) => {
                 let is_large = lattice.estimate.log10() > 6.0 && !settings.planner.eq_ignore_ascii_case("auto");

@@ -1,6 +1,10 @@
 //! The canvas in its place: the pointer's work on it, and what it is to draw.
 
-use eframe::egui::{Align2, CursorIcon, Event, MouseWheelUnit, Response, Role, Sense, Ui, WidgetInfo, vec2};
+use std::mem::discriminant;
+
+use eframe::egui::{
+    Align2, CursorIcon, Event, MouseWheelUnit, PointerButton, Response, Role, Sense, Ui, WidgetInfo, vec2,
+};
 
 use crate::dashboard::canvas::{Easel, Scene, tag};
 use crate::dashboard::replay::Replay;
@@ -14,8 +18,7 @@ impl Window {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "The world"));
         self.files.exporter.view = Some(response.rect);
-        let bounds = self.canvas.bounds(&self.visible().world);
-        self.canvas.camera_mut().frame(response.rect, &bounds);
+        self.canvas.frame(response.rect, &self.visible().clone());
         let is_holding =
             self.is_drawing() && self.editor.follow(&response, &mut self.document, self.canvas.camera_mut());
         self.pick_moving_robot(&response);
@@ -29,8 +32,7 @@ impl Window {
         let is_replanning = self.replans
             && self.surveyor.latest.faults.is_empty()
             && (underway.is_some() || self.attended != version.id);
-        let is_alike =
-            |old: &Replay| old.run.version.world.point_world().is_some() == version.world.point_world().is_some();
+        let is_alike = |old: &Replay| discriminant(&old.run.version.world.kind) == discriminant(&version.world.kind);
         let scene = Scene {
             version: &version,
             faults: if self.is_visiting { &[] } else { &self.surveyor.latest.faults },
@@ -59,7 +61,11 @@ impl Window {
                 "Drop a world to open it".to_owned(),
                 easel.palette.ink,
             );
-        } else if let Some(at) = response.hover_pos().map(|place| easel.camera.world_at(place)) {
+        } else if let Some(at) = response
+            .hover_pos()
+            .filter(|_| version.world.arm_world().is_none())
+            .map(|place| easel.camera.world_at(place))
+        {
             let digits = (-easel.camera.units(1.0).log10()).ceil().clamp(0.0, 15.0) as usize;
             tag(
                 &easel,
@@ -83,11 +89,16 @@ impl Window {
         }
     }
 
-    /// Pans and zooms.
+    /// Pans, zooms and orbits.
     fn steer(&mut self, response: &Response, is_holding: bool) {
-        let camera = self.canvas.camera_mut();
         if response.dragged() && !is_holding {
-            camera.pan(response.drag_delta());
+            let is_plain =
+                response.dragged_by(PointerButton::Primary) && !response.ctx.input(|input| input.modifiers.shift);
+            if is_plain && self.visible().world.arm_world().is_some() {
+                self.canvas.orbit(response.drag_delta());
+            } else {
+                self.canvas.camera_mut().pan(response.drag_delta());
+            }
             response.ctx.set_cursor_icon(CursorIcon::Grabbing);
         }
         let turned = |event: &Event| match *event {
@@ -98,7 +109,7 @@ impl Window {
         };
         let factor: f64 = response.ctx.input(|input| input.events.iter().map(turned).product());
         if response.hovered() && factor != 1.0 {
-            camera.zoom(factor, response.hover_pos());
+            self.canvas.camera_mut().zoom(factor, response.hover_pos());
         }
     }
 }

@@ -46,7 +46,7 @@ impl Window {
                 self.command_button(ui, command);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if self.visible().world.point_world().is_none() {
+                if self.visible().world.is_for_discs() {
                     self.dynamics(ui);
                 }
                 ui.add_space(8.0);
@@ -111,7 +111,7 @@ impl Window {
                     .on_hover_text("rapier is playing the path back");
             } else if let Some(error) = shown.error() {
                 ui.label(RichText::new(plainly(&error.to_string())).small().color(palette.alarm));
-            } else if let Some((gap, _)) = shown.gap_at(time) {
+            } else if let Some((gap, _)) = shown.gap_at(time).filter(|(gap, _)| gap.distance.is_finite()) {
                 ui.label(
                     RichText::new(format!("Gap {}, between {}", short(gap.distance), parties(world, &gap)))
                         .small()
@@ -125,7 +125,7 @@ impl Window {
     fn plot(&self, ui: &mut Ui, shown: &Replay, duration: f64) -> Option<f64> {
         let (palette, margin) = (Palette::of(ui), shown.run.plan.scenario().settings.margin);
         let films = [Some(shown), self.compared.as_ref()].into_iter().flatten().filter_map(Replay::film);
-        let distances = films.flat_map(|film| &film.gaps).map(|gap| gap.distance);
+        let distances = films.flat_map(|film| &film.gaps).map(|gap| gap.distance).filter(|gap| gap.is_finite());
         let (low, high) = distances.fold((0.0, margin), |(low, high): (f64, f64), gap| (low.min(gap), high.max(gap)));
         let room = if high > low { high - low } else { 1.0 };
         let plot =
@@ -168,7 +168,7 @@ impl Window {
                     .anchor(Align2::RIGHT_TOP)
                     .allow_hover(false),
             );
-            if let Some(gap) = shown.tightest() {
+            if let Some(gap) = shown.tightest().filter(|gap| gap.distance.is_finite()) {
                 let colour = if gap.distance < 0.0 { palette.alarm } else { palette.warning };
                 plot.points(
                     Points::new("tightest", vec![[gap.time, gap.distance]])
@@ -185,8 +185,13 @@ impl Window {
 }
 
 fn curve(plot: &mut PlotUi, replay: &Replay, colour: Color32, style: LineStyle) {
-    let points: Vec<[f64; 2]> =
-        replay.film().iter().flat_map(|film| &film.gaps).map(|gap| [gap.time, gap.distance]).collect();
+    let points: Vec<[f64; 2]> = replay
+        .film()
+        .iter()
+        .flat_map(|film| &film.gaps)
+        .filter(|gap| gap.distance.is_finite())
+        .map(|gap| [gap.time, gap.distance])
+        .collect();
     if !points.is_empty() {
         plot.line(
             Line::new(format!("run {}", replay.run.number), points)

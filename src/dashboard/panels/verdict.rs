@@ -10,7 +10,7 @@ use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{card, note, plainly, section};
 use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
-use crate::report::verdict::{duration, sentences, tracking_line};
+use crate::report::verdict::{duration, edges_line, sentences, tracking_line};
 use crate::sim::{Mode, Status, drop_unused_values};
 use crate::text::{count, grouped, round_down_to_digits, short};
 use crate::{Plan, Verdict};
@@ -162,13 +162,14 @@ fn findings(ui: &mut Ui, plan: &Plan) {
     let (Verdict::Solved, Some(length), Some(playback)) = (plan.verdict(), solution.length, plan.playback()) else {
         ui.label(rest);
         lines[1..].iter().for_each(|line| drop(ui.label(plainly(line))));
-        if !solution.blocking_robots().is_empty() && plan.scenario().point_world().is_none() {
+        if !solution.blocking_robots().is_empty() && plan.scenario().is_for_discs() {
             note(ui, "The floor is shaded as far as a robot with a red ring can get.");
         }
         return;
     };
     // The length is among the figures.
     ui.label(plainly(rest.split_once(", ").map_or(&*rest, |(_, quality)| quality)).replace("Which is", "The path is"));
+    edges_line(plan).into_iter().for_each(|line| drop(ui.label(line)));
     let terms = format!("δ {}, ε {}", short(solution.delta), short(solution.epsilon));
     let figures = [
         ("Length", short(length), "The length of the path in the robots' joint space."),

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::planning::shorten::{Care, shorten};
+use crate::planning::solve::has_many_joints;
 use crate::planning::trees::TwoTrees;
 use crate::planning::{Answer, Draws, IaStar, Outcome, Planner, Stop, Task};
 use crate::sampling::{Sampler, Uniform};
@@ -24,6 +25,12 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
             Err(Stop::TooLarge | Stop::MemoryLimit) => {}
             Err(stop) => return Ok(task.stopped(stop)),
         }
+        if is_lattice_futile(task) {
+            return match monitor.within(task.patience(), || trees.grow()) {
+                Ok(path) => certify(task, path),
+                Err(stop) => Ok(gave_up(stop)),
+            };
+        }
         // The lattice search begins again each time, so it gets the larger share.
         let began = monitor.effort();
         let outcome = monitor.holding(trees.bytes(), || monitor.within(2 * effort, || IaStar.solve(task)))?;
@@ -34,6 +41,16 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
         }
     }
     Ok(task.stopped(Stop::TooLarge))
+}
+
+/// Whether a search of the lattice could prove nothing, and would find a path more slowly than the trees.
+fn is_lattice_futile(task: &Task) -> bool {
+    has_many_joints(task.space) && !(task.space.supports_guarantee() && task.ends_are_clear())
+}
+
+fn gave_up(stop: Stop) -> Outcome {
+    let advice = "Try a larger --time-limit or another --seed. With this many joints, a proof that there is no path is out of reach.";
+    if stop == Stop::Cancelled { Outcome::not_found(stop) } else { Outcome::not_found(stop).with_advice(advice) }
 }
 
 /// Shortens `path`. If the lower bound does not certify that, the lattice must.
@@ -49,7 +66,7 @@ fn certify(task: &Task, mut path: Vec<Vec<f64>>) -> Result<Outcome, Error> {
     let outcome = if length <= (1.0 + settings.epsilon) * least || !space.supports_guarantee() {
         Outcome::path(path)
     } else {
-        let searched = IaStar.solve(task)?;
+        let searched = if is_lattice_futile(task) { Outcome::not_found(Stop::TooLarge) } else { IaStar.solve(task)? };
         match &searched.answer {
             Answer::Path { waypoints, .. } if space.path_length(waypoints) < length => return Ok(searched),
             // With no path of clearance δ, there is none to be too much longer than.

@@ -6,6 +6,7 @@ use glam::DVec2;
 
 use super::mark::{Colour, Mark, Outline};
 use crate::geometry::Shape;
+use crate::report::diorama::Diorama;
 use crate::report::verdict::sentences;
 use crate::space::position;
 use crate::text::{printable, round_step, short};
@@ -16,7 +17,7 @@ pub(crate) const ROBOT_COLOURS: [u32; 8] =
     [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0xd55e00, 0x56b4e9, 0xa89b12, 0x4b3f99];
 const PAPER: Colour = Colour::new(0xffffff);
 const FLOOR: Colour = Colour::new(0xf6f7f9);
-const SOLID: Colour = Colour::new(0x586274);
+pub(super) const SOLID: Colour = Colour::new(0x586274);
 const INK: Colour = Colour::new(0x1c2330);
 const QUIET_INK: Colour = Colour::new(0x4a5363);
 const ALARM: Colour = Colour::new(0xc62828);
@@ -30,7 +31,7 @@ const REST_SECONDS: f64 = 0.8;
 
 pub(super) struct Layout<'a> {
     pub(super) plan: &'a Plan,
-    /// The world that is drawn. For a point, it is how its world looks on the first two axes.
+    /// The world that is drawn. For a point, it is how its world looks on the first two axes, and for arms it is empty.
     world: Cow<'a, Scenario>,
     pub(super) size: DVec2,
     /// What does not move.
@@ -39,7 +40,8 @@ pub(super) struct Layout<'a> {
     pub(super) sprites: Vec<Vec<Mark>>,
     /// The top left corner of the world's bounds, and their size.
     view: [DVec2; 2],
-    scale: f64,
+    pub(super) scale: f64,
+    pub(super) diorama: Option<Diorama>,
 }
 
 impl<'a> Layout<'a> {
@@ -48,6 +50,8 @@ impl<'a> Layout<'a> {
         let (world, shadows) = section.map_or((Cow::Borrowed(plan.scenario()), Vec::new()), |section| {
             (Cow::Owned(section.world), section.shadows)
         });
+        let diorama = plan.scenario().arm_world().map(Diorama::new);
+        let world = diorama.as_ref().map_or(world, |scene| Cow::Owned(Scenario::new(scene.extent)));
         let extent = world.bounds().size();
         let scale = (LARGEST_VIEW / extent).min_element();
         let width = ((extent.x * scale + 2.0 * PADDING).max(LEAST_WIDTH) - 1e-6).ceil();
@@ -62,9 +66,14 @@ impl<'a> Layout<'a> {
             sprites: Vec::new(),
             view: [corner, extent * scale],
             scale,
+            diorama: None,
         };
         layout.add_world(&shadows);
         layout.add_captions(caption);
+        if let Some(scene) = diorama {
+            layout.add_arms(&scene);
+            return Self { diorama: Some(scene), ..layout };
+        }
         let labels: Vec<Mark> = (0..plan.scenario().robot_count()).flat_map(|robot| layout.add_robot(robot)).collect();
         layout.background.extend(labels);
         if let Some(playback) = plan.playback().filter(|playback| playback.smallest_gap.distance < 0.0) {
@@ -79,16 +88,19 @@ impl<'a> Layout<'a> {
         layout
     }
 
-    fn pixel(&self, point: DVec2) -> DVec2 {
-        let bounds = self.plan.scenario().bounds();
+    pub(super) fn pixel(&self, point: DVec2) -> DVec2 {
+        let bounds = self.world.bounds();
         self.view[0] + DVec2::new(point.x - bounds.min[0], bounds.max[1] - point.y) * self.scale
     }
 
-    /// Where each robot is drawn at `time` in the trajectory.
-    pub(super) fn places_at(&self, time: f64) -> Vec<DVec2> {
+    /// The sprites and their places at `time` in the trajectory, in the order to draw them. Only for arms does that change.
+    pub(super) fn places_at(&self, time: f64) -> Vec<(usize, DVec2)> {
         let (robots, state) = (self.world.discs(), self.plan.trajectory().map(|trajectory| trajectory.state_at(time)));
+        if let Some(scene) = &self.diorama {
+            return self.arms_at(scene, state.as_deref());
+        }
         let place = |robot: usize| state.as_ref().map_or(robots[robot].start.into(), |state| position(state, robot));
-        (0..robots.len()).map(|robot| self.pixel(place(robot))).collect()
+        (0..robots.len()).map(|robot| (robot, self.pixel(place(robot)))).collect()
     }
 
     /// The seconds of rest at each end of an animation and of motion between them, if anything moves.
@@ -150,7 +162,11 @@ impl<'a> Layout<'a> {
             String::new()
         };
         self.background.push(text(
-            format!("A dashed ring is a goal.{halo}"),
+            if self.plan.scenario().arm_world().is_some() {
+                "A faint arm is a goal, and a line the way of a tool.".to_owned()
+            } else {
+                format!("A dashed ring is a goal.{halo}")
+            },
             PADDING + 190.0,
             y + 1.0,
             12.0,

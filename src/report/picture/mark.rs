@@ -13,6 +13,12 @@ impl Colour {
         Self { rgb, opacity: 1.0 }
     }
 
+    pub(super) fn lightened(self, by: f32) -> Self {
+        let [_, rgb @ ..] = self.rgb.to_be_bytes();
+        let [red, green, blue] = crate::report::diorama::lightened(rgb, by);
+        Self { rgb: u32::from_be_bytes([0, red, green, blue]), ..self }
+    }
+
     pub(super) fn faded(self, factor: f32) -> Self {
         Self { opacity: self.opacity * factor, ..self }
     }

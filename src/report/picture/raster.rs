@@ -39,8 +39,8 @@ impl<'a> Canvas<'a> {
     /// The picture at `time` in the trajectory.
     pub(super) fn frame(&self, time: f64) -> Pixmap {
         let mut pixmap = self.background.clone();
-        for (sprite, place) in self.layout.sprites.iter().zip(self.layout.places_at(time)) {
-            sprite
+        for (sprite, place) in self.layout.places_at(time) {
+            self.layout.sprites[sprite]
                 .iter()
                 .for_each(|mark| draw(&mut pixmap, mark, self.zoom.pre_translate(place.x as f32, place.y as f32)));
         }

@@ -12,6 +12,9 @@ use crate::text::printable;
 
 /// Key frames in all, between the waypoints, where robots speed up and slow down.
 const RAMP_FRAMES: f64 = 400.0;
+/// A flipbook has at most this many pages, and about this many sprites on all of them.
+const MOST_PAGES: usize = 75;
+const MOST_USES: usize = 30_000;
 
 pub(crate) fn write_svg(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     let layout = Layout::new(plan);
@@ -22,14 +25,17 @@ pub(crate) fn write_svg(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     )?;
     writeln!(out, "<title>{}</title>", escape(&printable(&plan.scenario().name)))?;
     layout.background.iter().try_for_each(|mark| writeln!(out, "{}", element(mark)))?;
+    if layout.diorama.is_some() {
+        return write_flipbook(&layout, out);
+    }
     let (frames, starts) = (key_frames(&layout), layout.places_at(0.0));
     for (robot, sprite) in layout.sprites.iter().enumerate() {
-        write!(out, r#"<g transform="translate({})">"#, pair(starts[robot]))?;
+        write!(out, r#"<g transform="translate({})">"#, pair(starts[robot].1))?;
         sprite.iter().try_for_each(|mark| write!(out, "{}", element(mark)))?;
         if let Some((rest, motion)) = layout.pacing() {
             let times: Vec<String> =
                 frames.iter().map(|(share, _)| ((share * 1e6).round() / 1e6).to_string()).collect();
-            let places: Vec<String> = frames.iter().map(|(_, places)| pair(places[robot])).collect();
+            let places: Vec<String> = frames.iter().map(|(_, places)| pair(places[robot].1)).collect();
             write!(
                 out,
                 r#"<animateTransform attributeName="transform" type="translate" dur="{:.2}s" repeatCount="indefinite" keyTimes="{}" values="{}"/>"#,
@@ -43,8 +49,40 @@ pub(crate) fn write_svg(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "</svg>")
 }
 
+/// Sprites whose order changes are laid out anew on each page, and the pages are shown in turn.
+fn write_flipbook(layout: &Layout, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "<defs>")?;
+    for (index, sprite) in layout.sprites.iter().enumerate() {
+        writeln!(out, r#"<g id="s{index}">{}</g>"#, sprite.iter().map(element).collect::<String>())?;
+    }
+    writeln!(out, "</defs>")?;
+    let (timing, duration) =
+        (layout.pacing(), layout.plan.trajectory().map_or(0.0, |trajectory| trajectory.duration()));
+    let last = timing.map_or(0, |_| (MOST_USES / layout.sprites.len()).clamp(8, MOST_PAGES));
+    for page in 0..=last {
+        write!(out, r#"<g display="{}">"#, if page == 0 { "inline" } else { "none" })?;
+        if let Some((rest, motion)) = timing {
+            let turned = |page: usize| (rest + motion * (page as f64 - 0.5) / last as f64) / (motion + 2.0 * rest);
+            let (from, after) =
+                (if page == 0 { 0.0 } else { turned(page) }, if page == last { "inline" } else { "none" });
+            write!(
+                out,
+                r#"<animate attributeName="display" dur="{:.2}s" repeatCount="indefinite" calcMode="discrete" keyTimes="0;{from:.4};{:.4}" values="{};inline;{after}"/>"#,
+                motion + 2.0 * rest,
+                turned(page + 1),
+                if page == 0 { "inline" } else { "none" },
+            )?;
+        }
+        for (sprite, at) in layout.places_at(duration * page as f64 / last.max(1) as f64) {
+            write!(out, r##"<use href="#s{sprite}" x="{:.1}" y="{:.1}"/>"##, at.x, at.y)?;
+        }
+        writeln!(out, "</g>")?;
+    }
+    writeln!(out, "</svg>")
+}
+
 /// Shares of the animation's length, each with where the robots then are.
-fn key_frames(layout: &Layout) -> Vec<(f64, Vec<DVec2>)> {
+fn key_frames(layout: &Layout) -> Vec<(f64, Vec<(usize, DVec2)>)> {
     let Some((trajectory, (rest, motion))) = layout.plan.trajectory().zip(layout.pacing()) else { return Vec::new() };
     let duration = trajectory.duration();
     let times = if trajectory.has_ramps() {

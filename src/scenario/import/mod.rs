@@ -1,7 +1,8 @@
-//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks and DiscoPygal scenes.
+//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks, and DiscoPygal and MoveIt scenes.
 
 mod cells;
 mod discopygal;
+mod moveit;
 mod movingai;
 mod occupancy;
 mod ros;
@@ -60,6 +61,8 @@ pub struct Import {
     pub discs: Vec<Disc>,
     /// Whether a ROS map's unknown cells are free. By default they block.
     pub is_unknown_free: bool,
+    /// The arm of a MoveIt scene: a URDF, with any SRDF beside it, or `panda` for the built-in one.
+    pub robot_model: Option<PathBuf>,
 }
 
 /// A world from another tool's file, and what the user should know of it.
@@ -98,7 +101,8 @@ impl Import {
         Format::of(path).is_some() || is_image(path)
     }
 
-    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, or a DiscoPygal scene (`.json`).
+    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, a DiscoPygal scene (`.json`), or a MoveIt scene
+    /// (`sceneNNNN.yaml`) with `requestNNNN.yaml` beside it.
     ///
     /// # Errors
     /// [`Error::File`] if a file cannot be read, [`Error::Input`] if it is malformed or past a limit, and
@@ -109,6 +113,13 @@ impl Import {
         self.check(format)?;
         let source = read_source(path)?;
         let mut imported = match format {
+            Format::Ros if let Some(urdf) = &self.robot_model => moveit::read(path, urdf)?,
+            Format::Ros if moveit::suits(&source) => {
+                return Err(Error::Settings(format!(
+                    "{} is a MoveIt scene; name its arm with --robot-model ARM.urdf, or --robot-model panda",
+                    source.origin
+                )));
+            }
             Format::Ros => ros::read(path, &source, self.is_unknown_free)?,
             Format::MovingAiMap => movingai::read_map(&source)?,
             Format::MovingAiScenario => movingai::read_scenario(path, &source, self.robots, self.radius)?,
@@ -132,6 +143,10 @@ impl Import {
             format!("--robots must be from 1 to {MOST_ROBOTS}")
         } else if self.radius.is_some_and(|radius| !(1e-12..=1e12).contains(&radius)) {
             "--radius must be a positive number".to_owned()
+        } else if self.robot_model.is_some()
+            && (format != Format::Ros || *self != Self { robot_model: self.robot_model.clone(), ..Self::default() })
+        {
+            "--robot-model is for a MoveIt scene (.yaml), which takes none of the options for maps".to_owned()
         } else if format == Format::DiscoPygal && (self.robots.is_some() || self.radius.is_some()) {
             "a DiscoPygal scene has its own robots; leave out --robots and --radius".to_owned()
         } else if format == Format::Ros && self.robots.is_some() && self.radius.is_none() {
@@ -156,7 +171,7 @@ fn not_importable(path: &Path) -> String {
     let fix = if is_image(path) {
         "give the map's YAML file, which has its scale"
     } else {
-        "the formats are .yaml (ROS), .map and .scen (MovingAI), and .json (DiscoPygal)"
+        "the formats are .yaml (ROS and MoveIt), .map and .scen (MovingAI), and .json (DiscoPygal)"
     };
     format!("cannot import {}; {fix}", path.display())
 }

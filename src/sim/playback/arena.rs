@@ -51,7 +51,7 @@ impl Arena {
             pieces: Vec::new(),
             bodies: Vec::new(),
             radii: world.discs().iter().map(|robot| robot.radius * scale).collect(),
-            smallest: Gap { distance: f64::INFINITY, time: 0.0, robot: 0, other: Body::Bounds, position: vec![0.0; 2] },
+            smallest: Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, vec![0.0; 2]),
             travelled: 0.0,
             tolerance: f64::EPSILON
                 * (16.0 * low.abs().max(high.abs()).max_element() + 256.0 * (high - low).max_element()),
@@ -131,13 +131,7 @@ impl Arena {
             }
         }
         if let Some(&(robot, other)) = buried.first() {
-            self.smallest = Gap {
-                distance: -self.radii[robot],
-                time: 0.0,
-                robot,
-                other,
-                position: starts[robot].to_array().into(),
-            };
+            self.smallest = Gap::new(-self.radii[robot], 0.0, robot, other, starts[robot].to_array().into());
         }
     }
 
@@ -182,7 +176,7 @@ impl Arena {
         let note = |smallest: &mut Gap, distance: f64, robot: usize, other: Body, share: f64| {
             if distance < smallest.distance {
                 let position = moves[robot].a.lerp(moves[robot].b, share).to_array().into();
-                *smallest = Gap { distance, time: time_at(share), robot, other, position };
+                *smallest = Gap::new(distance, time_at(share), robot, other, position);
             }
         };
         let swept: Vec<Aabb> =
@@ -222,7 +216,7 @@ impl Course for Arena {
         let gap = Gap {
             distance: self.smallest.distance / self.scale,
             position: position.to_array().into(),
-            ..self.smallest
+            ..self.smallest.clone()
         };
         // The gap is now no wider than this, so the next step finds a smaller one without looking far.
         self.smallest.distance += 2.0 * std::mem::take(&mut self.travelled) + 1e-6;

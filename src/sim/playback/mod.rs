@@ -1,18 +1,24 @@
-//! Playback, in rapier2d for discs: the check on the planners, with which it shares no collision code.
+//! Playback, in rapier2d for discs and parry3d for arms: the check on the planners, with which it shares no collision code.
 
 mod arena;
+mod cell;
 mod controller;
 mod film;
 mod sweep;
 
 use arena::Arena;
+use cell::Cell;
 use controller::Controller;
 pub(crate) use film::Film;
 use sweep::Sweep;
 
 use super::Trajectory;
 use crate::Error;
-use crate::scenario::Scenario;
+use crate::scenario::{Kind, Scenario};
+
+const COLLISION: &str = "there is a collision";
+/// A motion of an arm takes as long to measure as this many moves of discs.
+const MOVES_PER_ARM: usize = 2000;
 
 /// How the robots are moved.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -68,8 +74,18 @@ pub struct Gap {
     pub robot: usize,
     /// What it came close to.
     pub other: Body,
-    /// Where the robot's centre was.
+    /// Where the robot's centre was. For an arm it is a point of the link, or nothing if there is nothing to come close to.
     pub position: Vec<f64>,
+    /// For an arm, the link or held object that came close.
+    pub link: Option<String>,
+    /// The link that it came close to, if that was an arm's. It may be the same arm's.
+    pub other_link: Option<String>,
+}
+
+impl Gap {
+    fn new(distance: f64, time: f64, robot: usize, other: Body, position: Vec<f64>) -> Self {
+        Self { distance, time, robot, other, position, link: None, other_link: None }
+    }
 }
 
 /// What playback measured.
@@ -106,9 +122,9 @@ trait Course: Send + Sync {
     /// The most that rounding can put into a gap.
     fn tolerance(&self) -> f64;
 
-    /// Whether a robot that may not touch an obstacle has.
-    fn has_forbidden_contact(&self) -> bool {
-        false
+    /// What is wrong that the gaps do not show.
+    fn fault(&self) -> Option<String> {
+        None
     }
 }
 
@@ -135,7 +151,7 @@ pub(super) struct Player {
     drive: Drive,
     trajectory: Trajectory,
     mode: Mode,
-    robots: usize,
+    moves_per_step: usize,
     step: usize,
     required_gap: f64,
     /// What is wrong with the path's ends, if anything.
@@ -145,13 +161,16 @@ pub(super) struct Player {
 impl Player {
     pub(super) fn new(world: &Scenario, trajectory: Trajectory, mode: Mode) -> Result<Self, Error> {
         let waypoints = trajectory.waypoints();
-        let mut drive = match (mode, world.point_world()) {
-            (Mode::Exact, Some(point)) => Drive::Exact(Box::new(Sweep::new(point, &waypoints[0]))),
-            (Mode::Exact, None) => Drive::Exact(Box::new(Arena::new(world, &waypoints[0], false))),
-            (Mode::Dynamic(_), Some(_)) => {
-                return Err(Error::Settings("dynamic playback is for discs, and this world has a point".to_owned()));
+        let mut drive = match (mode, &world.kind) {
+            (Mode::Exact, Kind::Arms(arms)) => {
+                Drive::Exact(Box::new(Cell::new(arms, &waypoints[0], world.settings.margin)))
             }
-            (Mode::Dynamic(tracking), None) => {
+            (Mode::Exact, Kind::Point(point)) => Drive::Exact(Box::new(Sweep::new(point, &waypoints[0]))),
+            (Mode::Exact, Kind::Discs) => Drive::Exact(Box::new(Arena::new(world, &waypoints[0], false))),
+            (Mode::Dynamic(_), Kind::Point(_) | Kind::Arms(_)) => {
+                return Err(Error::Settings("dynamic playback is for discs, and this world has none".to_owned()));
+            }
+            (Mode::Dynamic(tracking), Kind::Discs) => {
                 let controller = Controller::new(world, &trajectory, tracking)?;
                 Drive::Dynamic(Box::new((Arena::new(world, &waypoints[0], true), controller)))
             }
@@ -162,22 +181,20 @@ impl Player {
             let ends =
                 [("start", robot.ends[0], &waypoints[0]), ("goal", robot.ends[1], &waypoints[waypoints.len() - 1])];
             ends.into_iter().find_map(|(end, wanted, state)| {
-                let miss = state[robot.axes.clone()]
-                    .iter()
-                    .zip(wanted)
-                    .fold(0.0, |miss: f64, (at, wanted)| miss.hypot(at - wanted));
+                let miss = robot.miss(state, wanted);
                 let (who, by) = (world.robot_label(index), crate::text::short(miss));
                 (miss > robot.hair + tolerance).then(|| format!("{who} misses its {end} by {by}"))
             })
         });
-        Ok(Self { drive, trajectory, mode, robots: world.robot_count(), step: 0, required_gap, end_fault })
+        let moves_per_step = world.robot_count() * if world.arm_world().is_some() { MOVES_PER_ARM } else { 1 };
+        Ok(Self { drive, trajectory, mode, moves_per_step, step: 0, required_gap, end_fault })
     }
 
     /// Simulates about `moves` robot moves. Returns whether the end has been reached.
     pub(super) fn advance(&mut self, moves: usize) -> bool {
         let motions = self.trajectory.waypoints().len() - 1;
         let steps = self.drive.controller().map_or(motions.max(1), Controller::steps);
-        let until = steps.min(self.step + moves.div_ceil(self.robots));
+        let until = steps.min(self.step + moves.div_ceil(self.moves_per_step));
         for step in self.step..until {
             match &mut self.drive {
                 Drive::Dynamic(both) => both.1.step(&mut both.0, &self.trajectory, step),
@@ -206,8 +223,10 @@ impl Player {
         if (smallest_gap.distance - self.required_gap).abs() <= tolerance {
             smallest_gap.distance = self.required_gap;
         }
-        let gap_fault = if smallest_gap.distance < -tolerance || self.drive.course().has_forbidden_contact() {
-            Some("there is a collision".to_owned())
+        let gap_fault = if smallest_gap.distance < -tolerance {
+            Some(COLLISION.to_owned())
+        } else if let Some(fault) = self.drive.course().fault() {
+            Some(fault)
         } else if smallest_gap.distance < self.required_gap {
             Some(format!("the path does not keep the margin of {}", crate::text::short(self.required_gap)))
         } else {

@@ -3,7 +3,7 @@
 //! The signed distance to a convex obstacle is convex along a straight motion, so a golden-section
 //! search finds its least value. That is another method than the planners', and shares no code with it.
 
-use super::{Body, Course, Gap};
+use super::{Body, COLLISION, Course, Gap};
 use crate::geometry::{Solid, rounding_among};
 use crate::scenario::PointWorld;
 
@@ -58,7 +58,7 @@ impl Course for Sweep {
         let note = |smallest: &mut Option<Gap>, (distance, share): (f64, f64), other: Body| {
             if smallest.as_ref().is_none_or(|known| distance < known.distance) {
                 let position = (0..to.len()).map(|axis| at(axis, share)).collect();
-                *smallest = Some(Gap { distance, time: time_at(share), robot: 0, other, position });
+                *smallest = Some(Gap::new(distance, time_at(share), 0, other, position));
             }
         };
         let PointWorld { min, max, obstacles, .. } = &self.world;
@@ -82,8 +82,7 @@ impl Course for Sweep {
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        let unmoved =
-            || Gap { distance: f64::INFINITY, time: 0.0, robot: 0, other: Body::Bounds, position: self.state.clone() };
+        let unmoved = || Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, self.state.clone());
         self.smallest.take().unwrap_or_else(unmoved)
     }
 
@@ -95,7 +94,7 @@ impl Course for Sweep {
         4.0 * rounding_among(&self.world.min, &self.world.max, &self.world.obstacles)
     }
 
-    fn has_forbidden_contact(&self) -> bool {
-        self.has_touched
+    fn fault(&self) -> Option<String> {
+        self.has_touched.then(|| COLLISION.to_owned())
     }
 }

@@ -1,0 +1,181 @@
+//! Convex objects in three dimensions: an arm's links, what it holds, and its obstacles.
+
+use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
+
+/// A place and a rotation in three dimensions, as URDF gives them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pose {
+    /// The origin.
+    pub position: [f64; 3],
+    /// Roll, pitch and yaw: turns in radians about the fixed x, y and z axes, in that order.
+    pub rpy: [f64; 3],
+}
+
+impl Pose {
+    /// A pose with no rotation.
+    pub fn at(position: [f64; 3]) -> Self {
+        Self { position, rpy: [0.0; 3] }
+    }
+
+    /// A pose from a quaternion `[x, y, z, w]` of any length. There is none if that is zero or not finite.
+    pub fn from_quaternion(position: [f64; 3], quaternion: [f64; 4]) -> Option<Self> {
+        let rotation = DQuat::from_vec4(glam::DVec4::from(quaternion).try_normalize()?);
+        Some(DAffine3::from_rotation_translation(rotation, position.into()).into_pose())
+    }
+
+    pub(crate) fn transform(&self) -> DAffine3 {
+        let [roll, pitch, yaw] = self.rpy;
+        DAffine3::from_mat3_translation(DMat3::from_euler(EulerRot::ZYX, yaw, pitch, roll), self.position.into())
+    }
+}
+
+pub(crate) trait IntoPose {
+    fn into_pose(self) -> Pose;
+}
+
+impl IntoPose for DAffine3 {
+    fn into_pose(self) -> Pose {
+        // The roll is found with the yaw taken out, which stays exact when the pitch is a right angle.
+        let yaw = self.x_axis.y.atan2(self.x_axis.x);
+        let rest = DMat3::from_rotation_z(-yaw) * self.matrix3;
+        let rpy = [(-rest.z_axis.y).atan2(rest.y_axis.y), (-rest.x_axis.z).atan2(rest.x_axis.x), yaw];
+        Pose { position: self.translation.into(), rpy: rpy.map(|angle| angle + 0.0) }
+    }
+}
+
+/// The shape of an [`Object`], centred on its origin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Form {
+    /// A box.
+    Box {
+        /// Its whole sides. One may be zero.
+        size: [f64; 3],
+    },
+    /// A solid sphere.
+    Sphere {
+        /// Its radius.
+        radius: f64,
+    },
+    /// A cylinder along the z axis.
+    Cylinder {
+        /// Its radius.
+        radius: f64,
+        /// Its whole length.
+        length: f64,
+    },
+    /// The points within `radius` of a segment along the z axis.
+    Capsule {
+        /// Its radius.
+        radius: f64,
+        /// The length of the segment, without the round ends.
+        length: f64,
+    },
+}
+
+impl Form {
+    /// Half the sides of the box round its core, and how far it reaches beyond that core. Only a cylinder's core is not that box.
+    pub(crate) fn core(&self) -> (DVec3, f64) {
+        match *self {
+            Self::Box { size } => (DVec3::from(size) / 2.0, 0.0),
+            Self::Sphere { radius } => (DVec3::ZERO, radius),
+            Self::Cylinder { radius, length } => (DVec3::new(radius, radius, length / 2.0), 0.0),
+            Self::Capsule { radius, length } => (DVec3::Z * length / 2.0, radius),
+        }
+    }
+
+    pub(crate) fn is_cylinder(&self) -> bool {
+        matches!(self, Self::Cylinder { .. })
+    }
+
+    /// Negative inside.
+    pub(crate) fn signed_distance(&self, point: DVec3) -> f64 {
+        let (half, rounding) = self.core();
+        let beyond = match self.is_cylinder() {
+            true => DVec3::new(point.truncate().length() - half.x, f64::MIN, point.z.abs() - half.z),
+            false => point.abs() - half,
+        };
+        beyond.max(DVec3::ZERO).length() + beyond.max_element().min(0.0) - rounding
+    }
+
+    /// The point of its core that is nearest to `point`.
+    pub(crate) fn nearest_in_core(&self, point: DVec3) -> DVec3 {
+        let half = self.core().0;
+        let point = if self.is_cylinder() { point.truncate().clamp_length_max(half.x).extend(point.z) } else { point };
+        point.clamp(-half, half)
+    }
+
+    /// How far it reaches from its centre along the unit vector `towards`.
+    pub(crate) fn reach(&self, towards: DVec3) -> f64 {
+        let (half, rounding) = self.core();
+        match self.is_cylinder() {
+            true => half.x * towards.truncate().length() + half.z * towards.z.abs(),
+            false => half.dot(towards.abs()) + rounding,
+        }
+    }
+
+    /// What is wrong with its sizes, if anything.
+    pub(crate) fn fault(&self, limit: f64) -> Option<&'static str> {
+        let is_size = |size: f64| (0.0..=limit).contains(&size);
+        let is_radius = |radius: f64| radius > 0.0 && is_size(radius);
+        match *self {
+            Self::Box { size } if !size.into_iter().all(is_size) || size == [0.0; 3] => {
+                Some("has a side that is negative, NaN or huge; `size` is its three whole sides")
+            }
+            Self::Sphere { radius } | Self::Cylinder { radius, .. } | Self::Capsule { radius, .. }
+                if !is_radius(radius) =>
+            {
+                Some("has a radius that is zero, negative, NaN or huge; give a positive number")
+            }
+            Self::Cylinder { length, .. } | Self::Capsule { length, .. } if !is_size(length) => {
+                Some("has a length that is negative, NaN or huge; give a positive number")
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A form in its place.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Object {
+    /// A name for reports.
+    pub name: Option<String>,
+    /// Its shape and size.
+    pub form: Form,
+    /// Where its centre is, and how it is turned.
+    pub pose: Pose,
+}
+
+impl Object {
+    /// An object with no name.
+    pub fn new(form: Form, pose: Pose) -> Self {
+        Self { name: None, form, pose }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Ball {
+    pub(crate) center: DVec3,
+    pub(crate) radius: f64,
+}
+
+impl Ball {
+    pub(crate) fn moved(self, by: &DAffine3) -> Self {
+        Self { center: by.transform_point3(self.center), ..self }
+    }
+
+    pub(crate) fn gap_to(self, other: Self) -> f64 {
+        self.center.distance(other.center) - self.radius - other.radius
+    }
+
+    /// A ball round `balls`, of which there are some. It is centred on their box.
+    pub(crate) fn around(balls: impl Iterator<Item = Self> + Clone) -> Self {
+        let widen = |[low, high]: [DVec3; 2], ball: Self| {
+            [low.min(ball.center - ball.radius), high.max(ball.center + ball.radius)]
+        };
+        let [low, high] = balls.clone().fold([DVec3::MAX, DVec3::MIN], widen);
+        let center = low.midpoint(high);
+        Self { center, radius: balls.map(|ball| ball.center.distance(center) + ball.radius).fold(0.0, f64::max) }
+    }
+}

@@ -1,0 +1,164 @@
+//! A kind of arm: its tree of links, and which of them can collide.
+
+use std::f64::consts::PI;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use glam::{DAffine3, DVec3};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::{Arm, assemble, srdf, urdf};
+use crate::Error;
+use crate::file::read_text;
+use crate::scenario::Source;
+use crate::space::{Link, Linkage};
+
+const PANDA: &str = "panda";
+/// With no SRDF, links that overlap in each of this many random configurations are taken to be built that way.
+const TRIALS: usize = 200;
+
+/// A joint that moves.
+#[derive(Debug, PartialEq)]
+pub(super) struct Joint {
+    pub(super) name: Arc<str>,
+    pub(super) axis: DVec3,
+    pub(super) is_sliding: bool,
+    pub(super) limits: Option<[f64; 2]>,
+    pub(super) speed: Option<f64>,
+    /// The member whose joint it mimics, and the multiplier and offset.
+    pub(super) leader: Option<(usize, f64, f64)>,
+}
+
+/// A link, and how it hangs on its parent, which comes before it.
+#[derive(Debug, PartialEq)]
+pub(super) struct Member {
+    pub(super) link: Arc<Link>,
+    pub(super) parent: Option<usize>,
+    pub(super) origin: DAffine3,
+    pub(super) joint: Option<Joint>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Model {
+    name: String,
+    /// The URDF and the SRDF, as absolute paths. The built-in model has neither.
+    files: [Option<PathBuf>; 2],
+    members: Vec<Member>,
+    pairs: Vec<[usize; 2]>,
+}
+
+/// The links and joints of a kind of arm. It is cheap to clone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ArmModel(Arc<Model>);
+
+impl ArmModel {
+    /// The built-in Franka Emika Panda, with its gripper open.
+    pub fn panda() -> Self {
+        static MODEL: LazyLock<ArmModel> = LazyLock::new(|| {
+            let source = |text: &str| Source::new("panda (built in)".to_owned(), text.to_owned());
+            let [urdf, srdf] =
+                [include_str!("../../../worlds/models/panda.urdf"), include_str!("../../../worlds/models/panda.srdf")]
+                    .map(source);
+            ArmModel::read(&urdf, Some(&srdf), [None, None]).expect("the built-in model is tested")
+        });
+        MODEL.clone()
+    }
+
+    /// Reads a URDF, and an SRDF that says which pairs of links need no check. With no SRDF, those are the links
+    /// on either side of a joint, and those that overlap however the arm is posed.
+    ///
+    /// # Errors
+    /// [`Error::File`] if a file cannot be read, and [`Error::Input`] if it is malformed or has a collision mesh.
+    pub fn open(urdf: impl AsRef<Path>, srdf: Option<&Path>) -> Result<Self, Error> {
+        let source = |path: &Path| Ok::<_, Error>(Source::new(path.display().to_string(), read_text(path)?));
+        let files = [Some(urdf.as_ref()), srdf]
+            .map(|file| file.map(|file| std::fs::canonicalize(file).unwrap_or(file.to_owned())));
+        Self::read(&source(urdf.as_ref())?, srdf.map(source).transpose()?.as_ref(), files)
+    }
+
+    /// Whether `name` stands for the built-in model.
+    pub(in crate::scenario) fn is_panda(name: &Path) -> bool {
+        name.as_os_str().eq_ignore_ascii_case(PANDA)
+    }
+
+    fn read(urdf: &Source, srdf: Option<&Source>, files: [Option<PathBuf>; 2]) -> Result<Self, Error> {
+        let (name, members) = urdf::read(urdf)?;
+        let solid: Vec<usize> = (0..members.len()).filter(|&member| !members[member].link.spheres.is_empty()).collect();
+        let mut pairs: Vec<_> =
+            solid.iter().flat_map(|&a| solid.iter().filter(move |&&b| a < b).map(move |&b| [a, b])).collect();
+        let model = Self(Arc::new(Model { name, files, members, pairs: Vec::new() }));
+        match srdf {
+            Some(srdf) => srdf::remove_disabled(srdf, &model, &mut pairs)?,
+            None => model.remove_joined(&mut pairs),
+        }
+        let model = Arc::into_inner(model.0).expect("no clone of the model is kept");
+        Ok(Self(Arc::new(Model { pairs, ..model })))
+    }
+
+    fn remove_joined(&self, pairs: &mut Vec<[usize; 2]>) {
+        let (mut linkage, mut rng) = (Linkage::default(), Pcg64::seed_from_u64(0));
+        assemble::add_arm(&mut linkage, &Arm::new(self.clone(), Vec::new(), Vec::new()), &[]);
+        let (parts, variables) = (&linkage.parts, &linkage.variables);
+        let is_solid =
+            |body: &Option<usize>| parts.iter().any(|part| part.body == *body && !part.link.spheres.is_empty());
+        // A joint with two axes is written as two, with an empty link between them.
+        let above = |part: usize| {
+            linkage.chain(part).map(|above| parts[above].body).filter(|body| *body != parts[part].body).find(is_solid)
+        };
+        let above: Vec<_> = (0..parts.len()).map(above).collect();
+        let mut state = || {
+            variables
+                .iter()
+                .map(|variable| variable.limits.unwrap_or([-PI, PI]))
+                .map(|[low, high]| rng.random_range(low..=high))
+                .collect::<Vec<_>>()
+        };
+        let trials: Vec<_> = (0..TRIALS).map(|_| linkage.poses(&state())).collect();
+        let overlap = |poses: &[DAffine3], [a, b]: [usize; 2]| {
+            let onto = poses[b].inverse() * poses[a];
+            parts[a]
+                .link
+                .spheres
+                .iter()
+                .map(|one| one.moved(&onto))
+                .any(|one| parts[b].link.spheres.iter().any(|other| other.gap_to(one) < 0.0))
+        };
+        pairs.retain(|&[a, b]| {
+            above[a] != Some(parts[b].body)
+                && above[b] != Some(parts[a].body)
+                && !trials.iter().all(|poses| overlap(poses, [a, b]))
+        });
+    }
+
+    /// The robot's name in its URDF.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    pub(in crate::scenario) fn files(&self) -> &[Option<PathBuf>; 2] {
+        &self.0.files
+    }
+
+    pub(super) fn members(&self) -> &[Member] {
+        &self.0.members
+    }
+
+    /// The links that must keep apart, the earlier one first.
+    pub(in crate::scenario) fn pairs(&self) -> &[[usize; 2]] {
+        &self.0.pairs
+    }
+
+    pub(in crate::scenario) fn link_names(&self) -> impl Iterator<Item = &str> {
+        self.0.members.iter().map(|member| member.link.name.as_str())
+    }
+
+    pub(in crate::scenario) fn link_called(&self, name: &str) -> Option<usize> {
+        self.link_names().position(|known| known == name)
+    }
+
+    /// The joints that move of their own accord.
+    pub(super) fn leaders(&self) -> impl Iterator<Item = &Joint> {
+        self.0.members.iter().filter_map(|member| member.joint.as_ref()).filter(|joint| joint.leader.is_none())
+    }
+}

@@ -1,0 +1,283 @@
+//! Playback for arms: their true shapes, posed and measured by parry3d in double precision.
+//!
+//! A gap changes no faster than the two shapes move. So each motion is halved, for the pairs that could still hold the
+//! smallest gap, until none can. The planners bound motion in another way, and measure spheres with their own kernel.
+
+use parry3d_f64::math::{Pose, Rotation, Vector};
+use parry3d_f64::query;
+use parry3d_f64::shape::SharedShape;
+
+use super::{Body, Course, Gap};
+use crate::geometry::{self, Form, Object};
+use crate::scenario::ArmWorld;
+use crate::space::Linkage;
+use crate::text::{printable, short};
+
+/// The smallest gap is found to within this share of itself, or ten times the tolerance.
+const ACCURACY: f64 = 0.01;
+/// The tolerance, as a share of the arms' reach.
+const TOLERANCE: f64 = 1e-6;
+/// A motion that turns a joint by more radians than this is refused, since it would take long to measure.
+const MOST_TURN: f64 = 1e4;
+
+struct Piece {
+    shape: SharedShape,
+    /// On its part or, for an obstacle, in the world.
+    pose: Pose,
+    /// The part or the obstacle that it is of.
+    owner: usize,
+    /// How far from the part's origin its points are. A sphere moves as its centre does.
+    reach: f64,
+}
+
+#[derive(Clone, Copy)]
+enum Against {
+    Piece(usize),
+    Obstacle(usize),
+    Bounds,
+}
+
+/// A piece of an arm and what it must keep clear of, over some stretch of a motion.
+#[derive(Clone, Copy)]
+struct Watch {
+    piece: usize,
+    against: Against,
+    /// The most that the gap can change over the whole motion.
+    rate: f64,
+    gaps: [f64; 2],
+}
+
+pub(super) struct Cell {
+    linkage: Linkage,
+    origins: Vec<Pose>,
+    pieces: Vec<Piece>,
+    obstacles: Vec<Piece>,
+    bounds: Option<[Vector; 2]>,
+    pairs: Vec<(usize, Against)>,
+    state: Vec<f64>,
+    margin: f64,
+    tolerance: f64,
+    smallest: Option<Gap>,
+    fault: Option<String>,
+}
+
+fn piece(object: &Object, owner: usize) -> Piece {
+    let geometry::Pose { position, rpy: [roll, pitch, yaw] } = object.pose;
+    let turn = Rotation::from_rotation_z(yaw) * Rotation::from_rotation_y(pitch) * Rotation::from_rotation_x(roll);
+    // parry's cylinders lie along y.
+    let upright = Rotation::from_rotation_x(std::f64::consts::FRAC_PI_2);
+    let (shape, turn) = match object.form {
+        Form::Box { size: [x, y, z] } => (SharedShape::cuboid(x / 2.0, y / 2.0, z / 2.0), turn),
+        Form::Sphere { radius } => (SharedShape::ball(radius), turn),
+        Form::Cylinder { radius, length } => (SharedShape::cylinder(length / 2.0, radius), turn * upright),
+        Form::Capsule { radius, length } => (SharedShape::capsule_z(length / 2.0, radius), turn),
+    };
+    let size = if shape.as_ball().is_some() { 0.0 } else { shape.compute_local_bounding_sphere().radius };
+    Piece { shape, pose: Pose::from_parts(position.into(), turn), owner, reach: Vector::from(position).length() + size }
+}
+
+impl Cell {
+    pub(super) fn new(world: &ArmWorld, start: &[f64], margin: f64) -> Self {
+        let linkage = world.linkage();
+        let parts = linkage.parts.iter().enumerate();
+        let pieces: Vec<Piece> =
+            parts.flat_map(|(owner, part)| part.link.objects.iter().map(move |object| piece(object, owner))).collect();
+        let of_part = |part: usize| {
+            pieces.partition_point(|piece| piece.owner < part)..pieces.partition_point(|piece| piece.owner <= part)
+        };
+        let mut pairs = Vec::new();
+        for (index, part) in pieces.iter().map(|piece| &linkage.parts[piece.owner]).enumerate() {
+            pairs.extend(
+                (0..world.obstacles.len())
+                    .filter(|&obstacle| part.must_miss(obstacle))
+                    .map(|obstacle| (index, Against::Obstacle(obstacle))),
+            );
+            pairs.extend(world.bounds.and(part.body).map(|_| (index, Against::Bounds)));
+        }
+        for &[other, part] in &linkage.pairs {
+            pairs.extend(
+                of_part(part).flat_map(|piece| of_part(other).map(move |other| (piece, Against::Piece(other)))),
+            );
+        }
+        let offsets = |piece: &Piece| {
+            linkage
+                .chain(piece.owner)
+                .filter(|&part| linkage.parts[part].parent.is_some())
+                .map(|part| linkage.parts[part].origin.translation.length())
+                .sum::<f64>()
+        };
+        let reach = pieces
+            .iter()
+            .map(|piece| piece.shape.compute_local_bounding_sphere().radius + piece.reach + offsets(piece))
+            .fold(0.0, f64::max);
+        Self {
+            origins: linkage
+                .parts
+                .iter()
+                .map(|part| Pose::from_parts(part.origin.translation, Rotation::from_mat3(&part.origin.matrix3)))
+                .collect(),
+            obstacles: world.obstacles.iter().enumerate().map(|(index, object)| piece(object, index)).collect(),
+            bounds: world.bounds.map(|corners| corners.map(Vector::from)),
+            state: start.to_vec(),
+            tolerance: TOLERANCE * reach,
+            smallest: None,
+            fault: None,
+            margin,
+            pairs,
+            pieces,
+            linkage,
+        }
+    }
+
+    fn poses(&self, [from, to]: [&[f64]; 2], share: f64) -> Vec<Pose> {
+        let mut poses: Vec<Pose> = Vec::with_capacity(self.origins.len());
+        for (part, &origin) in self.linkage.parts.iter().zip(&self.origins) {
+            let joint = part.motion.map_or(Pose::IDENTITY, |motion| {
+                let way = motion.axis
+                    * motion.value(from[motion.variable] + share * (to[motion.variable] - from[motion.variable]));
+                if motion.is_sliding {
+                    Pose::from_translation(way)
+                } else {
+                    Pose::from_parts(Vector::ZERO, Rotation::from_scaled_axis(way))
+                }
+            });
+            poses.push(part.parent.map_or(origin, |parent| poses[parent] * origin) * joint);
+        }
+        poses
+    }
+
+    /// The farthest that a point of `piece` can go in a motion, by the joints that do not also carry the part `other`.
+    fn travel(&self, piece: &Piece, other: Option<usize>, [from, to]: [&[f64]; 2]) -> f64 {
+        let (mut reach, mut travel) = (piece.reach, 0.0);
+        let is_shared = |part: usize| other.is_some_and(|other| self.linkage.chain(other).any(|above| above == part));
+        for part in self.linkage.chain(piece.owner).take_while(|&part| !is_shared(part)) {
+            if let Some(motion) = self.linkage.parts[part].motion {
+                let [from, to] = [from, to].map(|state| motion.value(state[motion.variable]));
+                travel += (to - from).abs() * if motion.is_sliding { 1.0 } else { reach };
+                reach += if motion.is_sliding { from.abs().max(to.abs()) } else { 0.0 };
+            }
+            reach += self.origins[part].translation.length();
+        }
+        travel
+    }
+
+    /// The gap, and a point of the piece that is at it or near it.
+    fn measure(&self, poses: &[Pose], piece: usize, against: Against) -> (f64, Vector) {
+        let (piece, place) = (&self.pieces[piece], |piece: &Piece| poses[piece.owner] * piece.pose);
+        let (pose, (other, other_pose)) = match against {
+            Against::Piece(other) => (place(piece), (&self.pieces[other].shape, place(&self.pieces[other]))),
+            Against::Obstacle(index) => (place(piece), (&self.obstacles[index].shape, self.obstacles[index].pose)),
+            Against::Bounds => {
+                let (hull, [min, max]) = (piece.shape.compute_aabb(&place(piece)), self.bounds.unwrap_or_default());
+                return ((hull.mins - min).min(max - hull.maxs).min_element(), hull.center());
+            }
+        };
+        if let Some(ball) = piece.shape.as_ball() {
+            return (other.distance_to_point(&other_pose, pose.translation, false) - ball.radius, pose.translation);
+        }
+        let contact = query::contact(&pose, piece.shape.as_ref(), &other_pose, other.as_ref(), 1e9).ok().flatten();
+        // What cannot be measured is not taken to be clear.
+        contact.map_or((-2.0 * self.tolerance, pose.translation), |contact| (contact.dist, contact.point1))
+    }
+
+    /// Sets one end of each watch to its gap at `share` of the motion, and notes the smallest.
+    fn look(&mut self, watches: &mut [Watch], end: usize, motion: &Motion, share: f64) {
+        let poses = self.poses(motion.ends, share);
+        let mut least = (self.smallest.as_ref().map_or(f64::INFINITY, |gap| gap.distance), None);
+        for watch in watches {
+            let (gap, point) = self.measure(&poses, watch.piece, watch.against);
+            watch.gaps[end] = gap;
+            if gap < least.0 {
+                least = (gap, Some((*watch, point)));
+            }
+        }
+        if let (distance, Some((Watch { piece, against, .. }, point))) = least {
+            let part = |piece: usize| &self.linkage.parts[self.pieces[piece].owner];
+            let (other, other_link) = match against {
+                Against::Piece(other) => (Body::Robot(part(other).arm), Some(part(other).link.name.clone())),
+                Against::Obstacle(index) => (Body::Obstacle(index), None),
+                Against::Bounds => (Body::Bounds, None),
+            };
+            let gap = Gap::new(distance, (motion.time_at)(share), part(piece).arm, other, point.to_array().into());
+            self.smallest = Some(Gap { link: Some(part(piece).link.name.clone()), other_link, ..gap });
+        }
+    }
+
+    fn scan(&mut self, mut watches: Vec<Watch>, motion: &Motion, [begin, end]: [f64; 2]) {
+        let (smallest, required) =
+            (self.smallest.as_ref().map_or(f64::MAX, |gap| gap.distance), self.margin - self.tolerance);
+        let enough = smallest - (ACCURACY * smallest.abs()).max(10.0 * self.tolerance);
+        let enough = if smallest >= required { enough.max(required) } else { enough };
+        watches.retain(|&Watch { rate, gaps: [a, b], .. }| {
+            let change = rate * (end - begin);
+            (a + b - change) / 2.0 < enough && change > self.tolerance
+        });
+        if !watches.is_empty() {
+            let (middle, mut later) = (begin.midpoint(end), watches.clone());
+            self.look(&mut watches, 1, motion, middle);
+            later.iter_mut().zip(&watches).for_each(|(later, earlier)| later.gaps[0] = earlier.gaps[1]);
+            self.scan(watches, motion, [begin, middle]);
+            self.scan(later, motion, [middle, end]);
+        }
+    }
+
+    fn limit_fault(&self, [from, to]: [&[f64]; 2]) -> Option<String> {
+        self.linkage.variables.iter().zip(from.iter().zip(to)).find_map(|(variable, (&from, &to))| {
+            let joint = format!("`{}` of robot {}", printable(&variable.name), variable.arm);
+            match variable.limits {
+                Some([low, high]) => [from, to]
+                    .into_iter()
+                    .find(|value| !(low - 1e-9..=high + 1e-9).contains(value))
+                    .map(|value| format!("{joint} goes to {}, past its limits", short(value))),
+                None => ((to - from).abs() > MOST_TURN)
+                    .then(|| format!("{joint} turns over {MOST_TURN} radians in one motion")),
+            }
+        })
+    }
+}
+
+struct Motion<'a> {
+    ends: [&'a [f64]; 2],
+    time_at: &'a dyn Fn(f64) -> f64,
+}
+
+impl Course for Cell {
+    fn move_to(&mut self, to: &[f64], time_at: &dyn Fn(f64) -> f64) {
+        let from = std::mem::replace(&mut self.state, to.to_vec());
+        let (motion, fault) = (Motion { ends: [&from, to], time_at }, self.limit_fault([&from, to]));
+        let alone: Vec<f64> = self.pieces.iter().map(|piece| self.travel(piece, None, motion.ends)).collect();
+        let watch = |&(piece, against): &(usize, Against)| {
+            let relative =
+                |one: usize, other: usize| self.travel(&self.pieces[one], Some(self.pieces[other].owner), motion.ends);
+            let rate = if let Against::Piece(other) = against {
+                relative(piece, other) + relative(other, piece)
+            } else {
+                alone[piece]
+            };
+            Watch { piece, against, rate, gaps: [0.0; 2] }
+        };
+        let mut watches: Vec<Watch> = self.pairs.iter().map(watch).collect();
+        self.look(&mut watches, 0, &motion, 0.0);
+        self.look(&mut watches, 1, &motion, 1.0);
+        if fault.is_none() {
+            self.scan(watches, &motion, [0.0, 1.0]);
+        }
+        self.fault = self.fault.take().or(fault);
+    }
+
+    fn take_smallest_gap(&mut self) -> Gap {
+        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, Vec::new()))
+    }
+
+    fn state(&self) -> Vec<f64> {
+        self.state.clone()
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.fault.clone()
+    }
+}

@@ -1,0 +1,145 @@
+//! Whether a straight motion of the joints is free: by proof, or by samples.
+//!
+//! The proof. Let a sphere's centre p(t) have speed at most V and acceleration at most A, and let it be nearest to an
+//! obstacle at a time t* inside the motion. Its velocity there is square to the way to the obstacle's nearest point. So if
+//! that least distance is under R, then at any time within s of t* it is under √(R² + V²s²) + As²/2. A check that finds
+//! more than this shows that t* is not within s of it, and once the checks cover the motion, the least distance is at one
+//! of its ends. The allowance shrinks with s², so even a motion that grazes an obstacle needs few checks. Two spheres
+//! are treated alike, in the frame of the last link that carries both.
+
+use super::kernel::{Gaps, Hit, Kernel, Play, Scratch};
+use super::lanes::{Lanes, WIDTH};
+use super::linkage::{Variable, wrapped};
+use super::rig::Rig;
+
+/// The first checks of a proof are this far apart at most, as a share of the arms' size.
+const FIRST_STRIDE: f32 = 0.1;
+/// The order of a batch's places along the motion. It lets the scalar code find a collision early.
+const ORDER: [f32; WIDTH] = [15.0, 7.0, 11.0, 3.0, 13.0, 5.0, 9.0, 1.0, 14.0, 6.0, 10.0, 2.0, 12.0, 4.0, 8.0, 0.0];
+/// Times closer than this cannot be told apart in single precision.
+const LEAST_TIME: f32 = 1.2e-7;
+
+#[derive(Default)]
+pub(super) struct Workings<T> {
+    scratch: Scratch<T>,
+    /// For each frame, its joint's value at the start, and its change.
+    joints: Vec<[f32; 2]>,
+    /// For each lever, the speed and acceleration that its joint and those beyond it can give a sphere.
+    speeds: Vec<[f32; 2]>,
+    plays: Vec<Play>,
+    times: Vec<f32>,
+    doubtful: Vec<f32>,
+}
+
+/// How closely a motion is looked at.
+#[derive(Clone, Copy)]
+pub(super) enum Scrutiny {
+    EndOnly,
+    /// At least this many evenly spaced configurations.
+    Samples(usize),
+    Proof,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge<'a> {
+    pub(super) rig: &'a Rig,
+    pub(super) variables: &'a [Variable],
+    pub(super) gaps: Gaps,
+    pub(super) ends: [&'a [f64]; 2],
+    pub(super) scrutiny: Scrutiny,
+}
+
+impl Edge<'_> {
+    #[inline(always)]
+    pub(super) fn check<L: Lanes>(self, like: L, workings: &mut Workings<L::Stored>) -> Result<(), Hit> {
+        let (rig, Workings { scratch, joints, speeds, plays, times, doubtful }) = (self.rig, workings);
+        self.find_joints(joints);
+        speeds.clear();
+        speeds.resize(rig.levers.len(), [0.0; 2]);
+        let (batches, first) = match self.scrutiny {
+            Scrutiny::EndOnly => (1, 1.0),
+            Scrutiny::Samples(count) => (count.div_ceil(WIDTH).max(1), 1.0),
+            Scrutiny::Proof => {
+                ((find_speeds(rig, joints, speeds) / (FIRST_STRIDE * rig.size as f32 * WIDTH as f32)) as usize + 1, 0.5)
+            }
+        };
+        // Each batch is spread over the whole motion, and the first has its end.
+        let stride = ((batches * WIDTH - 1) as f32 + first).recip();
+        times.clear();
+        for batch in (0..batches).rev() {
+            times.extend(ORDER.map(|place| ((place * batches as f32 + batch as f32 + first) * stride).min(1.0)));
+        }
+        if matches!(self.scrutiny, Scrutiny::EndOnly) {
+            times.truncate(L::LEN);
+        }
+
+        let (mut kernel, mut reach, mut wanted) = (Kernel::new(like, rig, scratch), stride / 2.0, u64::MAX);
+        loop {
+            let within = reach + LEAST_TIME;
+            plays.clear();
+            plays.extend(speeds.iter().map(|&[speed, acceleration]| Play {
+                way: speed * within,
+                bend: 0.5 * acceleration * within * within,
+            }));
+            doubtful.clear();
+            let (count, mut failed) = (times.len(), 0);
+            times.resize(count.next_multiple_of(L::LEN), times[0]);
+            for (first, batch) in (0..).step_by(L::LEN).zip(times.chunks_exact(L::LEN)) {
+                kernel.pose(joints, kernel.like.first_of(batch));
+                let doubts = kernel.check(self.gaps, plays, wanted)?;
+                failed |= doubts.checks;
+                if doubts.lanes != 0 {
+                    doubtful.extend(
+                        (0..L::LEN.min(count - first))
+                            .filter(|lane| doubts.lanes >> lane & 1 != 0)
+                            .map(|lane| batch[lane]),
+                    );
+                }
+            }
+            if doubtful.is_empty() {
+                return Ok(());
+            }
+            if reach < LEAST_TIME {
+                return Err(Hit);
+            }
+            let pieces = (WIDTH / doubtful.len()).max(4);
+            (reach, wanted) = (reach / pieces as f32, failed);
+            times.clear();
+            for piece in 0..pieces {
+                let offset = reach * (2.0 * piece as f32 + 1.0 - pieces as f32);
+                times.extend(doubtful.iter().map(|time| (time + offset).min(1.0)));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn find_joints(self, joints: &mut Vec<[f32; 2]>) {
+        joints.clear();
+        for frame in &self.rig.frames {
+            let (motion, variable) = (&frame.motion, &self.variables[frame.motion.variable]);
+            let (from, to) = (self.ends[0][motion.variable], self.ends[1][motion.variable]);
+            let value = motion.value(if variable.limits.is_some() { from } else { wrapped(from) });
+            joints.push([value as f32, (motion.scale * variable.change(from, to)) as f32]);
+        }
+    }
+}
+
+/// Returns the greatest speed. A joint that turns at rate w adds w·lever to the speed. To the acceleration it adds w²·lever,
+/// and twice w times the speed that the joints beyond it give.
+#[inline(always)]
+fn find_speeds(rig: &Rig, joints: &[[f32; 2]], speeds: &mut [[f32; 2]]) -> f32 {
+    let mut greatest = 0.0f32;
+    for frame in &rig.frames[1..] {
+        let (mut speed, mut acceleration) = (0.0, 0.0);
+        for (lever, slot) in rig.levers[frame.levers.clone()].iter().zip(&mut speeds[frame.levers.clone()]) {
+            let rate = joints[lever.frame][1].abs();
+            if !rig.frames[lever.frame].motion.is_sliding {
+                acceleration += rate * (rate * lever.length + 2.0 * speed);
+            }
+            speed += rate * lever.length;
+            *slot = [speed, acceleration];
+        }
+        greatest = greatest.at_least(speed);
+    }
+    greatest
+}

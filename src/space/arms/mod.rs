@@ -1,0 +1,212 @@
+//! Arms in their joint space, as spheres among convex obstacles.
+
+mod edge;
+mod kernel;
+mod lanes;
+mod linkage;
+mod nearness;
+mod rig;
+#[cfg(test)]
+mod tests;
+
+use std::cell::RefCell;
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+use std::sync::LazyLock;
+
+use edge::{Edge, Scrutiny, Workings};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use glam::{DAffine3, DVec3};
+use kernel::Gaps;
+use lanes::Row;
+pub(crate) use linkage::{Link, Linkage, Motion, Part, Variable};
+pub(crate) use nearness::{Nearness, Other};
+use rig::Rig;
+
+use super::Space;
+use crate::geometry::{Form, Object};
+
+/// The instruction set, or none for the scalar code, which is there to be compared with.
+static LEVEL: LazyLock<Option<Level>> =
+    LazyLock::new(|| std::env::var_os("CLEARWAY_SCALAR_ARMS").is_none().then(Level::new));
+
+thread_local! {
+    static WORKINGS: RefCell<(Workings<Row>, Workings<f32>)> = RefCell::default();
+}
+
+#[derive(Clone)]
+pub(crate) struct Obstacle {
+    form: Form,
+    /// From the world to its own frame.
+    inverse: DAffine3,
+}
+
+impl From<&Object> for Obstacle {
+    fn from(object: &Object) -> Self {
+        Self { form: object.form, inverse: object.pose.transform().inverse() }
+    }
+}
+
+impl Obstacle {
+    fn distance_to(&self, point: DVec3) -> f64 {
+        self.form.signed_distance(self.inverse.transform_point3(point))
+    }
+}
+
+pub(crate) struct ArmSpace {
+    linkage: Linkage,
+    obstacles: Vec<Obstacle>,
+    rig: Rig,
+    /// A joint that turns without end is sampled within a turn of its value here, so that a goal can be reached either way round.
+    start: Vec<f64>,
+    margin: f64,
+    /// The distance between the samples of a motion. With none, motions are proved free.
+    step: Option<f64>,
+    level: Option<Level>,
+    wraps: bool,
+}
+
+impl ArmSpace {
+    pub(crate) fn new(
+        linkage: Linkage,
+        obstacles: Vec<Obstacle>,
+        start: Vec<f64>,
+        margin: f64,
+        step: Option<f64>,
+    ) -> Self {
+        let (rig, wraps) = (
+            Rig::new(&linkage, &obstacles, margin),
+            linkage.variables.iter().any(|variable| variable.limits.is_none()),
+        );
+        Self { linkage, obstacles, rig, start, margin, step, level: *LEVEL, wraps }
+    }
+
+    pub(crate) fn linkage(&self) -> &Linkage {
+        &self.linkage
+    }
+
+    /// A motion that keeps this much more than the margin is never refused. One that keeps less than the margin always is.
+    pub(crate) fn tolerance(&self) -> f64 {
+        3.0 * self.rig.rounding
+    }
+
+    /// Whether the spheres are the links' true shapes. If not, what blocks the spheres may not block the arm.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.linkage.parts.iter().all(|part| part.link.is_spheres())
+    }
+
+    /// Adds whole turns to the waypoints, so that straight lines between them are the motions that were checked.
+    pub(crate) fn unwrap(&self, path: &mut [Vec<f64>]) {
+        for (axis, variable) in
+            self.linkage.variables.iter().enumerate().filter(|(_, variable)| variable.limits.is_none())
+        {
+            let mut before = [path[0][axis]; 2];
+            for state in path.iter_mut() {
+                let [given, written] = before;
+                let turns = ((written + variable.change(given, state[axis]) - state[axis]) / TAU).round();
+                before = [state[axis], state[axis] + turns * TAU];
+                state[axis] = before[1];
+            }
+        }
+    }
+
+    fn edge<'a>(&'a self, ends: [&'a [f64]; 2], scrutiny: Scrutiny) -> Edge<'a> {
+        let gap = |roundings: f64| (self.margin + roundings * self.rig.rounding) as f32;
+        Edge {
+            rig: &self.rig,
+            variables: &self.linkage.variables,
+            gaps: Gaps { kept: gap(1.0), hit: gap(2.0) },
+            ends,
+            scrutiny,
+        }
+    }
+
+    fn passes(&self, ends: [&[f64]; 2], scrutiny: Scrutiny) -> bool {
+        let is_allowed = |(value, variable): (&f64, &Variable)| {
+            variable.limits.map_or(value.is_finite(), |[low, high]| (low - 1e-12..=high + 1e-12).contains(value))
+        };
+        let edge = self.edge(ends, scrutiny);
+        ends[1].iter().zip(&self.linkage.variables).all(is_allowed)
+            && WORKINGS.with_borrow_mut(|(wide, narrow)| match self.level {
+                Some(level) => dispatch!(level, simd => edge.check(f32x16::splat(simd, 0.0), wide).is_ok()),
+                None => edge.check(0.0, narrow).is_ok(),
+            })
+    }
+}
+
+impl Space for ArmSpace {
+    fn dimension(&self) -> usize {
+        self.linkage.variables.len()
+    }
+
+    fn extent(&self, axis: usize) -> RangeInclusive<f64> {
+        let [low, high] =
+            self.linkage.variables[axis].limits.unwrap_or([self.start[axis] - TAU, self.start[axis] + TAU]);
+        low..=high
+    }
+
+    fn is_free(&self, state: &[f64]) -> bool {
+        self.passes([state; 2], Scrutiny::EndOnly)
+    }
+
+    fn is_motion_free(&self, from: &[f64], to: &[f64]) -> bool {
+        let samples = |step: f64| Scrutiny::Samples((self.distance(from, to) / step) as usize + 1);
+        self.passes([from, to], self.step.map_or(Scrutiny::Proof, samples))
+    }
+
+    fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        let changes =
+            self.linkage.variables.iter().zip(from).zip(to).map(|((variable, &from), &to)| variable.change(from, to));
+        changes.map(|change| change * change).sum::<f64>().sqrt()
+    }
+
+    fn interpolate(&self, from: &[f64], to: &[f64], fraction: f64, state: &mut [f64]) {
+        for (((value, &from), &to), variable) in state.iter_mut().zip(from).zip(to).zip(&self.linkage.variables) {
+            *value = from + variable.change(from, to) * fraction;
+        }
+    }
+
+    fn supports_guarantee(&self) -> bool {
+        self.step.is_none() && !self.wraps
+    }
+
+    fn is_euclidean(&self) -> bool {
+        !self.wraps
+    }
+
+    fn robots(&self) -> usize {
+        self.linkage.arms()
+    }
+
+    fn robot(&self, index: usize) -> Option<Box<dyn Space>> {
+        let of_arm = self.start.iter().zip(&self.linkage.variables).filter(|(_, variable)| variable.arm == index);
+        let start = of_arm.map(|(&value, _)| value).collect();
+        let alone = || Self::new(self.linkage.only(index), self.obstacles.clone(), start, self.margin, self.step);
+        (index < self.robots()).then(|| Box::new(alone()) as Box<dyn Space>)
+    }
+
+    /// An arm that is only covered by spheres has none, which rules out every claim that rests on a search having missed nothing.
+    fn clearance(&self, state: &[f64], at_most: f64) -> f64 {
+        let to_limits = state
+            .iter()
+            .zip(&self.linkage.variables)
+            .filter_map(|(value, variable)| variable.limits.map(|[low, high]| (value - low).min(high - value)));
+        let at_most = to_limits.fold(at_most, f64::min);
+        if at_most <= 0.0 || !self.is_exact() {
+            return 0.0;
+        }
+        // For each lever, the most that a unit step in the joint space moves a sphere, by its joint and those beyond it.
+        let (mut rates, mut of_variable) = (vec![0.0; self.rig.levers.len()], vec![0.0; state.len()]);
+        for frame in &self.rig.frames[1..] {
+            of_variable.fill(0.0);
+            for index in frame.levers.clone() {
+                let lever = self.rig.levers[index];
+                let motion = self.rig.frames[lever.frame].motion;
+                of_variable[motion.variable] += motion.scale.abs() * f64::from(lever.length);
+                rates[index] = of_variable.iter().map(|rate| rate * rate).sum::<f64>().sqrt();
+            }
+        }
+        let needed = self.margin + self.tolerance();
+        self.least(state, at_most, |gap, [a, b]| (gap - needed) / (rates[a] + rates[b] + 1e-300)).0.max(0.0)
+    }
+}
