@@ -1,12 +1,23 @@
-//! Random input that several modules' tests share.
+//! Input that several modules' tests share.
 
 use std::f64::consts::TAU;
 
+use fearless_simd::Level;
 use glam::DVec2;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use crate::geometry::{Bounds, Shape};
+
+/// Every instruction set that this processor can run.
+pub(crate) fn levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![best, Level::baseline(), Level::fallback()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    levels.extend([best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)].into_iter().flatten());
+    levels.sort_by_key(|level| format!("{level:?}"));
+    levels
+}
 
 /// A rectangle, a circle or a star-shaped polygon, perhaps with a hole, up to `size` from its centre.
 pub(crate) fn random_shape(rng: &mut Pcg64, bounds: &Bounds, size: f64) -> Shape {

@@ -269,16 +269,6 @@ mod tests {
     use super::*;
     use crate::geometry::distance::segment_to_segment_sq;
 
-    /// Every instruction set that this processor can run.
-    fn instruction_sets() -> Vec<Kernels> {
-        let best = Level::new();
-        let mut levels = vec![best, Level::baseline(), Level::fallback()];
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        levels.extend([best.as_avx2().map(Level::Avx2), best.as_sse4_2().map(Level::Sse4_2)].into_iter().flatten());
-        levels.sort_by_key(|level| format!("{level:?}"));
-        levels.into_iter().map(Kernels).collect()
-    }
-
     /// Half of the points lie on a coarse grid, which makes exact contacts and zero-length moves.
     fn point(rng: &mut Pcg64) -> DVec2 {
         let point = DVec2::new(rng.random_range(-3.0..3.0), rng.random_range(-3.0..3.0));
@@ -291,7 +281,7 @@ mod tests {
 
     /// Runs `case`, which compares a kernel with scalar code and returns their common answer.
     fn compare(case: impl Fn(&mut Pcg64, Kernels, f64) -> bool) {
-        for kernels in instruction_sets() {
+        for kernels in crate::testing::levels().into_iter().map(Kernels) {
             let mut rng = Pcg64::seed_from_u64(1);
             let free = (0..3000).filter(|round| case(&mut rng, kernels, [0.01, 0.25, 1.0][round % 3])).count();
             assert!((150..2850).contains(&free), "both answers must be exercised, but {free} were free");

@@ -16,12 +16,21 @@ pub(super) struct Cloud<'a> {
     /// It holds the states that can be found. In a space that is not Euclidean it is only a list of them.
     tree: KdTree,
     is_euclidean: bool,
+    motion_effort: usize,
 }
 
 impl<'a> Cloud<'a> {
     pub(super) fn new(space: &'a dyn Space) -> Self {
         let dimension = space.dimension();
-        Self { space, dimension, states: Vec::new(), tree: KdTree::new(dimension), is_euclidean: space.is_euclidean() }
+        let motion_effort = 4 + dimension * if space.as_arms().is_some() { 10 } else { 1 };
+        Self {
+            space,
+            dimension,
+            states: Vec::new(),
+            tree: KdTree::new(dimension),
+            is_euclidean: space.is_euclidean(),
+            motion_effort,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -141,7 +150,7 @@ impl<'a> Cloud<'a> {
     /// Whether the motion from the free state `from` is free.
     #[inline]
     pub(super) fn can_move(&self, from: &[f64], to: &[f64], monitor: &Monitor) -> bool {
-        monitor.spend(4 + self.dimension);
+        monitor.spend(self.motion_effort);
         self.space.is_motion_free(from, to)
     }
 

@@ -1,6 +1,8 @@
 //! Tests of the public API and the command line, in one program so that it is linked once.
 
 mod app;
+mod arm_files;
+mod arms;
 mod auto;
 mod bad_input;
 mod command;
@@ -27,5 +29,5 @@ fn built_in(name: &str, planner: &str) -> Scenario {
 
 /// The names of the built-in worlds that have discs.
 fn disc_worlds() -> impl Iterator<Item = &'static str> {
-    Scenario::built_in_names().filter(|name| Scenario::open(name).unwrap().point_world().is_none())
+    Scenario::built_in_names().filter(|name| !Scenario::open(name).unwrap().discs().is_empty())
 }

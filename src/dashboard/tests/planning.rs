@@ -243,3 +243,22 @@ fn a_points_world_is_seen_on_the_chosen_axes_and_its_bounds_are_plotted() {
     user.set("Start 0", "0");
     assert!(user.sees("The start is in obstacle"));
 }
+
+#[test]
+fn arms_are_planned_orbited_and_posed() {
+    let mut user = User::opening("panda_shelf");
+    user.click("Plan");
+    assert!(user.plan().is_solved() && user.sees("edges are proved free"));
+    user.tick("Search");
+    user.click("To the tightest moment");
+    assert!(user.sees("between panda_"));
+    let home = user.window().canvas.direction().unwrap();
+    user.drag([0.0, 0.0], [0.3, 0.1]);
+    let turned = user.window().canvas.direction().unwrap();
+    assert!(turned.yaw < home.yaw && turned.pitch < home.pitch);
+    user.set("Start 0 panda_joint2", "1.7");
+    assert!(user.sees("overlaps obstacle") && user.window().canvas.direction() == Some(turned));
+    user.press(CTRL, Key::Z);
+    user.press(Modifiers::NONE, Key::F);
+    assert!(!user.sees("overlaps obstacle") && user.window().canvas.direction() == Some(home));
+}

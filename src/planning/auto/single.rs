@@ -1,22 +1,26 @@
 //! `auto` for a space that is not a team of discs: two trees and the lattice take turns with growing effort.
 
+use std::time::Duration;
+
 use crate::Error;
 use crate::planning::shorten::{Care, shorten};
 use crate::planning::solve::has_many_joints;
 use crate::planning::trees::TwoTrees;
 use crate::planning::{Answer, Draws, IaStar, Outcome, Planner, Stop, Task};
-use crate::sampling::{Sampler, Uniform};
+use crate::sampling::{SampleRequest, Sampler, Uniform};
 use crate::text::short;
 
-use super::{FIRST_EFFORT, MOST_ROUNDS};
+use super::{CERTIFYING_EFFORT, FIRST_EFFORT, IMPROVE, MOST_ROUNDS};
+
+/// About a millisecond.
+const SHORTENING_EFFORT: usize = 100_000;
 
 pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
-    let Task { space, start, monitor, settings, .. } = *task;
+    let Task { space, monitor, .. } = *task;
     if !space.is_reversible() {
         return IaStar.solve(task);
     }
-    let stream = Uniform.sample(&settings.sample_request(space, start, task.delta))?.into_stream(space);
-    let mut trees = TwoTrees::new(task, Draws::new(stream, space.dimension(), monitor, None));
+    let mut trees = planted(task, 0)?;
     for round in 0.. {
         let effort = FIRST_EFFORT << round.min(40);
         monitor.set_stage("growing two trees");
@@ -43,6 +47,43 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
     Ok(task.stopped(Stop::TooLarge))
 }
 
+/// Each `attempt` has other samples.
+fn planted<'a>(task: &'a Task<'a>, attempt: u64) -> Result<TwoTrees<'a>, Error> {
+    let Task { space, start, monitor, settings, .. } = *task;
+    let seed = settings.seed.wrapping_add(attempt << 32);
+    let stream = Uniform
+        .sample(&SampleRequest { seed, ..settings.sample_request(space, start, task.delta) })?
+        .into_stream(space);
+    Ok(TwoTrees::new(task, Draws::new(stream, space.dimension(), monitor, None)))
+}
+
+/// Replaces `best` with shorter paths from new trees, until one is short `enough` or a limit is reached.
+fn improve(task: &Task, best: &mut Vec<Vec<f64>>, enough: f64) -> Result<(), Error> {
+    let Task { space, monitor, settings, .. } = *task;
+    let mut path = best.clone();
+    for attempt in 1.. {
+        if settings.shorten {
+            shorten(space, &mut path, Care::Thorough, monitor);
+        }
+        if space.path_length(&path) < space.path_length(best) {
+            *best = path;
+        }
+        monitor.set_stage("looking for a shorter path");
+        // Shortening does not count its own effort.
+        monitor.spend(SHORTENING_EFFORT);
+        let Some(Ok(next)) = (space.path_length(best) > enough)
+            .then(|| planted(task, attempt))
+            .transpose()?
+            .map(|mut trees| trees.grow())
+        else {
+            break;
+        };
+        path = next;
+        path.dedup();
+    }
+    Ok(())
+}
+
 /// Whether a search of the lattice could prove nothing, and would find a path more slowly than the trees.
 fn is_lattice_futile(task: &Task) -> bool {
     has_many_joints(task.space) && !(task.space.supports_guarantee() && task.ends_are_clear())
@@ -62,8 +103,16 @@ fn certify(task: &Task, mut path: Vec<Vec<f64>>) -> Result<Outcome, Error> {
     if settings.shorten {
         shorten(space, &mut path, Care::Quick, monitor);
     }
-    let (length, least) = (space.path_length(&path), task.lower_bound());
-    let outcome = if length <= (1.0 + settings.epsilon) * least || !space.supports_guarantee() {
+    let (least, seconds) = (task.lower_bound(), settings.values.number(&IMPROVE));
+    let enough = (1.0 + settings.epsilon) * least;
+    if seconds > 0.0 {
+        monitor.for_at_most(Duration::from_secs_f64(seconds), || improve(task, &mut path, least * (1.0 + 1e-9)))?;
+    }
+    if space.path_length(&path) > enough && space.supports_guarantee() && has_many_joints(space) {
+        monitor.within(CERTIFYING_EFFORT / 10, || improve(task, &mut path, enough))?;
+    }
+    let length = space.path_length(&path);
+    let outcome = if length <= enough || !space.supports_guarantee() {
         Outcome::path(path)
     } else {
         let searched = if is_lattice_futile(task) { Outcome::not_found(Stop::TooLarge) } else { IaStar.solve(task)? };

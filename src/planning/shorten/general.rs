@@ -1,22 +1,44 @@
 //! Shortening in any space, by its own motions alone.
 
+use super::Care;
+use crate::geometry::distance::between_sq;
 use crate::planning::Monitor;
 use crate::space::Space;
 
 const MOST_ROUNDS: usize = 12;
-/// A change, or a round of them, must save this share of the length.
-const WORTHWHILE: f64 = 1e-4;
 
-pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
-    skip_waypoints(space, path, monitor);
+/// Whether the motion between two states is free.
+type Check<'a> = &'a dyn Fn(&[f64], &[f64]) -> bool;
+
+#[derive(Clone, Copy)]
+struct Rules<'a> {
+    space: &'a dyn Space,
+    monitor: &'a Monitor,
+    is_free: Check<'a>,
+    /// Whether a part of a free motion must be checked again, since rounding can take it to the wrong side of a contact.
+    checks_parts: bool,
+    /// The shares of the length that a cut, a straightened axis and a whole round must save.
+    worthwhile: [f64; 3],
+}
+
+pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, monitor: &Monitor) {
+    // Shortcuts that were only sampled would be drawn into the obstacles between the samples.
+    let arms = space.as_arms();
+    let is_free = &|from: &[f64], to: &[f64]| {
+        arms.map_or_else(|| space.is_motion_free(from, to), |arms| arms.is_proved_free(from, to))
+    };
+    // An arm's checks cost more, and the last hundredth of the length would take most of them.
+    let worthwhile = if arms.is_some() && care == Care::Quick { [1e-3, 1e-3, 5e-3] } else { [1e-4, 1e-5, 1e-4] };
+    let rules = Rules { space, monitor, is_free, checks_parts: arms.is_none(), worthwhile };
+    skip_waypoints(is_free, path, monitor);
     for _ in 0..MOST_ROUNDS {
         let before = space.path_length(path);
-        cut_corners(space, path, monitor);
+        cut_corners(rules, path);
         if space.is_euclidean() {
-            straighten_axes(space, path, monitor);
+            straighten_axes(rules, path);
         }
-        skip_waypoints(space, path, monitor);
-        if space.path_length(path) > before * (1.0 - WORTHWHILE) {
+        skip_waypoints(is_free, path, monitor);
+        if space.path_length(path) > before * (1.0 - worthwhile[2]) {
             break;
         }
     }
@@ -24,47 +46,58 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Mon
 
 /// Makes one coordinate at a time change steadily along stretches of the path, long ones first. An obstacle
 /// that rules out a shortcut seldom rules out every axis of it.
-fn straighten_axes(space: &dyn Space, path: &mut [Vec<f64>], monitor: &Monitor) {
-    let (worthwhile, last) = (WORTHWHILE * space.path_length(path) / 10.0, path.len() - 1);
+fn straighten_axes(Rules { space, monitor, is_free, worthwhile, .. }: Rules, path: &mut [Vec<f64>]) {
+    let (worthwhile, last) = (worthwhile[1] * space.path_length(path), path.len() - 1);
     let spans = std::iter::successors(Some(last), |&span| (span > 2).then(|| span.div_ceil(2)));
     let firsts = |span: usize| {
         (0..last - span).step_by(span.div_ceil(2)).chain([last - span]).map(move |first| first..=first + span)
     };
-    for (range, axis) in
-        spans.flat_map(firsts).flat_map(|range| (0..space.dimension()).map(move |axis| (range.clone(), axis)))
-    {
+    // The motion that was blocked last is tried first, since it is likely to be again.
+    let (mut old, mut ways, mut blocked) = (Vec::new(), Vec::new(), 0);
+    for range in spans.flat_map(firsts) {
         if monitor.check(last, 0).is_err() {
             return;
         }
-        let stretch = &mut path[range];
-        let (length, old) = (space.path_length(stretch), stretch.iter().map(|state| state[axis]).collect::<Vec<_>>());
-        // The shortest has this coordinate change in step with the way that the others go.
-        let mut ways = vec![0.0];
-        for ends in stretch.windows(2) {
-            let others =
-                (space.distance(&ends[0], &ends[1]).powi(2) - (ends[1][axis] - ends[0][axis]).powi(2)).max(0.0);
-            ways.push(ways[ways.len() - 1] + others.sqrt() + f64::MIN_POSITIVE);
-        }
-        let (end, inner) = (old.len() - 1, 1..old.len() - 1);
-        let is_improved = [1.0, 0.5].into_iter().any(|share| {
-            for index in inner.clone() {
-                stretch[index][axis] =
-                    old[index] + share * (old[0] + (old[end] - old[0]) * ways[index] / ways[end] - old[index]);
+        let (first, stretch) = (*range.start(), &mut path[range]);
+        let (mut length, end) = (space.path_length(stretch), stretch.len() - 1);
+        for axis in 0..space.dimension() {
+            old.clear();
+            old.extend(stretch.iter().map(|state| state[axis]));
+            // The shortest has this coordinate change in step with the way that the others go.
+            ways.clear();
+            ways.push(0.0);
+            for ends in stretch.windows(2) {
+                let others = (between_sq(&ends[0], &ends[1]) - (ends[1][axis] - ends[0][axis]).powi(2)).max(0.0);
+                ways.push(ways[ways.len() - 1] + others.sqrt() + f64::MIN_POSITIVE);
             }
-            space.path_length(stretch) < length - worthwhile && space.is_path_free(stretch)
-        });
-        if !is_improved {
-            stretch.iter_mut().zip(old).for_each(|(state, value)| state[axis] = value);
+            if ways[end].hypot(old[end] - old[0]) >= length - worthwhile {
+                continue;
+            }
+            let shorter = [1.0, 0.5].into_iter().find_map(|share| {
+                for index in 1..end {
+                    stretch[index][axis] =
+                        old[index] + share * (old[0] + (old[end] - old[0]) * ways[index] / ways[end] - old[index]);
+                }
+                let shorter = Some(space.path_length(stretch)).filter(|&shorter| shorter < length - worthwhile)?;
+                let suspect = blocked.clamp(first, first + end - 1) - first;
+                let found = (suspect..end).chain(0..suspect).find(|&at| !is_free(&stretch[at], &stretch[at + 1]));
+                blocked = found.map_or(blocked, |at| first + at);
+                found.is_none().then_some(shorter)
+            });
+            match shorter {
+                Some(shorter) => length = shorter,
+                None => stretch.iter_mut().zip(&old).for_each(|(state, &value)| state[axis] = value),
+            }
         }
     }
 }
 
 /// Drops each waypoint that the last kept one can see past.
-pub(super) fn skip_waypoints(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
+pub(super) fn skip_waypoints(is_free: Check, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
     let (mut kept, mut has_time) = (0, true);
     for index in 1..path.len() {
         has_time = has_time && (index % 16 != 1 || monitor.check(path.len(), 0).is_ok());
-        if !(has_time && index + 1 < path.len() && space.is_motion_free(&path[kept], &path[index + 1])) {
+        if !(has_time && index + 1 < path.len() && is_free(&path[kept], &path[index + 1])) {
             kept += 1;
             path.swap(kept, index);
         }
@@ -73,8 +106,8 @@ pub(super) fn skip_waypoints(space: &dyn Space, path: &mut Vec<Vec<f64>>, monito
 }
 
 /// Replaces each corner by a motion between points on its two sides, as far from it as is free.
-fn cut_corners(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
-    let worthwhile = WORTHWHILE * space.path_length(path);
+fn cut_corners(Rules { space, monitor, is_free, checks_parts, worthwhile }: Rules, path: &mut Vec<Vec<f64>>) {
+    let worthwhile = worthwhile[0] * space.path_length(path);
     let mut corner = 1;
     while corner + 1 < path.len() && monitor.check(path.len(), 0).is_ok() {
         let [before, at, after] = [&path[corner - 1], &path[corner], &path[corner + 1]];
@@ -82,10 +115,12 @@ fn cut_corners(space: &dyn Space, path: &mut Vec<Vec<f64>>, monitor: &Monitor) {
             let mut ends = [at.clone(), at.clone()];
             space.interpolate(before, at, 1.0 - share, &mut ends[0]);
             space.interpolate(at, after, share, &mut ends[1]);
-            let legs = [(before, &ends[0]), (&ends[0], &ends[1]), (&ends[1], after)];
+            let legs = [(&ends[0], &ends[1]), (before, &ends[0]), (&ends[1], after)];
             let length: f64 = legs.iter().map(|(from, to)| space.distance(from, to)).sum();
             let gain = space.distance(before, at) + space.distance(at, after) - length;
-            (gain > worthwhile && legs.iter().all(|(from, to)| space.is_motion_free(from, to))).then_some(ends)
+            (gain > worthwhile
+                && legs.iter().take(if checks_parts { 3 } else { 1 }).all(|(from, to)| is_free(from, to)))
+            .then_some(ends)
         });
         if let Some(ends) = cut {
             path.splice(corner..=corner, ends);

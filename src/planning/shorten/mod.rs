@@ -29,12 +29,13 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
         return;
     }
     monitor.set_stage("shortening");
-    let Some(team) = space.as_disc_team() else { return general::shorten(space, path, monitor) };
+    let Some(team) = space.as_disc_team() else { return general::shorten(space, path, care, monitor) };
     let padded = team.padded(SKIN, &[&path[0], &path[path.len() - 1]]);
     if padded.is_motion_free(&path[0], &path[path.len() - 1]) {
         path.drain(1..path.len() - 1);
         return;
     }
+    let is_free = &|from: &[f64], to: &[f64]| padded.is_motion_free(from, to);
     let mut shortened = straighten(&padded, path, 1, monitor);
     let rounds = if care == Care::Quick { 35 } else { 300 };
     shortened = match relax(&padded, &shortened, rounds, 1.0, monitor) {
@@ -45,11 +46,11 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, m
         Ok(_) => straighten(&padded, &shortened, 24, monitor),
         Err(_) => shortened,
     };
-    skip_waypoints(&padded, &mut shortened, monitor);
+    skip_waypoints(is_free, &mut shortened, monitor);
     // Splitting a motion that is in exact contact rounds it, perhaps to the wrong side.
     if space.is_path_free(&shortened) && space.path_length(&shortened) <= space.path_length(path) {
         *path = shortened;
     } else {
-        skip_waypoints(&padded, path, monitor);
+        skip_waypoints(is_free, path, monitor);
     }
 }

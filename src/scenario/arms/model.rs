@@ -57,9 +57,7 @@ impl ArmModel {
     pub fn panda() -> Self {
         static MODEL: LazyLock<ArmModel> = LazyLock::new(|| {
             let source = |text: &str| Source::new("panda (built in)".to_owned(), text.to_owned());
-            let [urdf, srdf] =
-                [include_str!("../../../worlds/models/panda.urdf"), include_str!("../../../worlds/models/panda.srdf")]
-                    .map(source);
+            let [urdf, srdf] = [include_str!("panda.urdf"), include_str!("panda.srdf")].map(source);
             ArmModel::read(&urdf, Some(&srdf), [None, None]).expect("the built-in model is tested")
         });
         MODEL.clone()

@@ -67,7 +67,11 @@ impl Edge<'_> {
         let stride = ((batches * WIDTH - 1) as f32 + first).recip();
         times.clear();
         for batch in (0..batches).rev() {
-            times.extend(ORDER.map(|place| ((place * batches as f32 + batch as f32 + first) * stride).min(1.0)));
+            let mut some = ORDER;
+            for time in &mut some {
+                *time = ((*time * batches as f32 + batch as f32 + first) * stride).min(1.0);
+            }
+            times.extend_from_slice(&some);
         }
         if matches!(self.scrutiny, Scrutiny::EndOnly) {
             times.truncate(L::LEN);

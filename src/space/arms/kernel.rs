@@ -113,9 +113,17 @@ impl<'a, L: Lanes> Kernel<'a, L> {
     pub(super) fn pose(&mut self, joints: &[[f32; 2]], times: L) {
         let (like, frames) = (self.like, &mut self.scratch.frames[..]);
         for (index, (frame, &[value, rate])) in self.rig.frames.iter().zip(joints).enumerate().skip(1) {
-            let (parent, [x, y, z, origin]) = (Basis::load(like, &frames[frame.parent]), frame.fixed);
-            let (x, y, z, origin) =
-                (parent.direction(x), parent.direction(y), parent.direction(z), parent.point(origin));
+            let (stored, [x, y, z, origin]) = (&frames[frame.parent], frame.fixed);
+            let parent = Basis::load(like, stored);
+            let [x, y, z] = match frame.swap {
+                Some([x, y, z]) => [
+                    Triple::load(like, &stored[x.0]).times(like.all(x.1)),
+                    Triple::load(like, &stored[y.0]).times(like.all(y.1)),
+                    Triple::load(like, &stored[z.0]).times(like.all(z.1)),
+                ],
+                None => [parent.direction(x), parent.direction(y), parent.direction(z)],
+            };
+            let origin = parent.point(origin);
             let value = times * rate + value;
             let basis = if frame.motion.is_sliding {
                 [x, y, z, origin.plus(z.times(value))]

@@ -24,6 +24,7 @@ pub(crate) use nearness::{Nearness, Other};
 use rig::Rig;
 
 use super::Space;
+use crate::geometry::distance::between_sq;
 use crate::geometry::{Form, Object};
 
 /// The instruction set, or none for the scalar code, which is there to be compared with.
@@ -110,6 +111,11 @@ impl ArmSpace {
         }
     }
 
+    /// Whether a motion is free at every instant, even if the space's own are only sampled.
+    pub(crate) fn is_proved_free(&self, from: &[f64], to: &[f64]) -> bool {
+        self.passes([from, to], Scrutiny::Proof)
+    }
+
     fn edge<'a>(&'a self, ends: [&'a [f64]; 2], scrutiny: Scrutiny) -> Edge<'a> {
         let gap = |roundings: f64| (self.margin + roundings * self.rig.rounding) as f32;
         Edge {
@@ -155,6 +161,9 @@ impl Space for ArmSpace {
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
+        if !self.wraps {
+            return between_sq(from, to).sqrt();
+        }
         let changes =
             self.linkage.variables.iter().zip(from).zip(to).map(|((variable, &from), &to)| variable.change(from, to));
         changes.map(|change| change * change).sum::<f64>().sqrt()

@@ -15,6 +15,8 @@ pub(super) struct Frame {
     pub(super) parent: usize,
     /// Its axes and origin on the parent, with the joint at zero.
     pub(super) fixed: [[f32; 3]; 4],
+    /// If its axes are the parent's in another order, as in most arms: which each is, and 1 or -1.
+    pub(super) swap: Option<[(usize, f32); 3]>,
     pub(super) motion: Motion,
     /// Its entries in [`Rig::levers`].
     pub(super) levers: Range<usize>,
@@ -114,7 +116,7 @@ impl Rig {
         let origin = Ball::around(bases.map(|part| Ball { center: part.origin.translation, radius: 0.0 })).center;
         let still = Motion { axis: DVec3::Z, is_sliding: false, variable: 0, scale: 0.0, offset: 0.0 };
         let mut rig = Self {
-            frames: vec![Frame { parent: 0, fixed: [[0.0; 3]; 4], motion: still, levers: 0..1 }],
+            frames: vec![Frame { parent: 0, fixed: [[0.0; 3]; 4], swap: None, motion: still, levers: 0..1 }],
             levers: vec![Lever { frame: 0, length: 0.0 }],
             spheres: Vec::with_capacity(linkage.parts.iter().map(|part| part.link.spheres.len()).sum()),
             groups: Vec::with_capacity(linkage.parts.len()),
@@ -171,7 +173,10 @@ impl Rig {
                 let turn = DMat3::from_cols(x, if x.cross(y).dot(motion.axis) > 0.0 { y } else { -y }, motion.axis);
                 let joint = place * DAffine3::from_mat3(turn);
                 let fixed = [joint.x_axis, joint.y_axis, joint.z_axis, joint.translation].map(single);
-                self.frames.push(Frame { parent: frame, fixed, motion, levers: 0..0 });
+                let axes = [joint.x_axis, joint.y_axis, joint.z_axis].map(|axis| (axis, axis.abs().max_position()));
+                let is_swap = axes.iter().all(|(axis, _)| axis.abs().element_sum() < 1.0 + 1e-8);
+                let swap = is_swap.then(|| axes.map(|(axis, nearest)| (nearest, axis[nearest].signum() as f32)));
+                self.frames.push(Frame { parent: frame, fixed, swap, motion, levers: 0..0 });
                 joints.push(joint);
                 (frame, place) = (self.frames.len() - 1, DAffine3::from_mat3(turn.transpose()));
             }
