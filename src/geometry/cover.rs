@@ -1,6 +1,8 @@
 //! Spheres that between them hold every point of an object.
 
-use glam::{DVec3, UVec3};
+use std::f64::consts::{PI, TAU};
+
+use glam::{DVec2, UVec3};
 
 use super::{Ball, Form, Object};
 
@@ -10,6 +12,13 @@ const MOST_SPHERES: u32 = 64;
 const CLOSE_ENOUGH: f64 = 0.1;
 
 impl Object {
+    /// Balls, perhaps mere points, that are spread through it and lie inside it.
+    pub(crate) fn inner_balls(&self) -> Vec<Ball> {
+        let (transform, radius) = (self.pose.transform(), self.form.core().1);
+        let inner = |ball: Ball| self.form.nearest_in_core(ball.moved(&transform.inverse()).center);
+        self.cover().into_iter().map(|ball| Ball { center: inner(ball), radius }.moved(&transform)).collect()
+    }
+
     /// The fewest spheres that fit closely, or else the closest fit.
     pub(crate) fn cover(&self) -> Vec<Ball> {
         let (form, (half, rounding)) = (self.form, self.form.core());
@@ -18,36 +27,35 @@ impl Object {
         let upto = |used: u32| 1..=MOST_SPHERES / used;
         let grids = upto(1).flat_map(|x| upto(x).flat_map(move |y| upto(x * y).map(move |z| UVec3::new(x, y, z))));
         let fit = |&cells: &UVec3| {
-            // A corner's sphere stands out most.
-            let excess =
-                radius_of(&form, cells) + form.signed_distance(form.nearest_in_core(half - half / cells.as_dvec3()));
-            (excess.max(CLOSE_ENOUGH * widths[1]).to_bits(), cells.element_product())
+            let Ball { center, radius } = sphere_of(&form, cells, cells - 1);
+            ((radius + form.signed_distance(center)).max(CLOSE_ENOUGH * widths[1]).to_bits(), cells.element_product())
         };
-        let cells = grids.min_by_key(fit).unwrap_or(UVec3::ONE);
-        let (cell, radius, transform) = (half / cells.as_dvec3(), radius_of(&form, cells), self.pose.transform());
-        let center = |index: u32| {
-            let at = UVec3::new(index % cells.x, index / cells.x % cells.y, index / cells.x / cells.y);
-            (2.0 * at.as_dvec3() + 1.0) * cell - half
-        };
-        // Moving a centre onto a convex shape takes it no farther from any point of that shape.
-        let ball = |index| Ball { center: form.nearest_in_core(center(index)), radius }.moved(&transform);
-        (0..cells.element_product()).map(ball).collect()
+        let (cells, transform) = (grids.min_by_key(fit).unwrap_or(UVec3::ONE), self.pose.transform());
+        let cell = |index: u32| UVec3::new(index % cells.x, index / cells.x % cells.y, index / cells.x / cells.y);
+        (0..cells.element_product()).map(|index| sphere_of(&form, cells, cell(index)).moved(&transform)).collect()
     }
 }
 
-/// The radius that takes in one of these cells of the box round the form's core.
-fn radius_of(form: &Form, cells: UVec3) -> f64 {
+/// The sphere round one of the `cells` that a form is cut into. The last cell's stands out most.
+/// A cylinder is cut into rings, sectors and layers, and anything else along its axes.
+fn sphere_of(form: &Form, cells: UVec3, cell: UVec3) -> Ball {
     let (half, rounding) = form.core();
-    let cell: DVec3 = half / cells.as_dvec3();
-    match form {
-        Form::Cylinder { radius, .. } if cells.x * cells.y == 1 => radius.hypot(cell.z),
-        // The last sphere must also take in the round end, whose centre is half a cell from its own.
-        _ => cell.length() + rounding,
+    let size = half / cells.as_dvec3();
+    let center = (2.0 * cell.as_dvec3() + 1.0) * size - half;
+    if !form.is_cylinder() {
+        return Ball { center, radius: size.length() + rounding };
     }
+    let ([inner, outer], angle) = ([cell.x, cell.x + 1].map(|ring| f64::from(ring) * size.x), PI / f64::from(cells.y));
+    // Where the sector's inner and outer corners are equally far, unless that is beyond the middle of its outer chord.
+    let out = if cells.y < 3 { 0.0 } else { (inner.midpoint(outer) / angle.cos()).min(outer * angle.cos()) };
+    let farthest = [inner, outer].map(|ring| (DVec2::from_angle(angle) * ring - DVec2::X * out).length());
+    let center = (DVec2::from_angle(TAU * f64::from(cell.y) / f64::from(cells.y)) * out).extend(center.z);
+    Ball { center, radius: farthest[0].max(farthest[1]).hypot(size.z) }
 }
 
 #[cfg(test)]
 mod tests {
+    use glam::DVec3;
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 

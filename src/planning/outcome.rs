@@ -143,6 +143,8 @@ pub struct Solution {
     /// What the user might try next.
     pub advice: Option<String>,
     pub(crate) gamma: Option<f64>,
+    /// Whether the space is one in which there can be certificates and proofs.
+    pub(crate) theorem_applies: bool,
 }
 
 impl Solution {

@@ -99,8 +99,19 @@ pub fn solve(
         );
         delta = if 0.0 < clearance && clearance < delta { round_down_to_digits(clearance, 2) } else { delta };
     }
-    let seconds = monitor.elapsed().as_secs_f64();
-    Ok(Solution { answer, length, lower_bound, delta, epsilon: settings.epsilon, seconds, stats, advice, gamma })
+    let (seconds, theorem_applies) = (monitor.elapsed().as_secs_f64(), space.supports_guarantee());
+    Ok(Solution {
+        answer,
+        length,
+        lower_bound,
+        delta,
+        epsilon: settings.epsilon,
+        seconds,
+        stats,
+        advice,
+        gamma,
+        theorem_applies,
+    })
 }
 
 /// The clearance of the start and goal, rounded down to two digits, but neither so fine nor so

@@ -141,13 +141,20 @@ impl<'a> Task<'a> {
     pub(super) fn stopped(&self, stop: Stop) -> Outcome {
         let advice = match stop {
             Stop::Cancelled => return Outcome::not_found(stop),
+            _ if self.settings.planner.eq_ignore_ascii_case("auto") => "Try a larger limit, or another --seed.",
             Stop::TooLarge => {
                 "With no limit given, this planner gives up after a while. Set --time-limit, or try --planner auto."
             }
             Stop::Exhausted => "Try more --samples, or --planner auto.",
             Stop::TimeLimit | Stop::MemoryLimit => "Try a larger limit, or --planner auto.",
         };
-        Outcome::not_found(stop).with_advice(advice)
+        let is_covered = self.space.as_arms().is_some_and(|arms| !arms.is_exact());
+        let caveat = if is_covered {
+            " Boxes and cylinders on an arm are covered by spheres, which may shut a gap that they would pass."
+        } else {
+            ""
+        };
+        Outcome::not_found(stop).with_advice(format!("{advice}{caveat}"))
     }
 
     pub(super) fn needs_reversible(&self, planner: &str) -> Result<(), Error> {

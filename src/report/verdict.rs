@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::planning::{Answer, Guarantee, Solution, Stop};
-use crate::scenario::Scenario;
+use crate::scenario::{ArmWorld, Scenario};
 use crate::sim::{Body, Gap, Mode, Playback};
 use crate::text::{count, printable, short};
 use crate::{Plan, Verdict};
@@ -89,6 +89,7 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
         lines.push(format!("This many random samples {claim} with probability at least 1 - {}.", short(gamma)));
     }
     lines.extend(edges_line(plan));
+    lines.extend(world.arm_world().and_then(ArmWorld::unchecked_links));
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
     lines.extend(solution.advice.clone());
     lines
@@ -116,7 +117,13 @@ fn length_line(solution: &Solution) -> String {
 
 fn certificate_line(solution: &Solution, certified: bool) -> String {
     let terms = format!("delta {} and epsilon {}", short(solution.delta), short(solution.epsilon));
-    if certified { format!("Certified for {terms}.") } else { format!("Not certified for {terms}.") }
+    match (certified, solution.theorem_applies) {
+        (true, _) => format!("Certified for {terms}."),
+        (false, true) => format!("Not certified for {terms}."),
+        (false, false) => {
+            "Not certified: that takes straight motions, proved free, and no angle that wraps.".to_owned()
+        }
+    }
 }
 
 fn blame_line(world: &Scenario, robots: &[usize]) -> Option<String> {
@@ -168,6 +175,7 @@ fn playback_line(world: &Scenario, playback: &Playback) -> String {
 pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>) -> Vec<String> {
     let contents = world.contents();
     let mut lines = vec![format!("{} is a valid world: {contents}.", printable(&world.name))];
+    lines.extend(world.arm_world().and_then(ArmWorld::unchecked_links));
     if let Some(playback) = playback {
         lines.push(playback_line(world, playback));
         lines.extend((playback.mode != Mode::Exact).then(|| tracking_line(world, playback)));

@@ -114,6 +114,16 @@ fn a_moveit_scene_keeps_its_frames_held_objects_and_allowed_contacts() {
 }
 
 #[test]
+fn a_request_adds_to_what_its_scene_holds_and_may_end_as_an_echoed_message_does() {
+    let (folder, held) = (folder(), SCENE.lines().skip(3).take(4).collect::<Vec<_>>().join("\n"));
+    for (id, count) in [("ball", 1), ("bead", 2)] {
+        fs::write(folder.path().join("request0001.yaml"), format!("{REQUEST}{}\n---\n", held.replace("ball", id)))
+            .unwrap();
+        assert_eq!(open(folder.path(), "yaml").unwrap().arm_world().unwrap().arms[0].holding.len(), count);
+    }
+}
+
+#[test]
 fn the_commands_import_plan_draw_and_check() {
     let folder = folder();
     let commands = [
@@ -197,6 +207,15 @@ fn a_mistake_is_named_with_its_place() {
             "cannot be imported",
         ),
         ("scene0001.yaml", "frame_id: base", "frame_id: camera", "header.frame_id", "does not place"),
+        (
+            "scene0001.yaml",
+            "  collision_objects",
+            "  collision_object",
+            "world.collision_object",
+            "did you mean `collision_objects`",
+        ),
+        ("scene0001.yaml", "attached_", "atached_", "robot_state.atached", "did you mean `attached_"),
+        ("w.ron", "(0.3, 0.1, 0.2), radius: 0.02", "(0, 0, -0.15), radius: 1e5", "w.ron:7", "too coarse"),
         ("request0001.yaml", "joint_name: turn", "joint_name: turm", "request0001.yaml", "did you mean `turn`"),
         ("request0001.yaml", "- joint_constraints", "- position_constraints", "request0001.yaml", "inverse kinematics"),
     ];

@@ -288,3 +288,45 @@ fn arms_and_their_obstacles_are_entities() {
         .for_each(|mut obstacle| obstacle.object.pose.position[2] += 0.3);
     assert!(matches!(plan(&mut app), Status::Failed(error) if error.to_string().contains("overlaps obstacle")));
 }
+
+#[test]
+fn only_links_that_are_joined_or_truly_always_overlap_go_unchecked() {
+    let shape =
+        |at: &str, shape: &str| format!(r#"<collision><origin xyz="{at}"/><geometry>{shape}</geometry></collision>"#);
+    let ball = |at: &str| shape(at, r#"<sphere radius="0.02"/>"#);
+    let robot = |links: [String; 3], kind: &str| {
+        let joint = |name: usize, axis: &str| {
+            format!(
+                r#"<link name="l{name}">{}</link><joint name="j{name}" type="{kind}"><parent link="l{}"/><child link="l{name}"/>
+                <axis xyz="{axis}"/><limit lower="-0.5" upper="0.5"/></joint>"#,
+                links[name],
+                name - 1
+            )
+        };
+        model(&format!(
+            r#"<robot><link name="l0">{}</link>{}{}</robot>"#,
+            links[0],
+            joint(1, "0 1 0"),
+            joint(2, "1 0 0")
+        ))
+    };
+    let is_free = |arm: Arm, state: [f64; 2]| cell(arm, []).problem().unwrap().space().is_free(&state);
+    let resting = |model: ArmModel| Arm::new(model, vec![0.0; 2], vec![0.0; 2]);
+
+    // A gantry's carriage has no shape, and its head can still hit the frame. A universal joint's two sides are joined.
+    let links = [ball("0.3 0.3 0"), "<visual/>".to_owned(), ball("0 0 0")];
+    assert!(!is_free(resting(robot(links.clone(), "prismatic")), [0.3, 0.3]));
+    assert!(is_free(resting(robot([ball("0 0 1"), String::new(), ball("0 0.3 0.95")], "revolute")), [0.0, 0.3]));
+    let plan = clearway::plan(&cell(resting(robot(links, "prismatic")), [])).unwrap();
+    assert!(plan.to_string().contains("no <collision>: `l1`"), "{plan}");
+
+    // The head is always within the plate's spheres, and never in the plate.
+    let plate = shape("0 0 -0.03", r#"<box size="4 4 0.001"/>"#);
+    let error = cell(resting(robot([plate, ball("0 0 3"), ball("0 0 0")], "prismatic")), []).validate().unwrap_err();
+    assert!(error.to_string().contains("spheres that cover it"), "{error}");
+
+    // A link that moves below the one that holds an object can hit it.
+    let mut arm = resting(robot([String::new(), ball("0 0 1"), ball("0 0 0")], "prismatic"));
+    arm.holding.push(("l1".to_owned(), Object::new(Form::Sphere { radius: 0.05 }, Pose::at([0.3, 0.0, 0.0]))));
+    assert!(!is_free(arm, [0.0, 0.3]));
+}

@@ -32,7 +32,7 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
         if is_lattice_futile(task) {
             return match monitor.within(task.patience(), || trees.grow()) {
                 Ok(path) => certify(task, path),
-                Err(stop) => Ok(gave_up(stop)),
+                Err(stop) => Ok(gave_up(task, stop)),
             };
         }
         // The lattice search begins again each time, so it gets the larger share.
@@ -89,9 +89,10 @@ fn is_lattice_futile(task: &Task) -> bool {
     has_many_joints(task.space) && !(task.space.supports_guarantee() && task.ends_are_clear())
 }
 
-fn gave_up(stop: Stop) -> Outcome {
-    let advice = "Try a larger --time-limit or another --seed. With this many joints, a proof that there is no path is out of reach.";
-    if stop == Stop::Cancelled { Outcome::not_found(stop) } else { Outcome::not_found(stop).with_advice(advice) }
+fn gave_up(task: &Task, stop: Stop) -> Outcome {
+    let mut outcome = task.stopped(stop);
+    outcome.advice.iter_mut().for_each(|advice| *advice += " A proof that there is no path is out of reach here.");
+    outcome
 }
 
 /// Shortens `path`. If the lower bound does not certify that, the lattice must.

@@ -68,10 +68,7 @@ pub(super) fn add_arm(linkage: &mut Linkage, arm: &Arm, obstacles: &[Object]) {
 
     let (parts, held) = (&linkage.parts, first + members.len()..linkage.parts.len());
     let own = arm.model.pairs().iter().map(|pair| pair.map(|member| first + member));
-    // The fingers, which are below the link that holds an object, are meant to touch it.
-    let of_held = held.flat_map(|held| (first..held).map(move |part| [part, held])).filter(|&[part, held]| {
-        parts[part].is_held || linkage.chain(part).all(|above| Some(above) != parts[held].parent)
-    });
+    let of_held = held.flat_map(|held| (first..held).map(move |part| [part, held]));
     let is_allowed = |pair: &[usize; 2]| {
         let [a, b] = pair.map(|part| &parts[part].link.name);
         arm.may_touch.iter().any(|[one, other]| [one, other] == [a, b] || [other, one] == [a, b])

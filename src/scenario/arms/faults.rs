@@ -13,6 +13,8 @@ use crate::text::{count, printable, short};
 const MOST_JOINTS: usize = 200;
 const MOST_OBSTACLES: usize = 10_000;
 const MOST_HELD: usize = 60;
+/// As a share of the radius of the largest sphere.
+const MOST_TOLERANCE: f64 = 0.25;
 const UNUSABLE: &str = "has a number that is NaN, infinite or beyond ±1e6; use ordinary numbers";
 
 fn are_usable(numbers: &[f64]) -> bool {
@@ -153,6 +155,15 @@ impl ArmWorld {
     pub(in crate::scenario) fn placement_faults(&self, world: &Scenario, margin: f64) -> Vec<Fault> {
         let (space, mut found) = (self.space(&Settings { margin, ..Settings::default() }), Vec::new());
         let (parts, variables) = (&space.linkage().parts, &space.linkage().variables);
+        let thickest = parts.iter().flat_map(|part| &part.link.spheres).map(|sphere| sphere.radius).fold(0.0, f64::max);
+        if space.tolerance() > MOST_TOLERANCE * thickest {
+            let message = format!(
+                "gaps here could be told only to {}, which is too coarse for these links; make any huge sphere, cylinder \
+                 or capsule a Box, narrow any huge joint limits, and keep the arms near each other",
+                short(space.tolerance())
+            );
+            return vec![Fault { place: vec!["robots".into()], message }];
+        }
         for (end, state) in ["start", "goal"].into_iter().zip(self.ends()) {
             let before = found.len();
             for (variable, value) in variables.iter().zip(&state) {

@@ -8,7 +8,7 @@ mod srdf;
 mod urdf;
 mod xml;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 pub use model::ArmModel;
@@ -141,6 +141,14 @@ impl ArmWorld {
             self.bounds.iter().flat_map(|&bounds| (0..6).map(move |side| wall((side / 3, side % 3), bounds))).collect();
         let (obstacles, [start, _]) = (self.obstacles.iter().chain(&walls).map(Into::into).collect(), self.ends());
         ArmSpace::new(self.linkage(), obstacles, start, settings.margin, settings.sampled_edges)
+    }
+
+    /// A warning about the links that are drawn in their models and cannot collide.
+    pub(crate) fn unchecked_links(&self) -> Option<String> {
+        let members = self.arms.iter().flat_map(|arm| arm.model.members()).filter(|member| member.is_only_visual);
+        let names: BTreeSet<String> = members.map(|member| format!("`{}`", printable(&member.link.name))).collect();
+        let names = names.into_iter().take(8).reduce(|all, name| format!("{all}, {name}"))?;
+        Some(format!("Not checked, for having a <visual> and no <collision>: {names}."))
     }
 
     /// `obstacle 2`, or `obstacle 2 (lid)` if it has a name.

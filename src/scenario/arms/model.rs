@@ -11,6 +11,7 @@ use rand_pcg::Pcg64;
 use super::{Arm, assemble, srdf, urdf};
 use crate::Error;
 use crate::file::read_text;
+use crate::geometry::{Ball, Object};
 use crate::scenario::Source;
 use crate::space::{Link, Linkage};
 
@@ -37,6 +38,8 @@ pub(super) struct Member {
     pub(super) parent: Option<usize>,
     pub(super) origin: DAffine3,
     pub(super) joint: Option<Joint>,
+    /// Whether it has a shape for drawing and none for collisions.
+    pub(super) is_only_visual: bool,
 }
 
 #[derive(Debug, PartialEq)]
@@ -98,13 +101,6 @@ impl ArmModel {
         let (mut linkage, mut rng) = (Linkage::default(), Pcg64::seed_from_u64(0));
         assemble::add_arm(&mut linkage, &Arm::new(self.clone(), Vec::new(), Vec::new()), &[]);
         let (parts, variables) = (&linkage.parts, &linkage.variables);
-        let is_solid =
-            |body: &Option<usize>| parts.iter().any(|part| part.body == *body && !part.link.spheres.is_empty());
-        // A joint with two axes is written as two, with an empty link between them.
-        let above = |part: usize| {
-            linkage.chain(part).map(|above| parts[above].body).filter(|body| *body != parts[part].body).find(is_solid)
-        };
-        let above: Vec<_> = (0..parts.len()).map(above).collect();
         let mut state = || {
             variables
                 .iter()
@@ -113,19 +109,27 @@ impl ArmModel {
                 .collect::<Vec<_>>()
         };
         let trials: Vec<_> = (0..TRIALS).map(|_| linkage.poses(&state())).collect();
-        let overlap = |poses: &[DAffine3], [a, b]: [usize; 2]| {
-            let onto = poses[b].inverse() * poses[a];
-            parts[a]
-                .link
-                .spheres
-                .iter()
-                .map(|one| one.moved(&onto))
-                .any(|one| parts[b].link.spheres.iter().any(|other| other.gap_to(one) < 0.0))
+        // A joint with two axes is written as two at one point, with an empty link between them.
+        let is_joined = |[upper, lower]: [usize; 2]| {
+            let between = linkage.chain(lower).skip(1).take_while(|&part| parts[part].link.spheres.is_empty());
+            let way: Vec<usize> = std::iter::once(lower).chain(between).collect();
+            let joints: Vec<_> =
+                way.iter().filter_map(|&part| Some((parts[part].motion?, trials[0][part].translation))).collect();
+            parts[way[way.len() - 1]].parent == Some(upper)
+                && (joints.len() == 1
+                    || joints.iter().all(|(motion, at)| !motion.is_sliding && at.distance(joints[0].1) < 1e-9))
+        };
+        // The spheres that cover a shape can overlap where the shape does not.
+        let inner: Vec<Vec<Ball>> =
+            parts.iter().map(|part| part.link.objects.iter().flat_map(Object::inner_balls).collect()).collect();
+        let enters = |poses: &[DAffine3], a: usize, b: usize| {
+            parts[b].link.objects.iter().any(|object| {
+                let onto = (poses[b] * object.pose.transform()).inverse() * poses[a];
+                inner[a].iter().any(|ball| object.form.signed_distance(ball.moved(&onto).center) < ball.radius)
+            })
         };
         pairs.retain(|&[a, b]| {
-            above[a] != Some(parts[b].body)
-                && above[b] != Some(parts[a].body)
-                && !trials.iter().all(|poses| overlap(poses, [a, b]))
+            !is_joined([a, b]) && !trials.iter().all(|poses| enters(poses, a, b) || enters(poses, b, a))
         });
     }
 

@@ -57,7 +57,14 @@ pub(super) fn read(source: &Source) -> Result<(String, Vec<Member>), Error> {
         let (element, link) = (above.get(name).copied(), link(links[name], name, MOST_SPHERES - spheres)?);
         spheres += link.spheres.len();
         let origin = element.map(origin).transpose()?.map_or(DAffine3::IDENTITY, |pose| pose.transform());
-        members.push(Member { link: Arc::new(link), parent, origin, joint: element.map(joint).transpose()?.flatten() });
+        let is_only_visual = link.objects.is_empty() && links[name].all("visual").next().is_some();
+        members.push(Member {
+            link: Arc::new(link),
+            parent,
+            origin,
+            joint: element.map(joint).transpose()?.flatten(),
+            is_only_visual,
+        });
         elements.push(element);
     }
     if let Some((name, link)) = links.iter().find(|(name, _)| members.iter().all(|member| member.link.name != **name)) {

@@ -47,6 +47,18 @@ impl<'a> Field<'a> {
         is_empty.then_some(()).ok_or_else(|| self.fault(why))
     }
 
+    /// A misspelt list would otherwise be taken for an empty one.
+    fn check_spelling(&self, known: &[&'static str]) -> Result<(), Error> {
+        let mut keys = self.value.as_object().into_iter().flat_map(|fields| fields.keys());
+        let misspelt = keys.find_map(|key| {
+            let is_near = |meant: &&&str| strsim::damerau_levenshtein(&key.to_lowercase(), meant) <= 2;
+            Some((key, known.iter().find(is_near).filter(|_| !known.contains(&key.as_str()))?))
+        });
+        misspelt.map_or(Ok(()), |(key, meant)| {
+            Err(self.at(&printable(key)).fault(&format!("is not MoveIt's; did you mean `{meant}`?")))
+        })
+    }
+
     fn text(&self) -> Result<String, Error> {
         match self.value {
             Value::String(text) => Ok(text.clone()),
@@ -86,6 +98,7 @@ impl<'a> Field<'a> {
 
     /// The parts of a collision object. `frame` says where the frame of that name is.
     fn objects(&self, frame: impl Fn(&str) -> Option<DAffine3>) -> Result<Vec<Object>, Error> {
+        self.check_spelling(&["meshes", "planes", "header", "pose"])?;
         for kind in ["meshes", "planes"] {
             self.at(kind)
                 .refuse_any("cannot be imported; replace them with boxes, spheres or cylinders that cover them")?;
@@ -150,7 +163,9 @@ fn model_at(urdf: &Path) -> Result<ArmModel, Error> {
 pub(super) fn read(path: &Path, urdf: &Path) -> Result<Imported, Error> {
     let files = both_files(path)?;
     let [scene, request] = files.each_ref().map(|file| {
-        let source = read_source(file)?;
+        let mut source = read_source(file)?;
+        // `rostopic echo` ends each message so.
+        source.text.truncate(source.text.trim_end().trim_end_matches("\n---").len());
         let value: Value = from_yaml(&source)
             .map_err(|cause| Error::Input(format!("{} is not MoveIt's YAML: {cause}", source.origin)))?;
         Ok::<_, Error>((source.origin, value))
@@ -163,6 +178,12 @@ pub(super) fn read(path: &Path, urdf: &Path) -> Result<Imported, Error> {
             .fault("is missing, so this is not a MoveIt scene; --robot-model is only for those"));
     }
     let states = [request.at("start_state"), scene.at("robot_state")];
+    scene.check_spelling(&["world", "robot_state"])?;
+    scene.at("world").check_spelling(&["collision_objects", "octomap"])?;
+    request.check_spelling(&["start_state", "path_constraints"])?;
+    states
+        .iter()
+        .try_for_each(|state| state.check_spelling(&["attached_collision_objects", "multi_dof_joint_state"]))?;
     let mut arm = arm_of(model_at(urdf)?, &request, &states)?;
 
     scene.at("world.octomap.octomap.data").refuse_any("cannot be imported; cover its occupied space with boxes")?;
@@ -248,20 +269,15 @@ fn arm_of(model: ArmModel, request: &Field, states: &[Field; 2]) -> Result<Arm, 
         }
     }
 
-    let first_list = |key: &str| {
-        Ok::<_, Error>(
-            states
-                .iter()
-                .map(|state| state.at(key).items())
-                .collect::<Result<Vec<_>, _>>()?
-                .into_iter()
-                .find(|list| !list.is_empty()),
-        )
-    };
-    if let Some(transforms) = first_list("multi_dof_joint_state.transforms")? {
-        arm.base = transforms[0].transform()?.into_pose();
+    let [first, second] = states.each_ref().map(|state| state.at("multi_dof_joint_state.transforms").items());
+    if let Some(transform) = first?.first().or(second?.first()) {
+        arm.base = transform.transform()?.into_pose();
     }
-    for attached in first_list("attached_collision_objects")?.unwrap_or_default() {
+    let [of_request, mut of_scene] =
+        [states[0].at("attached_collision_objects").items()?, states[1].at("attached_collision_objects").items()?];
+    let id = |attached: &Field| attached.at("object.id").text().ok();
+    of_scene.retain(|old| id(old).is_none() || of_request.iter().all(|new| id(new) != id(old)));
+    for attached in of_request.into_iter().chain(of_scene) {
         let link = attached.at("link_name").text()?;
         let objects = attached
             .at("object")

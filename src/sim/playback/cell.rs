@@ -3,6 +3,8 @@
 //! A gap changes no faster than the two shapes move. So each motion is halved, for the pairs that could still hold the
 //! smallest gap, until none can. The planners bound motion in another way, and measure spheres with their own kernel.
 
+use std::ops::Range;
+
 use parry3d_f64::math::{Pose, Rotation, Vector};
 use parry3d_f64::query;
 use parry3d_f64::shape::SharedShape;
@@ -19,6 +21,8 @@ const ACCURACY: f64 = 0.01;
 const TOLERANCE: f64 = 1e-6;
 /// A motion that turns a joint by more radians than this is refused, since it would take long to measure.
 const MOST_TURN: f64 = 1e4;
+/// About this many pairs are watched at a time.
+const BATCH: usize = 4096;
 
 struct Piece {
     shape: SharedShape,
@@ -28,6 +32,8 @@ struct Piece {
     owner: usize,
     /// How far from the part's origin its points are. A sphere moves as its centre does.
     reach: f64,
+    /// Of a sphere round it.
+    radius: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -53,7 +59,8 @@ pub(super) struct Cell {
     pieces: Vec<Piece>,
     obstacles: Vec<Piece>,
     bounds: Option<[Vector; 2]>,
-    pairs: Vec<(usize, Against)>,
+    /// For each part, the runs of pieces that it must keep clear of.
+    others: Vec<Vec<Range<usize>>>,
     state: Vec<f64>,
     margin: f64,
     tolerance: f64,
@@ -72,8 +79,15 @@ fn piece(object: &Object, owner: usize) -> Piece {
         Form::Cylinder { radius, length } => (SharedShape::cylinder(length / 2.0, radius), turn * upright),
         Form::Capsule { radius, length } => (SharedShape::capsule_z(length / 2.0, radius), turn),
     };
-    let size = if shape.as_ball().is_some() { 0.0 } else { shape.compute_local_bounding_sphere().radius };
-    Piece { shape, pose: Pose::from_parts(position.into(), turn), owner, reach: Vector::from(position).length() + size }
+    let radius = shape.compute_local_bounding_sphere().radius;
+    let size = if shape.as_ball().is_some() { 0.0 } else { radius };
+    Piece {
+        shape,
+        pose: Pose::from_parts(position.into(), turn),
+        owner,
+        reach: Vector::from(position).length() + size,
+        radius,
+    }
 }
 
 impl Cell {
@@ -82,21 +96,11 @@ impl Cell {
         let parts = linkage.parts.iter().enumerate();
         let pieces: Vec<Piece> =
             parts.flat_map(|(owner, part)| part.link.objects.iter().map(move |object| piece(object, owner))).collect();
-        let of_part = |part: usize| {
-            pieces.partition_point(|piece| piece.owner < part)..pieces.partition_point(|piece| piece.owner <= part)
-        };
-        let mut pairs = Vec::new();
-        for (index, part) in pieces.iter().map(|piece| &linkage.parts[piece.owner]).enumerate() {
-            pairs.extend(
-                (0..world.obstacles.len())
-                    .filter(|&obstacle| part.must_miss(obstacle))
-                    .map(|obstacle| (index, Against::Obstacle(obstacle))),
-            );
-            pairs.extend(world.bounds.and(part.body).map(|_| (index, Against::Bounds)));
-        }
+        let mut others = vec![Vec::new(); linkage.parts.len()];
         for &[other, part] in &linkage.pairs {
-            pairs.extend(
-                of_part(part).flat_map(|piece| of_part(other).map(move |other| (piece, Against::Piece(other)))),
+            others[part].push(
+                pieces.partition_point(|piece| piece.owner < other)
+                    ..pieces.partition_point(|piece| piece.owner <= other),
             );
         }
         let offsets = |piece: &Piece| {
@@ -106,10 +110,7 @@ impl Cell {
                 .map(|part| linkage.parts[part].origin.translation.length())
                 .sum::<f64>()
         };
-        let reach = pieces
-            .iter()
-            .map(|piece| piece.shape.compute_local_bounding_sphere().radius + piece.reach + offsets(piece))
-            .fold(0.0, f64::max);
+        let reach = pieces.iter().map(|piece| piece.radius + piece.reach + offsets(piece)).fold(0.0, f64::max);
         Self {
             origins: linkage
                 .parts
@@ -123,7 +124,7 @@ impl Cell {
             smallest: None,
             fault: None,
             margin,
-            pairs,
+            others,
             pieces,
             linkage,
         }
@@ -221,6 +222,32 @@ impl Cell {
         }
     }
 
+    /// Adds what `piece` could come nearer to than the smallest gap so far, in a motion that begins at `poses`.
+    fn add_watches(&self, piece: usize, poses: &[Pose], ends: [&[f64]; 2], watches: &mut Vec<Watch>) {
+        let (own, center) = (&self.pieces[piece], |piece: &Piece| (poses[piece.owner] * piece.pose).translation);
+        let (part, at, alone) = (&self.linkage.parts[own.owner], center(own), self.travel(own, None, ends));
+        let smallest = self.smallest.as_ref().map_or(f64::INFINITY, |gap| gap.distance);
+        let mut watch = |against: Against, rate: f64, apart: f64| {
+            watches.extend((apart - own.radius - rate < smallest).then_some(Watch {
+                piece,
+                against,
+                rate,
+                gaps: [0.0; 2],
+            }));
+        };
+        for other in self.obstacles.iter().filter(|other| part.must_miss(other.owner)) {
+            watch(Against::Obstacle(other.owner), alone, at.distance(other.pose.translation) - other.radius);
+        }
+        if self.bounds.and(part.body).is_some() {
+            watch(Against::Bounds, alone, f64::MIN);
+        }
+        for index in self.others[own.owner].iter().cloned().flatten() {
+            let other = &self.pieces[index];
+            let rate = self.travel(own, Some(other.owner), ends) + self.travel(other, Some(own.owner), ends);
+            watch(Against::Piece(index), rate, at.distance(center(other)) - other.radius);
+        }
+    }
+
     fn limit_fault(&self, [from, to]: [&[f64]; 2]) -> Option<String> {
         self.linkage.variables.iter().zip(from.iter().zip(to)).find_map(|(variable, (&from, &to))| {
             let joint = format!("`{}` of robot {}", printable(&variable.name), variable.arm);
@@ -245,22 +272,17 @@ impl Course for Cell {
     fn move_to(&mut self, to: &[f64], time_at: &dyn Fn(f64) -> f64) {
         let from = std::mem::replace(&mut self.state, to.to_vec());
         let (motion, fault) = (Motion { ends: [&from, to], time_at }, self.limit_fault([&from, to]));
-        let alone: Vec<f64> = self.pieces.iter().map(|piece| self.travel(piece, None, motion.ends)).collect();
-        let watch = |&(piece, against): &(usize, Against)| {
-            let relative =
-                |one: usize, other: usize| self.travel(&self.pieces[one], Some(self.pieces[other].owner), motion.ends);
-            let rate = if let Against::Piece(other) = against {
-                relative(piece, other) + relative(other, piece)
-            } else {
-                alone[piece]
-            };
-            Watch { piece, against, rate, gaps: [0.0; 2] }
-        };
-        let mut watches: Vec<Watch> = self.pairs.iter().map(watch).collect();
-        self.look(&mut watches, 0, &motion, 0.0);
-        self.look(&mut watches, 1, &motion, 1.0);
-        if fault.is_none() {
-            self.scan(watches, &motion, [0.0, 1.0]);
+        let (poses, mut watches) = (self.poses(motion.ends, 0.0), Vec::new());
+        for piece in 0..self.pieces.len() {
+            self.add_watches(piece, &poses, motion.ends, &mut watches);
+            if watches.len() >= BATCH || piece + 1 == self.pieces.len() {
+                self.look(&mut watches, 0, &motion, 0.0);
+                self.look(&mut watches, 1, &motion, 1.0);
+                let watches = std::mem::take(&mut watches);
+                if fault.is_none() {
+                    self.scan(watches, &motion, [0.0, 1.0]);
+                }
+            }
         }
         self.fault = self.fault.take().or(fault);
     }
