@@ -131,7 +131,7 @@ fn check_states(sampler: &dyn Sampler) -> Checked {
             format!("ended in {name} although its size is None, or went on although it is not")
         })?;
         if let Coverage::Net(radius) = coverage {
-            let Extents { low, widths } = Extents::of(space).shrunk(delta.max(radius));
+            let Extents { low, widths, .. } = Extents::of(space).shrunk(delta.max(radius));
             let high: Vec<f64> = low.iter().zip(widths).map(|(low, width)| low + width).collect();
             let measured = dispersion(&states, &low, &high);
             require(has_ended && measured <= radius * (1.0 + 1e-9), || {

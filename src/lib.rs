@@ -50,6 +50,7 @@ pub mod sampling;
 pub mod scenario;
 pub mod sim;
 pub mod space;
+mod tasks;
 #[cfg(test)]
 mod testing;
 mod text;

@@ -103,7 +103,8 @@ fn main() -> Result<()> {
         names.extend(TREE_WORLDS.split_whitespace().map(str::to_owned));
     } else if names.is_empty() {
         // The example's world has a margin, which the OMPL program measures in another way.
-        let has_discs = |name: &str| Scenario::open(name).is_ok_and(|world| world.point_world().is_none());
+        let has_discs =
+            |name: &str| Scenario::open(name).is_ok_and(|world| !world.discs().is_empty() && !world.has_task());
         names.extend(
             Scenario::built_in_names().filter(|&name| name != "narrow_room" && has_discs(name)).map(str::to_owned),
         );

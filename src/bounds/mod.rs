@@ -17,7 +17,8 @@ mod tests;
 
 pub use magnitude::Magnitude;
 pub use nets::{grid_samples, least_clearance, necessary_samples, sufficient_samples};
-pub use radii::{convergence_factor, mean_edge_share, prm_star_neighbours, prm_star_radius};
+pub(crate) use radii::ball_exponent;
+pub use radii::{convergence_factor, gdprm_radius, mean_edge_share, prm_star_neighbours, prm_star_radius};
 pub use random::{ball_share, blumer_samples, knn_radius, miss_probability, numerical_knn_radius, numerical_samples};
 
 /// β = δε/√(1+ε²): how far a point may be from its nearest sample. ε may be infinite.

@@ -126,7 +126,7 @@ impl BoundsArguments {
         }
         if let Some(name) = &self.sampler {
             let samples = draw(samplers, name, problem.space(), problem.start(), delta, &world.settings)?;
-            let Extents { low, widths } = Extents::of(problem.space());
+            let Extents { low, widths, .. } = Extents::of(problem.space());
             let high: Vec<f64> = low.iter().zip(widths).map(|(low, width)| low + width).collect();
             (set.count, set.dispersion) =
                 (Some((samples.len() / low.len()) as f64), Some(dispersion(&samples, &low, &high)));

@@ -3,9 +3,11 @@
 use eframe::egui::{Context, Theme};
 
 use super::command::Command;
+use super::editor::Tool;
 use super::files::{Intent, Purpose};
 use super::session::Cause;
 use super::window::Window;
+use crate::scenario::Part;
 
 const ZOOM_STEP: f64 = 1.5;
 
@@ -22,9 +24,9 @@ impl Window {
         self.asked.extend(pressed);
     }
 
-    /// Whether the canvas is the editor's. A point's world is only shown there.
+    /// Whether the canvas is the editor's. A world that is not planar is only shown there.
     pub(super) fn is_drawing(&self) -> bool {
-        !self.is_visiting && self.document.world().is_for_discs()
+        !self.is_visiting && self.document.world().is_planar()
     }
 
     pub(super) fn can(&self, command: Command) -> bool {
@@ -32,7 +34,13 @@ impl Window {
             Command::ExportPlan => self.replay().is_some(),
             Command::Undo => self.document.can_undo(),
             Command::Redo => self.document.can_redo(),
-            Command::Duplicate | Command::Delete => !self.is_visiting && self.editor.has_removable_selection(),
+            Command::Duplicate | Command::Delete => {
+                let is_obstacle = matches!(self.editor.selected, Some(Part::Obstacle(_)));
+                !self.is_visiting
+                    && self.editor.has_removable_selection()
+                    && (is_obstacle || self.document.world().chore.is_none())
+            }
+            Command::Use(Tool::Robot) => self.is_drawing() && self.document.world().is_team(),
             Command::Use(_) => self.is_drawing(),
             Command::Play
             | Command::Rewind

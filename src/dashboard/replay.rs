@@ -75,7 +75,9 @@ impl Replay {
         let gaps = self.tightest().into_iter().chain(&self.film()?.gaps);
         let gap = gaps.min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))?;
         let (world, state) = (self.run.plan.scenario(), self.state_at(time)?);
-        let Some(disc) = world.discs().get(gap.robot) else { return Some((gap.clone(), None)) };
+        let Some(disc) = world.discs().get(gap.robot).filter(|_| world.is_team()) else {
+            return Some((gap.clone(), None));
+        };
         let (at, radius) = (position(&state, gap.robot), disc.radius);
         let on_walls = |shape: &Shape| {
             let points = shape.walls().into_iter().map(|wall| (nearest_on_segment(at, wall.a, wall.b), wall.radius));

@@ -8,7 +8,7 @@ use super::View;
 use super::canvas::Canvas;
 use super::command::Command;
 use super::document::{Document, Version};
-use super::editor::Editor;
+use super::editor::{Editor, Tool};
 use super::files::Files;
 use super::panels::BoundsPlot;
 use super::replay::{Cursor, Replay};
@@ -142,7 +142,7 @@ impl Window {
             self.show_run(run, is_asked);
             context.request_repaint();
         }
-        let mode = if self.visible().world.is_for_discs() { self.cursor.mode() } else { Mode::Exact };
+        let mode = if self.visible().world.is_team() { self.cursor.mode() } else { Mode::Exact };
         let replays = self.shown.iter_mut().chain(&mut self.compared);
         self.is_filming =
             replays.map(|replay| replay.update(context, mode)).filter(|&is_filming| is_filming).count() > 0;
@@ -170,7 +170,7 @@ impl Window {
             return;
         }
         self.editor.check_selection(&now.world);
-        if !now.world.is_for_discs() {
+        if !now.world.is_planar() || !now.world.is_team() && self.editor.tool() == Tool::Robot {
             self.editor.forget();
         }
         self.cursor.pause_at(0.0);

@@ -1,5 +1,7 @@
 //! Exact distances, one at a time. `kernels` does the same arithmetic on many at once.
 
+use std::f64::consts::TAU;
+
 use glam::DVec2;
 
 /// The squared distance between two points of any dimension.
@@ -51,8 +53,12 @@ pub(crate) fn crosses_ray(point: DVec2, a: DVec2, b: DVec2) -> bool {
     (a.y > point.y) != (b.y > point.y) && ((b - a).perp_dot(point - a) > 0.0) == (b.y > a.y)
 }
 
-/// The reference that the vector kernels and the broad phase are tested against.
-#[cfg(test)]
+/// The same angle, from -π to π. It is odd, so half a turn and its reverse go the same way round.
+#[inline]
+pub(crate) fn wrapped(angle: f64) -> f64 {
+    angle - TAU * (angle / TAU).round()
+}
+
 pub(crate) fn segment_to_segment_sq(p: DVec2, q: DVec2, a: DVec2, b: DVec2) -> f64 {
     if segments_cross(p, q, a, b) {
         return 0.0;

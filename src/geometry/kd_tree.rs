@@ -101,6 +101,10 @@ impl KdTree {
         self.columns[leaf * self.dimension..].iter_mut().zip(point).for_each(|(column, &value)| column[slot] = value);
     }
 
+    pub(crate) fn dimension(&self) -> usize {
+        self.dimension
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.len
     }

@@ -1,5 +1,6 @@
 //! Shapes, exact distances, the broad phase, nearest neighbours and the vector kernels.
 
+mod convex;
 mod cover;
 pub(crate) mod distance;
 mod grid;
@@ -10,6 +11,8 @@ mod shape;
 mod solid;
 mod workspace;
 
+pub(crate) use convex::are_apart;
+pub(crate) use distance::wrapped;
 pub(crate) use grid::Grid;
 pub(crate) use kd_tree::KdTree;
 pub use kernels::instruction_set;

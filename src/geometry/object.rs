@@ -105,6 +105,15 @@ impl Form {
         point.clamp(-half, half)
     }
 
+    /// The point of its core that is farthest along `towards`.
+    pub(crate) fn farthest_in_core(&self, towards: DVec3) -> DVec3 {
+        let half = self.core().0;
+        match self.is_cylinder() {
+            true => (half.x * towards.truncate().normalize_or_zero()).extend(half.z.copysign(towards.z)),
+            false => half.copysign(towards),
+        }
+    }
+
     /// How far it reaches from its centre along the unit vector `towards`.
     pub(crate) fn reach(&self, towards: DVec3) -> f64 {
         let (half, rounding) = self.core();
@@ -151,6 +160,25 @@ impl Object {
     /// An object with no name.
     pub fn new(form: Form, pose: Pose) -> Self {
         Self { name: None, form, pose }
+    }
+
+    /// The least and the greatest corner of the upright box round it.
+    pub(crate) fn extent(&self) -> [DVec3; 2] {
+        let pose = self.pose.transform();
+        let reach = DVec3::from(DVec3::AXES.map(|axis| self.form.reach(pose.matrix3.transpose() * axis)));
+        [pose.translation - reach, pose.translation + reach]
+    }
+
+    /// Whether it would still meet `other` if it were a thousandth smaller.
+    pub(crate) fn sinks_into(&self, other: &Self) -> bool {
+        let (own, shrinking) = (other.pose.transform().inverse() * self.pose.transform(), 0.999);
+        let farthest = |towards: DVec3| {
+            own.transform_point3(shrinking * self.form.farthest_in_core(own.matrix3.transpose() * towards))
+                - other.form.farthest_in_core(-towards)
+        };
+        let (guess, hair) =
+            (own.translation - other.form.nearest_in_core(own.translation), 1e-9 * self.form.core().0.length());
+        !super::are_apart(farthest, guess, shrinking * self.form.core().1 + other.form.core().1 + hair)
     }
 }
 

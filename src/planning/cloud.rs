@@ -4,16 +4,33 @@ use std::collections::BinaryHeap;
 
 use super::{Monitor, Stop};
 use crate::geometry::KdTree;
-use crate::space::Space;
+use crate::space::{CurvedSpace, Space};
 
 /// A state's distance from a query, and its index.
 pub(super) type Near = (f64, u32);
+
+/// Which way distances are measured, in a space whose motions cannot be reversed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Way {
+    /// From the query to the states.
+    Out,
+    In,
+}
+
+impl Way {
+    /// The two ends of a motion, in the order in which it passes them.
+    pub(super) fn order<T>(self, query: T, other: T) -> [T; 2] {
+        if self == Self::Out { [query, other] } else { [other, query] }
+    }
+}
 
 pub(super) struct Cloud<'a> {
     pub(super) space: &'a dyn Space,
     dimension: usize,
     states: Vec<f64>,
-    /// It holds the states that can be found. In a space that is not Euclidean it is only a list of them.
+    /// For a robot that steers, a point for each state, by which the tree rules most states out.
+    embedding: Option<(&'a CurvedSpace, Vec<f64>)>,
+    /// It holds the states that can be found. In any other space that is not Euclidean it is only a list of them.
     tree: KdTree,
     is_euclidean: bool,
     motion_effort: usize,
@@ -22,14 +39,17 @@ pub(super) struct Cloud<'a> {
 impl<'a> Cloud<'a> {
     pub(super) fn new(space: &'a dyn Space) -> Self {
         let dimension = space.dimension();
-        let motion_effort = 4 + dimension * if space.as_arms().is_some() { 10 } else { 1 };
+        let usual_effort = 4 + dimension * if space.as_arms().is_some() { 10 } else { 1 };
+        let (curved, mut point) = (space.as_curved(), vec![]);
+        curved.inspect(|curved| curved.gait.embed(&vec![0.0; dimension], &mut point));
         Self {
             space,
             dimension,
             states: Vec::new(),
-            tree: KdTree::new(dimension),
+            embedding: curved.map(|curved| (curved, Vec::new())),
+            tree: KdTree::new(point.len().max(dimension)),
             is_euclidean: space.is_euclidean(),
-            motion_effort,
+            motion_effort: curved.map_or(usual_effort, |curved| curved.efforts()[1]),
         }
     }
 
@@ -49,13 +69,21 @@ impl<'a> Cloud<'a> {
 
     /// With room for the tree to be built again.
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.states[..]) + 2 * self.tree.bytes()
+        size_of_val(&self.states[..])
+            + self.embedding.as_ref().map_or(0, |(_, points)| size_of_val(&points[..]))
+            + 2 * self.tree.bytes()
     }
 
     pub(super) fn push(&mut self, state: &[f64]) -> u32 {
         let index = self.len() as u32;
         self.states.extend_from_slice(state);
-        self.tree.insert(&self.states, index);
+        match &mut self.embedding {
+            Some((curved, points)) => {
+                curved.gait.embed(state, points);
+                self.tree.insert(points, index);
+            }
+            None => self.tree.insert(&self.states, index),
+        }
         index
     }
 
@@ -77,40 +105,71 @@ impl<'a> Cloud<'a> {
         self.states.extend(order.iter().flat_map(|&index| &states[index as usize * dimension..][..dimension]));
         let mut names: Vec<u32> = self.tree.listed().chain(before as u32..self.len() as u32).collect();
         monitor.spend(40 * names.len());
-        let built = KdTree::of(dimension, &self.states, &mut names, proceed);
-        self.tree = built.inspect_err(|_| self.states.truncate(before * dimension))?;
+        if let Some((curved, points)) = &mut self.embedding {
+            self.states[before * dimension..]
+                .chunks_exact(dimension)
+                .for_each(|state| curved.gait.embed(state, points));
+        }
+        let built = KdTree::of(self.tree.dimension(), self.points(), &mut names, proceed);
+        if built.is_err() {
+            self.states.truncate(before * dimension);
+            self.embedding.iter_mut().for_each(|(_, points)| points.truncate(before * self.tree.dimension()));
+        }
+        self.tree = built?;
         Ok(())
+    }
+
+    /// What the tree is made of.
+    fn points(&self) -> &[f64] {
+        self.embedding.as_ref().map_or(&self.states, |(_, points)| points)
     }
 
     /// From now on, only the states that pass `keep` can be found.
     pub(super) fn retain(&mut self, keep: impl Fn(u32) -> bool, monitor: &Monitor) -> Result<(), Stop> {
         let mut names: Vec<u32> = self.tree.listed().filter(|&index| keep(index)).collect();
         monitor.spend(20 * self.tree.len());
-        self.tree = KdTree::of(self.dimension, &self.states, &mut names, || monitor.check(self.len(), self.bytes()))?;
+        self.tree =
+            KdTree::of(self.tree.dimension(), self.points(), &mut names, || monitor.check(self.len(), self.bytes()))?;
         Ok(())
     }
 
     /// Calls `visit` as [`KdTree::search`] does, with squared distances.
     #[inline]
-    fn search(&self, query: &[f64], mut limit: f64, monitor: &Monitor, mut visit: impl FnMut(f64, u32) -> f64) {
+    fn search(
+        &self,
+        query: &[f64],
+        way: Way,
+        mut limit: f64,
+        monitor: &Monitor,
+        mut visit: impl FnMut(f64, u32) -> f64,
+    ) {
         if self.is_euclidean {
             return monitor.spend(self.tree.search(query, limit, visit));
         }
-        for index in self.tree.listed() {
-            let distance = self.space.distance(query, self.state(index)).powi(2);
+        let (first_limit, effort) = (limit, self.embedding.as_ref().map_or(2, |(curved, _)| curved.efforts()[0]));
+        let mut measure = |index: u32| {
+            let [from, to] = way.order(query, self.state(index));
+            let distance = self.space.distance(from, to).powi(2);
+            monitor.spend(effort);
             if distance <= limit {
                 limit = visit(distance, index);
             }
-        }
-        monitor.spend(2 * self.tree.len());
+            limit
+        };
+        let Some((curved, _)) = &self.embedding else {
+            return self.tree.listed().for_each(|index| _ = measure(index));
+        };
+        let mut point = Vec::with_capacity(self.tree.dimension());
+        curved.gait.embed(query, &mut point);
+        monitor.spend(self.tree.search(&point, first_limit, |_, index| measure(index)));
     }
 
     /// Replaces `found` with the states within `radius` of `query`.
-    pub(super) fn within(&self, query: &[f64], radius: f64, found: &mut Vec<Near>, monitor: &Monitor) {
+    pub(super) fn within(&self, query: &[f64], way: Way, radius: f64, found: &mut Vec<Near>, monitor: &Monitor) {
         // Some points of a lattice lie exactly on the sphere.
         let limit = radius * radius * (1.0 + 2e-10);
         found.clear();
-        self.search(query, limit, monitor, |distance, index| {
+        self.search(query, way, limit, monitor, |distance, index| {
             found.push((distance.sqrt(), index));
             limit
         });
@@ -118,10 +177,10 @@ impl<'a> Cloud<'a> {
     }
 
     /// Replaces `found` with the `count` states nearest to `query`, the nearest first.
-    pub(super) fn nearest(&self, query: &[f64], count: usize, found: &mut Vec<Near>, monitor: &Monitor) {
+    pub(super) fn nearest(&self, query: &[f64], way: Way, count: usize, found: &mut Vec<Near>, monitor: &Monitor) {
         let count = count.min(self.tree.len());
         let mut heap = BinaryHeap::with_capacity(count);
-        self.search(query, if count == 0 { -1.0 } else { f64::INFINITY }, monitor, |distance, index| {
+        self.search(query, way, if count == 0 { -1.0 } else { f64::INFINITY }, monitor, |distance, index| {
             let entry = (distance.to_bits(), index);
             if heap.len() < count {
                 heap.push(entry);
@@ -138,9 +197,9 @@ impl<'a> Cloud<'a> {
     }
 
     /// The nearest state to `query`, in a cloud that is not empty.
-    pub(super) fn closest(&self, query: &[f64], monitor: &Monitor) -> Near {
+    pub(super) fn closest(&self, query: &[f64], way: Way, monitor: &Monitor) -> Near {
         let mut best = (f64::INFINITY, 0);
-        self.search(query, best.0, monitor, |distance, index| {
+        self.search(query, way, best.0, monitor, |distance, index| {
             best = (distance, index);
             distance
         });

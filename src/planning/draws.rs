@@ -28,7 +28,7 @@ pub struct Draws<'a> {
 }
 
 impl<'a> Draws<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         stream: Box<dyn SampleStream + 'a>,
         dimension: usize,
         monitor: &'a Monitor,

@@ -145,9 +145,30 @@ pub struct Solution {
     pub(crate) gamma: Option<f64>,
     /// Whether the space is one in which there can be certificates and proofs.
     pub(crate) theorem_applies: bool,
+    /// In a task, the object that could not be moved.
+    pub(crate) blocking_object: Option<usize>,
 }
 
 impl Solution {
+    /// An answer about which nothing more is known yet, in a space to which the (δ, ε) theorem does not apply.
+    pub(crate) fn plain(answer: Answer, epsilon: f64) -> Self {
+        let (length, lower_bound, delta, seconds, stats, advice, gamma, theorem_applies, blocking_object) =
+            Default::default();
+        Self {
+            answer,
+            length,
+            lower_bound,
+            delta,
+            epsilon,
+            seconds,
+            stats,
+            advice,
+            gamma,
+            theorem_applies,
+            blocking_object,
+        }
+    }
+
     /// The waypoints of the path, if there is one.
     pub fn path(&self) -> Option<&[Vec<f64>]> {
         if let Answer::Path { waypoints, .. } = &self.answer { Some(waypoints) } else { None }

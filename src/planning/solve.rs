@@ -77,6 +77,9 @@ pub fn solve(
         }
         space.as_arms().inspect(|arms| arms.unwrap(waypoints));
         let found = *length.insert(space.path_length(waypoints));
+        if let Some(curved) = space.as_curved() {
+            *waypoints = curved.gait.spell_out(waypoints);
+        }
         // Rounding can put the bound a hair above a path that attains it.
         if lower_bound <= found * (1.0 + 1e-12) {
             lower_bound = lower_bound.min(found);
@@ -111,6 +114,7 @@ pub fn solve(
         advice,
         gamma,
         theorem_applies,
+        blocking_object: None,
     })
 }
 

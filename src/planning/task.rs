@@ -11,7 +11,7 @@ use crate::space::{DiscTeam, Space, position};
 use crate::text::round_down_to_digits;
 
 /// The effort, some tens of seconds at most, after which a planner that could go on for ever gives up.
-const PATIENCE: u64 = 1_000_000_000;
+pub(crate) const PATIENCE: u64 = 1_000_000_000;
 /// A larger lattice is not listed for a planner that may need only a few of its points.
 const MOST_LISTED_POINTS: f64 = 200_000.0;
 const MOST_SHUFFLED_NUMBERS: f64 = 4e7;
@@ -155,12 +155,6 @@ impl<'a> Task<'a> {
             ""
         };
         Outcome::not_found(stop).with_advice(format!("{advice}{caveat}"))
-    }
-
-    pub(super) fn needs_reversible(&self, planner: &str) -> Result<(), Error> {
-        let unsuited =
-            || Error::Settings(format!("{planner} runs motions both ways, and this space's go only one way"));
-        self.space.is_reversible().then_some(()).ok_or_else(unsuited)
     }
 
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.

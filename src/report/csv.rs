@@ -1,39 +1,50 @@
-//! The trajectory as a table: time, then each robot's coordinates.
+//! The trajectory as a table: time, then each robot's coordinates, then each object's.
 
 use std::io::{self, Write};
 
-use crate::Plan;
 use crate::text::printable;
+use crate::{Plan, Scenario};
 
 const STEP_SECONDS: f64 = 0.05;
 /// A longer trajectory gets a longer step.
 const MOST_ROWS: f64 = 20_000.0;
 
+/// For each robot and object: what to call it if its name will not do, its name, and its axes' names.
+fn owners(world: &Scenario) -> Vec<(String, Option<String>, Vec<String>)> {
+    let robots = world.movers().into_iter().enumerate().map(|(index, robot)| {
+        let axis = |axis: usize| match robot.joints.get(axis) {
+            Some(joint) => printable(&joint.name).replace([',', ';', '"'], "_"),
+            None if robot.axes.len() <= 3 => ["x", "y", "z"][axis].to_owned(),
+            None => format!("x{axis}"),
+        };
+        let axes = world.solo().map_or_else(|| (0..robot.axes.len()).map(axis).collect(), |solo| solo.axis_names());
+        (format!("robot{index}"), robot.name.map(printable), axes)
+    });
+    let objects = world.chore.iter().flat_map(|chore| {
+        let axes = || chore.axis_names().iter().map(|&axis| axis.to_owned()).collect();
+        (0..chore.len()).map(move |index| (format!("object{index}"), chore.name(index).map(printable), axes()))
+    });
+    robots.chain(objects).collect()
+}
+
 /// With no path, only the header is written.
 pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     write!(out, "time")?;
-    let robots = plan.scenario().movers();
-    let names: Vec<Option<String>> = robots.iter().map(|robot| robot.name.map(printable)).collect();
-    for (index, name) in names.iter().enumerate() {
+    let owners = owners(plan.scenario());
+    for (stand_in, name, axes) in &owners {
         // A spreadsheet would run a heading that begins like a formula.
         let stands_alone = |name: &str| {
-            name.starts_with(char::is_alphabetic) && names.iter().flatten().filter(|other| *other == name).count() == 1
+            name.starts_with(char::is_alphabetic)
+                && owners.iter().filter(|other| other.1.as_deref() == Some(name)).count() == 1
         };
         let heading = match name {
             Some(name) if stands_alone(name) => name.clone(),
-            Some(name) => format!("robot{index}_{name}"),
-            None => format!("robot{index}"),
+            Some(name) => format!("{stand_in}_{name}"),
+            None => stand_in.clone(),
         };
         let quote = if heading.contains([',', ';', '"']) { "\"" } else { "" };
         let heading = heading.replace('"', "\"\"");
-        for axis in 0..robots[index].axes.len() {
-            let axis = match robots[index].joints.get(axis) {
-                Some(joint) => printable(&joint.name).replace([',', ';', '"'], "_"),
-                None if robots[index].axes.len() <= 3 => ["x", "y", "z"][axis].to_owned(),
-                None => format!("x{axis}"),
-            };
-            write!(out, ",{quote}{heading}_{axis}{quote}")?;
-        }
+        axes.iter().try_for_each(|axis| write!(out, ",{quote}{heading}_{axis}{quote}"))?;
     }
     writeln!(out)?;
     let Some(trajectory) = plan.trajectory() else { return Ok(()) };

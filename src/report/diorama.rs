@@ -1,4 +1,4 @@
-//! A world of arms as it looks from some direction: flat shapes, and the order to paint them in.
+//! A world in three dimensions as it looks from some direction: flat shapes, and the order to paint them in.
 //!
 //! The view is orthographic, so a sphere is a disc of its own radius, and a flat picture can be panned and zoomed as any other.
 
@@ -7,8 +7,10 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 use rapier2d_f64::parry::transformation::convex_hull;
 
+use super::figure::{TRAIL_POINTS, object_colour};
 use crate::geometry::{Ball, Bounds, Form};
-use crate::scenario::ArmWorld;
+use crate::scenario::{Chore, Pack, Scenario, pose_of};
+use crate::sim::Trajectory;
 use crate::space::Linkage;
 use crate::text::round_step;
 
@@ -57,12 +59,19 @@ pub(crate) struct Bead {
 pub(crate) enum Item {
     Obstacle(usize),
     Bead(usize),
+    Prop(usize),
 }
+
+/// A form in its place, with an obstacle's index in the world or the number of a moving thing's colour.
+pub(crate) type Solid = (usize, Form, DAffine3);
 
 pub(crate) struct Diorama {
     linkage: Linkage,
-    /// Each with its index in the world. Those far from the arms are left out, and a box is cut down.
-    pub(crate) obstacles: Vec<(usize, Form, DAffine3)>,
+    /// The objects that an arm packs, and the edges of their region.
+    pack: Option<Pack>,
+    pub(crate) region: Vec<[DVec3; 2]>,
+    /// Those far from the robots are left out, and a box is cut down.
+    pub(crate) obstacles: Vec<Solid>,
     /// For each arm, the part whose way is drawn.
     tips: Vec<usize>,
     /// The grid on the floor, and the edges of the bounds.
@@ -70,6 +79,8 @@ pub(crate) struct Diorama {
     pub(crate) walls: Vec<[DVec3; 2]>,
     /// The moving spheres at the goal.
     pub(crate) ghosts: Vec<Bead>,
+    /// The parts of a free body at the goal.
+    pub(crate) ghost_props: Vec<Solid>,
     pub(crate) start: Vec<f64>,
     /// The middle of the scene, which stays put as the viewer goes round.
     pivot: DVec3,
@@ -79,8 +90,12 @@ pub(crate) struct Diorama {
 }
 
 impl Diorama {
-    pub(crate) fn new(world: &ArmWorld) -> Self {
-        let (linkage, [start, goal]) = (world.linkage(), world.ends());
+    pub(crate) fn of(whole: &Scenario) -> Option<Self> {
+        let (world, start) = (whole.room()?, whole.start());
+        let (linkage, goal) = whole
+            .solo()
+            .map_or_else(|| (world.linkage(), world.ends()[1].clone()), |body| (body.linkage(), body.goal.clone()));
+        let pack = if let Some(Chore::Pack(pack)) = &whole.chore { Some(pack.clone()) } else { None };
         let (parts, poses) = (&linkage.parts, linkage.poses(&start));
         let joints = |part: usize| linkage.chain(part).filter(|&above| parts[above].motion.is_some()).count();
         let tip = |arm: usize| {
@@ -88,9 +103,24 @@ impl Diorama {
             own.max_by_key(|&part| (joints(part), parts[part].link.spheres.is_empty(), part)).unwrap_or(0)
         };
         let (tips, home) = ((0..linkage.arms()).map(tip).collect(), Orbit { yaw: 0.0, pitch: 0.42 });
-        let (obstacles, grid, walls, ghosts) = Default::default();
+        let (obstacles, grid, walls, ghosts, ghost_props) = Default::default();
         let extent = Bounds { min: [0.0; 2], max: [1.0; 2] };
-        let mut scene = Self { linkage, obstacles, tips, grid, walls, ghosts, start, pivot: DVec3::ZERO, home, extent };
+        let region = pack.iter().flat_map(|pack| box_edges(pack.into)).collect();
+        let mut scene = Self {
+            linkage,
+            pack,
+            region,
+            obstacles,
+            tips,
+            grid,
+            walls,
+            ghosts,
+            ghost_props,
+            start,
+            pivot: DVec3::ZERO,
+            home,
+            extent,
+        };
         let at_start = scene.beads(&scene.start);
         scene.ghosts = scene
             .beads(&goal)
@@ -99,9 +129,19 @@ impl Diorama {
             .filter(|(goal, start)| goal.ball != start.ball)
             .map(|(goal, _)| goal)
             .collect();
-        let beads = at_start.iter().chain(&scene.ghosts).map(|bead| bead.ball);
-        let arms =
-            Ball::around(beads.clone().chain(poses.iter().map(|pose| Ball { center: pose.translation, radius: 0.0 })));
+        scene.ghost_props = if scene.is_of_body() { scene.props(&goal) } else { Vec::new() };
+        let room = world.bounds.filter(|_| scene.is_of_body()).into_iter().flat_map(box_edges);
+        let props = scene
+            .props(&scene.start)
+            .into_iter()
+            .map(|(_, form, pose)| Ball { center: pose.translation, radius: form.core().0.length() + form.core().1 });
+        let frames = room.chain(scene.region.iter().copied()).flatten().map(|center| Ball { center, radius: 0.0 });
+        let balls: Vec<Ball> =
+            at_start.iter().chain(&scene.ghosts).map(|bead| bead.ball).chain(props).chain(frames).collect();
+        let beads = balls.iter().copied();
+        let arms = Ball::around(beads.clone().chain(
+            poses.iter().filter(|_| !scene.is_of_body()).map(|pose| Ball { center: pose.translation, radius: 0.0 }),
+        ));
 
         for (index, object) in world.obstacles.iter().enumerate() {
             let (mut form, mut pose, room) = (object.form, object.pose.transform(), 2.0 * arms.radius);
@@ -129,19 +169,32 @@ impl Diorama {
                 .map(|(_, form, pose)| pose.translation.z - form.reach(pose.matrix3.transpose().z_axis)),
         );
         let floor = floor.chain(world.arms.iter().map(|arm| arm.base.position[2])).fold(f64::MAX, f64::min);
+        let floor = world.bounds.filter(|_| scene.is_of_body()).map_or(floor, |[min, _]| min[2]);
         scene.add_grid([low, high].map(DVec3::truncate), floor);
         scene.pivot = low.midpoint(high);
-        let ahead = (scene.pivot - base).truncate();
+        let ahead = if scene.is_of_body() { DVec2::from_angle(-0.15) } else { (scene.pivot - base).truncate() };
         scene.home.yaw = ahead.y.atan2(ahead.x) + if world.arms.len() > 1 { 4.4 } else { 4.2 };
-        if let Some([min, max]) = world.bounds.map(|corners| corners.map(DVec3::from)) {
-            let corners = box_corners((max - min) / 2.0).map(|corner| corner + min.midpoint(max));
-            let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| [from, from | bit])).filter(|[from, to]| from != to);
-            scene.walls = edges.map(|ends| ends.map(|end: usize| corners[end])).collect();
-        }
+        scene.walls = world.bounds.map(box_edges).unwrap_or_default();
         let view = scene.view(scene.home);
         let seen = Bounds::around(points.iter().map(|&point| view.flat(point)));
         scene.extent = Bounds::around([seen.low() - 0.12 * arms.radius, seen.high() + 0.12 * arms.radius]);
-        scene
+        Some(scene)
+    }
+
+    /// Whether the robot is a free body, whose state is its pose.
+    pub(crate) fn is_of_body(&self) -> bool {
+        self.linkage.variables.is_empty()
+    }
+
+    /// What moves and is not drawn as spheres: a free body's parts, or the objects of a task.
+    pub(crate) fn props(&self, state: &[f64]) -> Vec<Solid> {
+        if self.is_of_body() {
+            let (pose, parts) =
+                (pose_of(state).transform(), self.linkage.parts.iter().flat_map(|part| &part.link.objects));
+            return parts.map(|part| (0, part.form, pose * part.pose.transform())).collect();
+        }
+        let objects = self.pack.iter().flat_map(|pack| pack.objects_at(state)).enumerate();
+        objects.map(|(index, object)| (object_colour(index), object.form, object.pose.transform())).collect()
     }
 
     fn add_grid(&mut self, [low, high]: [DVec2; 2], floor: f64) {
@@ -178,34 +231,34 @@ impl Diorama {
         (0..parts.len()).flat_map(of_part).collect()
     }
 
-    /// Where each arm's tool is. There are none for a state of another size.
+    /// Where each arm's tool is, or a free body's origin. There are none for a state of another size.
     pub(crate) fn tools(&self, state: &[f64]) -> Vec<DVec3> {
-        let poses = (state.len() == self.start.len()).then(|| self.linkage.poses(state));
+        if self.is_of_body() {
+            return state.first_chunk().map(|&place| DVec3::from(place)).into_iter().collect();
+        }
+        let poses =
+            [self.start.len(), self.linkage.variables.len()].contains(&state.len()).then(|| self.linkage.poses(state));
         poses.iter().flat_map(|poses| self.tips.iter().map(|&tip| poses[tip].translation)).collect()
     }
 
     /// The way of each arm's tool along a path.
-    pub(crate) fn trails(&self, path: &[Vec<f64>]) -> Trails {
+    pub(crate) fn trails(&self, trajectory: Option<&Trajectory>) -> Trails {
         let mut trails = vec![Vec::new(); self.tips.len()];
-        for ends in path.windows(2) {
-            let widest = ends[0].iter().zip(&ends[1]).map(|(a, b)| (b - a).abs()).fold(0.0, f64::max);
-            let steps = (widest / 0.02).ceil().clamp(1.0, 400.0);
-            for share in (0..=steps as u32).map(|step| f64::from(step) / steps) {
-                let state: Vec<f64> = ends[0].iter().zip(&ends[1]).map(|(a, b)| a + (b - a) * share).collect();
-                trails.iter_mut().zip(self.tools(&state)).for_each(|(trail, at)| trail.push(at));
-            }
+        for state in trajectory.iter().flat_map(|trajectory| trajectory.states_along(TRAIL_POINTS)) {
+            trails.iter_mut().zip(self.tools(&state)).for_each(|(trail, at)| trail.push(at));
         }
         trails
     }
 
-    /// The obstacles and `beads`, the farthest first. Two convex things are ordered by the plane that best parts them.
-    pub(crate) fn order(&self, view: &View, beads: &[Bead]) -> Vec<Item> {
+    /// The obstacles, `beads` and `props`, the farthest first. Two convex things are ordered by the plane that best parts them.
+    pub(crate) fn order(&self, view: &View, beads: &[Bead], props: &[Solid]) -> Vec<Item> {
         let of_beads = beads.iter().enumerate().map(|(index, Bead { ball, .. })| {
             (Item::Bead(index), Form::Sphere { radius: ball.radius }, DAffine3::from_translation(ball.center))
         });
         let of_obstacles =
             self.obstacles.iter().enumerate().map(|(index, &(_, form, pose))| (Item::Obstacle(index), form, pose));
-        let mut things: Vec<_> = of_obstacles.chain(of_beads).collect();
+        let of_props = props.iter().enumerate().map(|(index, &(_, form, pose))| (Item::Prop(index), form, pose));
+        let mut things: Vec<_> = of_obstacles.chain(of_beads).chain(of_props).collect();
         let towards = view.axes.z_axis;
         things.sort_by(|a, b| a.2.translation.dot(towards).total_cmp(&b.2.translation.dot(towards)));
         let reach =
@@ -249,6 +302,13 @@ impl Diorama {
     }
 }
 
+fn box_edges(corners: [[f64; 3]; 2]) -> Vec<[DVec3; 2]> {
+    let [min, max] = corners.map(DVec3::from);
+    let corners = box_corners((max - min) / 2.0).map(|corner| corner + min.midpoint(max));
+    let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| [from, from | bit])).filter(|[from, to]| from != to);
+    edges.map(|ends| ends.map(|end: usize| corners[end])).collect()
+}
+
 fn box_corners(half: DVec3) -> [DVec3; 8] {
     std::array::from_fn(|corner| half * DVec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 })))
 }
@@ -264,8 +324,8 @@ impl View {
         (self.axes.transpose() * (point - self.pivot)).truncate()
     }
 
-    /// The convex faces of an obstacle that can be seen, each with how much lighter than the others it is.
-    pub(crate) fn faces(&self, &(_, form, pose): &(usize, Form, DAffine3)) -> Vec<(Vec<DVec2>, f32)> {
+    /// The convex faces of a solid that can be seen, each with how much lighter than the others it is.
+    pub(crate) fn faces(&self, &(_, form, pose): &Solid) -> Vec<(Vec<DVec2>, f32)> {
         let ((half, rounding), place) = (form.core(), |point: DVec3| self.flat(pose.transform_point3(point)));
         let light = (self.axes * DVec3::new(-0.45, 0.0, 0.45) + DVec3::Z).normalize();
         let circle = || (0..CORNERS).map(|corner| DVec2::from_angle(TAU * f64::from(corner) / f64::from(CORNERS)));

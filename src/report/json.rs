@@ -9,8 +9,8 @@ use serde_json::Number;
 use super::verdict;
 use crate::file::read_text;
 use crate::planning::{Answer, Guarantee, Stop};
-use crate::scenario::Scenario;
-use crate::sim::{Body, Gap, Mode, Playback};
+use crate::scenario::{Chore, Scenario};
+use crate::sim::{Body, Gap, Mode, Playback, Trajectory};
 use crate::{Error, Plan, Verdict};
 
 const VERSION: u64 = 1;
@@ -34,6 +34,7 @@ struct PlanReport<'a> {
     margin: f64,
     edges: &'static str,
     blocking_robots: &'a [usize],
+    blocking_objects: &'a [usize],
     reason: Option<&'static str>,
     min_clearance: Option<f64>,
     closest_approach: Option<Approach>,
@@ -41,6 +42,33 @@ struct PlanReport<'a> {
     stats: BTreeMap<&'a str, Option<Number>>,
     times: &'a [f64],
     path: &'a [Vec<f64>],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    controls: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    actions: Option<Vec<Action<'a>>>,
+}
+
+#[derive(Serialize)]
+struct Action<'a> {
+    action: &'static str,
+    object: usize,
+    name: Option<&'a str>,
+    waypoint: usize,
+    time: f64,
+}
+
+fn actions<'a>(chore: &'a Chore, trajectory: &Trajectory) -> Vec<Action<'a>> {
+    let of_haul = |object: usize, [pick, place]: [usize; 2]| {
+        let action = |(action, waypoint): (_, usize)| Action {
+            action,
+            object,
+            name: chore.name(object),
+            waypoint,
+            time: trajectory.times()[waypoint],
+        };
+        [("pick", pick), ("place", place)].map(action)
+    };
+    chore.hauls(trajectory.waypoints()).into_iter().flat_map(|haul| of_haul(haul.object, haul.waypoints)).collect()
 }
 
 #[derive(Serialize)]
@@ -99,6 +127,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         margin: world.settings.margin,
         edges: if world.settings.sampled_edges.is_some() { "sampled" } else { "proved" },
         blocking_robots: solution.blocking_robots(),
+        blocking_objects: solution.blocking_object.as_slice(),
         reason: match solution.answer {
             Answer::NotFound(Stop::TimeLimit) => Some("time_limit"),
             Answer::NotFound(Stop::MemoryLimit) => Some("memory_limit"),
@@ -113,6 +142,8 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         stats: solution.stats.iter().map(|(name, &value)| (name.as_str(), number(value))).collect(),
         times: plan.trajectory().map_or(&[], |trajectory| trajectory.times()),
         path: solution.path().unwrap_or_default(),
+        controls: plan.trajectory().and_then(Trajectory::controls),
+        actions: world.chore.as_ref().zip(plan.trajectory()).map(|(chore, trajectory)| actions(chore, trajectory)),
     })
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod bounds;
 mod csv;
 pub(crate) mod diorama;
+pub(crate) mod figure;
 mod format;
 pub(crate) mod json;
 mod picture;

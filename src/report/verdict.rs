@@ -3,8 +3,9 @@
 use std::fmt;
 
 use crate::planning::{Answer, Guarantee, Solution, Stop};
-use crate::scenario::{ArmWorld, Scenario};
+use crate::scenario::{ArmWorld, Scenario, Solo};
 use crate::sim::{Body, Gap, Mode, Playback};
+use crate::space::Gait;
 use crate::text::{count, printable, short};
 use crate::{Plan, Verdict};
 
@@ -41,7 +42,8 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
             };
             vec![format!("Refuted: do not use this path. {cause}")]
         }
-        Answer::Path { certified, .. } => vec![length_line(solution), certificate_line(solution, certified)],
+        Answer::Path { .. } if world.chore.is_some() => task_lines(plan),
+        Answer::Path { certified, .. } => vec![length_line(world, solution), certificate_line(solution, certified)],
         Answer::Infeasible { .. } => {
             let beyond = if let Some(arms) = world.arm_world() {
                 format!(
@@ -95,24 +97,44 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     lines
 }
 
-/// How the motions of a path for arms were checked.
+/// How the motions of a path were checked, unless they are straight lines in the world.
 pub(crate) fn edges_line(plan: &Plan) -> Option<String> {
-    plan.scenario().arm_world().and(plan.solution().path())?;
+    plan.solution().path().filter(|_| plan.scenario().arm_world().is_some() || plan.scenario().solo().is_some())?;
     let sampled = |step| format!("Its edges were only sampled, every {} in the joint space.", short(step));
     Some(plan.scenario().settings.sampled_edges.map_or("Its edges are proved free.".to_owned(), sampled))
 }
 
-fn length_line(solution: &Solution) -> String {
+/// What a path's length is called. A double integrator's is its time and its effort.
+pub(crate) fn length_name(world: &Scenario) -> &'static str {
+    if matches!(world.solo().map(Solo::gait), Some(Gait::Coasting(_))) { "cost" } else { "length" }
+}
+
+fn task_lines(plan: &Plan) -> Vec<String> {
+    let (chore, solution) = (plan.scenario().chore.as_ref(), plan.solution());
+    let hauls = chore.zip(solution.path()).map(|(chore, path)| chore.hauls(path)).unwrap_or_default();
+    let mut order: Vec<String> =
+        hauls.iter().take(MOST_NAMED).filter_map(|haul| Some(chore?.label(haul.object))).collect();
+    order.extend((hauls.len() > MOST_NAMED).then(|| format!("{} more", hauls.len() - MOST_NAMED)));
+    let first = format!(
+        "Solved: length {}, with {} moved.",
+        short(solution.length.unwrap_or_default()),
+        count(hauls.len(), "object")
+    );
+    [first].into_iter().chain((hauls.len() > 1).then(|| format!("The order is {}.", order.join(", ")))).collect()
+}
+
+fn length_line(world: &Scenario, solution: &Solution) -> String {
     let length = solution.length.unwrap_or_default();
+    let (name, more) = (length_name(world), if length_name(world) == "cost" { "more" } else { "longer" });
     let excess = 100.0 * (length / solution.lower_bound - 1.0);
     let quality = if length <= solution.lower_bound * (1.0 + 1e-12) {
         "which is optimal".to_owned()
     } else if excess < 10.0 {
-        format!("at most {:.1}% longer than optimal", (10.0 * excess).ceil() / 10.0)
+        format!("at most {:.1}% {more} than optimal", (10.0 * excess).ceil() / 10.0)
     } else {
-        format!("at most {}% longer than optimal", excess.ceil())
+        format!("at most {}% {more} than optimal", excess.ceil())
     };
-    format!("Solved: length {}, {quality}.", short(length))
+    format!("Solved: {name} {}, {quality}.", short(length))
 }
 
 fn certificate_line(solution: &Solution, certified: bool) -> String {
@@ -121,7 +143,7 @@ fn certificate_line(solution: &Solution, certified: bool) -> String {
         (true, _) => format!("Certified for {terms}."),
         (false, true) => format!("Not certified for {terms}."),
         (false, false) => {
-            "Not certified: that takes straight motions, proved free, and no angle that wraps.".to_owned()
+            "Not certified: the theorem needs straight motions, proved free, and no angle that wraps.".to_owned()
         }
     }
 }
@@ -154,7 +176,7 @@ pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
     let other = match gap.other {
         Body::Robot(index) => part(&gap.other_link, index),
         Body::Obstacle(index) => {
-            world.arm_world().map_or_else(|| format!("obstacle {index}"), |arms| arms.obstacle_label(index))
+            world.room().map_or_else(|| format!("obstacle {index}"), |arms| arms.obstacle_label(index))
         }
         Body::Bounds => "the bounds".to_owned(),
     };

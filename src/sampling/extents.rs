@@ -4,18 +4,21 @@ use rand::{Rng, RngExt};
 
 use super::SampleRequest;
 use crate::bounds::Magnitude;
-use crate::space::Space;
+use crate::space::{Gait, Space};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Extents {
     pub(crate) low: Vec<f64>,
     pub(crate) widths: Vec<f64>,
+    /// An axis that is a rotation's pitch. Rotations are spread evenly if its sine is.
+    pub(super) pitch: Option<usize>,
 }
 
 impl Extents {
     pub(crate) fn of(space: &dyn Space) -> Self {
         let low = (0..space.dimension()).map(|axis| *space.extent(axis).start()).collect();
-        Self { low, widths: space.widths().into_iter().map(|width| width.max(0.0)).collect() }
+        let pitch = space.as_curved().and_then(|space| matches!(space.gait, Gait::Tumbling { .. }).then_some(4));
+        Self { low, widths: space.widths().into_iter().map(|width| width.max(0.0)).collect(), pitch }
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -56,6 +59,9 @@ impl Extents {
     pub(crate) fn place(&self, state: &mut [f64], mut share: impl FnMut(usize) -> f64) {
         for (axis, ((value, low), width)) in state.iter_mut().zip(&self.low).zip(&self.widths).enumerate() {
             *value = low + width * share(axis);
+        }
+        if let Some(axis) = self.pitch {
+            state[axis] = (2.0 * state[axis] / self.widths[axis]).clamp(-1.0, 1.0).asin();
         }
     }
 

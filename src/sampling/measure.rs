@@ -37,6 +37,7 @@ pub fn dispersion(samples: &[f64], low: &[f64], high: &[f64]) -> f64 {
     const EFFORT: usize = 100_000_000;
 
     let extents = Extents {
+        pitch: None,
         widths: low.iter().zip(high).map(|(low, high)| (high - low).max(0.0)).collect(),
         low: low[..low.len().min(high.len())].to_vec(),
     };

@@ -43,7 +43,7 @@ impl Sampler for Sukharev {
 }
 
 /// The cells along each axis of a grid of at most `count`: whichever side has the longest cells gets one more.
-fn sides_for(widths: &[f64], count: u64) -> Vec<u64> {
+pub(super) fn sides_for(widths: &[f64], count: u64) -> Vec<u64> {
     let sides_at = |cell: f64| widths.iter().map(move |width| (width / cell).floor().max(1.0) as u64);
     let cells = |sides: &[u64]| sides.iter().fold(1u128, |cells, &side| cells.saturating_mul(side.into()));
     // Come close by halves, since a count may be in the billions.

@@ -81,7 +81,7 @@ struct Stream {
 
 impl SampleStream for Stream {
     fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
-        let Extents { low, widths } = &self.extents;
+        let Extents { low, widths, .. } = &self.extents;
         let dimension = low.len();
         if let Some(before) = self.before {
             for _ in 0..(self.round - self.probes).min(32) {

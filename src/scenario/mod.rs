@@ -2,12 +2,14 @@
 
 mod arms;
 mod built_in;
+mod chore;
 mod draft;
 mod import;
 mod part;
 mod point;
 mod robot;
 mod schema;
+mod solo;
 mod source;
 mod syntax;
 mod validate;
@@ -17,12 +19,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use arms::{Arm, ArmModel, ArmWorld};
+pub(crate) use chore::{Carry, Chore, Gripper, Pack, Parcel, pose_of};
 pub use import::{Import, Imported};
 pub(crate) use part::Part;
 pub use point::PointWorld;
 pub(crate) use point::Section;
 pub use robot::Disc;
 pub(crate) use robot::Mover;
+pub(crate) use solo::{Build, Solo};
 pub(crate) use source::{Fault, Key, Source, has_comments};
 
 use crate::Error;
@@ -57,16 +61,19 @@ pub struct Scenario {
     pub(crate) obstacles: Vec<Shape>,
     pub(crate) robots: Vec<Disc>,
     pub(crate) kind: Kind,
+    pub(crate) chore: Option<Chore>,
     /// The text that the world was read from, for errors to point into.
     pub(crate) source: Option<Arc<Source>>,
 }
 
-/// Unless a world is for discs, its kind holds its obstacles and robots, and its `bounds` have only the first two axes.
+/// Unless a world is for discs, its kind holds its robots. Unless it is planar, that holds its obstacles too, and its
+/// `bounds` have only the first two axes.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Kind {
     Discs,
     Point(PointWorld),
     Arms(ArmWorld),
+    Solo(Solo),
 }
 
 impl Scenario {
@@ -80,6 +87,7 @@ impl Scenario {
             obstacles: Vec::new(),
             robots: Vec::new(),
             kind: Kind::Discs,
+            chore: None,
             source: None,
         }
     }
@@ -205,15 +213,45 @@ impl Scenario {
         if let Kind::Arms(world) = &self.kind { Some(world) } else { None }
     }
 
+    /// Whether its robot has objects to move. Their states then follow the robot's in each waypoint.
+    pub fn has_task(&self) -> bool {
+        self.chore.is_some()
+    }
+
     pub(crate) fn is_for_discs(&self) -> bool {
         matches!(self.kind, Kind::Discs)
+    }
+
+    /// The bounds and obstacles, if they are in three dimensions.
+    pub(crate) fn room(&self) -> Option<&ArmWorld> {
+        self.arm_world().or(self.solo().and_then(Solo::room))
+    }
+
+    /// Whether its own `bounds` and `obstacles` are the world's.
+    pub(crate) fn is_planar(&self) -> bool {
+        self.room().is_none() && self.point_world().is_none()
+    }
+
+    /// Whether a state is nothing but the centres of discs.
+    pub(crate) fn is_team(&self) -> bool {
+        self.is_for_discs() && self.chore.is_none()
+    }
+
+    /// The first state: the robots', and then that of any objects.
+    pub(crate) fn start(&self) -> Vec<f64> {
+        self.movers()
+            .iter()
+            .flat_map(|robot| robot.ends[0])
+            .copied()
+            .chain(self.chore.iter().flat_map(Chore::start))
+            .collect()
     }
 
     /// The number of robots, of whatever kind.
     pub fn robot_count(&self) -> usize {
         match &self.kind {
             Kind::Discs => self.robots.len(),
-            Kind::Point(_) => 1,
+            Kind::Point(_) | Kind::Solo(_) => 1,
             Kind::Arms(world) => world.arms.len(),
         }
     }
@@ -225,7 +263,11 @@ impl Scenario {
 
     /// `2 robots, 5 obstacles`.
     pub(crate) fn contents(&self) -> String {
-        match &self.kind {
+        let robots_and_obstacles = match &self.kind {
+            Kind::Solo(solo) => {
+                let obstacles = solo.room().map_or(self.obstacles.len(), |room| room.obstacles.len());
+                format!("{}, {}", solo.description(), count(obstacles, "obstacle"))
+            }
             Kind::Arms(world) => {
                 let joints = world.arms.iter().map(|arm| arm.start.len()).sum();
                 format!(
@@ -241,7 +283,9 @@ impl Scenario {
             Kind::Discs => {
                 format!("{}, {}", count(self.robots.len(), "robot"), count(self.obstacles.len(), "obstacle"))
             }
-        }
+        };
+        let objects = self.chore.as_ref().map(|chore| format!(", {} to move", count(chore.len(), "object")));
+        robots_and_obstacles + &objects.unwrap_or_default()
     }
 
     /// Checks the shapes, the robots and the settings, and that the starts and goals keep the margin.
@@ -255,13 +299,23 @@ impl Scenario {
     /// The joint space of the robots, with their start and goal, for [`solve`](crate::planning::solve).
     ///
     /// # Errors
-    /// Those of [`validate`](Self::validate).
+    /// Those of [`validate`](Self::validate), and [`Error::Settings`] for a world with a task, which only [`plan`](crate::plan) takes.
     pub fn problem(&self) -> Result<Problem, Error> {
         self.validate()?;
         self.problem_of_valid()
     }
 
     pub(crate) fn problem_of_valid(&self) -> Result<Problem, Error> {
+        if self.chore.is_some() {
+            return Err(Error::Settings("this world has a task of many motions, each in a space of its own; remove the task to take the robot alone".to_owned()));
+        }
+        if let Kind::Solo(solo) = &self.kind {
+            return Problem::new(
+                Arc::new(solo.space(self, self.settings.margin)),
+                solo.start.clone(),
+                solo.goal.clone(),
+            );
+        }
         if let Kind::Arms(world) = &self.kind {
             let [start, goal] = world.ends();
             return Problem::new(Arc::new(world.space(&self.settings)), start, goal);
@@ -294,6 +348,7 @@ impl Scenario {
         let name = match &self.kind {
             Kind::Discs => self.robots.get(index).and_then(|robot| robot.name.as_deref()),
             Kind::Point(world) => world.name.as_deref(),
+            Kind::Solo(solo) => solo.name.as_deref(),
             Kind::Arms(world) => world.arms.get(index).and_then(|arm| arm.name.as_deref()),
         };
         match name {

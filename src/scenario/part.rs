@@ -38,6 +38,7 @@ impl Fault {
     pub(crate) fn part(&self) -> Option<Part> {
         match &self.place[..] {
             [Key::Field(list), Key::Index(index)] if list == "obstacles" => Some(Part::Obstacle(*index)),
+            [Key::Field(list), ..] if list == "task" => None,
             [_, Key::Index(robot), Key::Field(field)] if field == "goal" => Some(Part::Goal(*robot)),
             [_, Key::Index(robot), _] => Some(Part::Start(*robot)),
             _ => None,

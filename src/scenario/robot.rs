@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Scenario;
-use crate::space::Variable;
+use crate::space::{Gait, Variable};
 
 /// With no `max_speed`, a disc covers this many of the team's largest radius in a second.
 const DEFAULT_SPEED: f64 = 4.0;
@@ -20,6 +20,8 @@ pub(crate) struct Mover<'a> {
     pub(crate) max_acceleration: Option<f64>,
     /// An arm's. Each has its own speed, and may have the whole of the acceleration.
     pub(crate) joints: Vec<Variable>,
+    /// There is none for a robot that moves in straight lines.
+    pub(crate) gait: Option<Gait>,
 }
 
 impl Mover<'_> {
@@ -31,6 +33,10 @@ impl Mover<'_> {
 
     /// How far its part of a joint `state` is from its own state `wanted`. Whole turns of a continuous joint do not count.
     pub(crate) fn miss(&self, state: &[f64], wanted: &[f64]) -> f64 {
+        if let Some(gait) = self.gait {
+            let [way, rest] = gait.apart(state, wanted);
+            return way.hypot(rest);
+        }
         let misses = state[self.axes.clone()].iter().zip(wanted).enumerate();
         misses.fold(0.0, |miss: f64, (axis, (&at, &wanted))| {
             miss.hypot(self.joints.get(axis).map_or(at - wanted, |joint| joint.change(wanted, at)))
@@ -53,6 +59,7 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
                 max_speed: f64::INFINITY,
                 max_acceleration,
                 joints,
+                gait: None,
             }
         });
         return movers.collect();
@@ -68,6 +75,19 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
             max_speed,
             max_acceleration,
             joints: Vec::new(),
+            gait: None,
+        }];
+    }
+    if let Some(solo) = world.solo() {
+        return vec![Mover {
+            name: solo.name.as_deref(),
+            axes: 0..solo.start.len(),
+            ends: [&solo.start, &solo.goal],
+            hair: 1e-6 * solo.reach().min(1.0) + 1e-10,
+            max_speed: solo.top_speed(),
+            max_acceleration: solo.max_acceleration,
+            joints: Vec::new(),
+            gait: Some(solo.gait()),
         }];
     }
     let speed = DEFAULT_SPEED * world.robots.iter().map(|robot| robot.radius).fold(0.0, f64::max);
@@ -81,6 +101,7 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
             max_speed: disc.max_speed.unwrap_or(speed),
             max_acceleration: disc.max_acceleration,
             joints: Vec::new(),
+            gait: None,
         })
         .collect()
 }

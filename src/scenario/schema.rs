@@ -8,9 +8,11 @@ use ron::extensions::Extensions;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
+use super::chore::schema::Task;
+use super::solo::schema::SoloRobot;
 use super::source::{self, Key, Source};
 use super::syntax::Mistake;
-use super::{Disc, Fault, PointWorld, Scenario, arms, validate};
+use super::{ArmWorld, Disc, Fault, Kind, PointWorld, Scenario, arms, validate};
 use crate::Error;
 use crate::geometry::{Bounds, Shape, Solid, coordinates};
 use crate::parameters::{Value, Values};
@@ -30,6 +32,7 @@ struct World<B, O, R> {
     #[serde(default = "Vec::new")]
     obstacles: Vec<O>,
     robots: Vec<R>,
+    task: Option<Task>,
     #[serde(default)]
     planning: Planning,
 }
@@ -203,39 +206,69 @@ fn parse_source(source: &Source, name: &str, folder: &Path) -> Result<Scenario, 
         let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
         return Err(refuse(span, &message));
     }
-    let robot = |index: usize| source.locate(&["robots".into(), Key::Index(index)]);
-    let (mut scenario, title, planning) = if source.first_robot() == Some("Arm") {
-        let World { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
-        let world = arms::schema::world_of(bounds, obstacles, robots, folder).map_err(|Fault { place, message }| {
-            // What a model's own file has to say goes under the line that names it.
-            let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
-            Mistake { message: source.point_at(source.locate(&place).unwrap_or(0..0), first) + rest, repair: None }
-        })?;
-        (world.into(), title, planning)
-    } else if source.first_robot() == Some("Point") {
-        let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
-        let Ok([PointRobot::Point { name, start, goal, max_speed, max_acceleration }]) = <[_; 1]>::try_from(robots)
-        else {
-            return Err(refuse(robot(1).unwrap_or(0..0), "a world has only one Point; remove the others"));
-        };
-        let Corners { min, max } = bounds;
-        (PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }.into(), title, planning)
-    } else {
-        let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, planning, .. } = from_text(source)?;
-        let disc = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
-            name,
-            radius,
-            start,
-            goal,
-            max_speed,
-            max_acceleration,
-        };
-        (
-            Scenario { obstacles, robots: robots.into_iter().map(disc).collect(), ..Scenario::new(bounds) },
-            title,
-            planning,
-        )
+    let located = |Fault { place, message }| {
+        // What a model's own file has to say goes under the line that names it.
+        let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
+        Mistake { message: source.point_at(source.locate(&place).unwrap_or(0..0), first) + rest, repair: None }
     };
+    let kind = source.first_robot().unwrap_or("Disc");
+    let not_alone = || {
+        let message = format!("a {kind} has a world to itself; remove the other robots");
+        located(Fault { place: vec!["robots".into(), Key::Index(1)], message })
+    };
+    let solo = |robots: Vec<SoloRobot>, room: ArmWorld| {
+        let [robot] = <[_; 1]>::try_from(robots).map_err(|_| not_alone())?;
+        robot.into_solo(room).map(Kind::Solo).map_err(located)
+    };
+    let (mut scenario, title, task, planning) = match kind {
+        "Arm" => {
+            let World { name: title, bounds, obstacles, robots, task, planning, .. } = from_text(source)?;
+            (arms::schema::world_of(bounds, obstacles, robots, folder).map_err(located)?.into(), title, task, planning)
+        }
+        "Point" => {
+            let World::<Corners, Solid, _> { name: title, bounds, obstacles, robots, task, planning, .. } =
+                from_text(source)?;
+            let [PointRobot::Point { name, start, goal, max_speed, max_acceleration }] =
+                <[_; 1]>::try_from(robots).map_err(|_| not_alone())?;
+            let Corners { min, max } = bounds;
+            (
+                PointWorld { min, max, obstacles, name, start, goal, max_speed, max_acceleration }.into(),
+                title,
+                task,
+                planning,
+            )
+        }
+        "Body3" => {
+            let World { name: title, bounds, obstacles, robots, task, planning, .. } = from_text(source)?;
+            let room = arms::schema::world_of(Some(bounds), obstacles, Vec::new(), folder).map_err(located)?;
+            (Scenario { kind: solo(robots, room.clone())?, ..room.into() }, title, task, planning)
+        }
+        "Disc" => {
+            let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, task, planning, .. } =
+                from_text(source)?;
+            let disc = |Robot::Disc { name, radius, start, goal, max_speed, max_acceleration }| Disc {
+                name,
+                radius,
+                start,
+                goal,
+                max_speed,
+                max_acceleration,
+            };
+            let robots = robots.into_iter().map(disc).collect();
+            (Scenario { obstacles, robots, ..Scenario::new(bounds) }, title, task, planning)
+        }
+        _ => {
+            let World::<Bounds, Shape, _> { name: title, bounds, obstacles, robots, task, planning, .. } =
+                from_text(source)?;
+            (
+                Scenario { obstacles, kind: solo(robots, ArmWorld::default())?, ..Scenario::new(bounds) },
+                title,
+                task,
+                planning,
+            )
+        }
+    };
+    scenario.chore = task.map(Task::into_chore).transpose().map_err(located)?;
     (scenario.name, scenario.settings) = (title.unwrap_or_else(|| name.to_owned()), planning.into());
     Ok(scenario)
 }

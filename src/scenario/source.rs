@@ -8,6 +8,7 @@ use super::Scenario;
 use crate::error::likeliest;
 use crate::planning::Settings;
 
+pub(super) const ROBOT_KINDS: [&str; 8] = ["Disc", "Point", "Arm", "Body", "Body3", "Chain", "Car", "DoubleIntegrator"];
 const MOST_FAULTS_SHOWN: usize = 20;
 
 /// A step from a RON value to one inside it.
@@ -101,7 +102,7 @@ impl Source {
     /// The kind of the first robot, which decides what the bounds and the obstacles are.
     pub(super) fn first_robot(&self) -> Option<&str> {
         let kind = &self.text[self.locate(&["robots".into(), Key::Index(0)])?];
-        likeliest(kind, &["Disc", "Point", "Arm"])
+        likeliest(kind, &ROBOT_KINDS)
     }
 
     /// Whether the value at `place` is still the one in the text, not one that has replaced it.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use ron::error::{Error, SpannedError};
 
 use super::Source;
+use super::source::ROBOT_KINDS;
 use crate::error::{likeliest, suggestion};
 
 pub(super) const DECIMAL_COMMA: &str = "this looks like a decimal comma; write 0.5, not 0,5";
@@ -45,17 +46,20 @@ fn describe(source: &Source, error: &SpannedError) -> String {
             format!("there is no field `{found}` here; {}", suggestion(found, expected.iter().copied()))
         }
         Error::NoSuchEnumVariant { expected, found, outer } => match (outer.as_deref(), found.as_str()) {
-            (Some("Shape"), "Box" | "Ball") => {
-                format!("a {found} is for a Point robot; among discs, use Rect or Circle")
+            (Some("Shape"), "Box" | "Ball" | "Sphere") => {
+                format!("a {found} is not a shape of the plane; here, use Rect, Circle or Polygon")
             }
             (Some("Solid"), "Rect" | "Circle" | "Polygon") => {
-                format!("a {found} is for Disc robots; with a Point, use Box or Ball")
+                format!("a {found} is for robots in the plane; with a Point, use Box or Ball")
             }
-            (Some("Robot" | "PointRobot" | "ArmRobot"), "Point" | "Disc" | "Arm") => {
-                "a world has either discs, or one Point, or arms; it cannot mix them".to_owned()
+            (Some("Robot" | "PointRobot" | "ArmRobot" | "SoloRobot"), kind) if ROBOT_KINDS.contains(&kind) => {
+                "a world has either discs, or arms, or one robot of another kind; it cannot mix them".to_owned()
             }
-            (Some("Robot" | "PointRobot" | "ArmRobot"), _) => {
-                format!("there is no kind of robot called `{found}`; {}", suggestion(found, ["Disc", "Point", "Arm"]))
+            (Some("Robot" | "PointRobot" | "ArmRobot" | "SoloRobot"), _) => {
+                format!("there is no kind of robot called `{found}`; {}", suggestion(found, ROBOT_KINDS))
+            }
+            (Some("Task"), _) => {
+                format!("there is no task called `{found}`; {}", suggestion(found, expected.iter().copied()))
             }
             _ => format!(
                 "there is no kind of obstacle called `{found}`; {}",
@@ -82,7 +86,9 @@ fn describe(source: &Source, error: &SpannedError) -> String {
         Error::ExpectedComma => "expected a comma or a closing bracket before this".to_owned(),
         Error::ExpectedMapColon => "expected a colon between the field's name and its value".to_owned(),
         Error::ExpectedStructLike => "expected round brackets, as in the point (1.0, 2.0)".to_owned(),
-        Error::ExpectedDifferentLength { .. } | Error::ExpectedStructLikeEnd if source.first_robot() == Some("Arm") => {
+        Error::ExpectedDifferentLength { .. } | Error::ExpectedStructLikeEnd
+            if matches!(source.first_robot(), Some("Arm" | "Body3")) =>
+        {
             "expected three numbers, as in (1.0, 2.0, 3.0); a quaternion has four, and a pair of names two".to_owned()
         }
         Error::ExpectedMap => "expected names and values in curly brackets, as in {\"finger\": 0.04}".to_owned(),

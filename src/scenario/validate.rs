@@ -28,46 +28,64 @@ pub(super) fn faults(world: &Scenario, margin: f64) -> Vec<Fault> {
         ));
     }
     let can_place = of_settings.iter().all(|&(field, _)| field != "margin");
-    if !world.is_for_discs() && (!world.robots.is_empty() || !world.obstacles.is_empty()) {
-        let message = "a world for a point or for arms cannot have discs or obstacles of the plane".to_owned();
+    if !world.is_for_discs() && !world.robots.is_empty() || !world.is_planar() && !world.obstacles.is_empty() {
+        let message = "a world for this kind of robot cannot have discs, or obstacles of another kind".to_owned();
         found.push(Fault { place: Vec::new(), message });
     }
     match &world.kind {
-        Kind::Discs => found = disc_faults(world, can_place.then_some(margin)),
+        Kind::Discs => found.extend(disc_faults(world, can_place.then_some(margin))),
+        Kind::Solo(_) if world.is_planar() => found.extend(floor_faults(world).0),
+        _ => {}
+    }
+    match &world.kind {
         _ if !can_place || !found.is_empty() => {}
+        Kind::Discs => {}
         Kind::Point(point) => found = point.placement_faults(margin),
         Kind::Arms(arms) => found = arms.placement_faults(world, margin),
+        Kind::Solo(solo) => found = solo.placement_faults(world, margin),
+    }
+    if let Some(chore) = world.chore.as_ref().filter(|_| can_place && found.is_empty()) {
+        found = chore.placement_faults(world, margin);
     }
     found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
     found
 }
 
-/// The faults in the numbers of a world that is not for discs.
+/// The faults in the numbers of a task, and of robots that are not discs.
 fn number_faults(world: &Scenario) -> Vec<Fault> {
-    match &world.kind {
+    let mut found = match &world.kind {
         Kind::Discs => Vec::new(),
         Kind::Point(point) => point.number_faults(),
         Kind::Arms(arms) => arms.number_faults(world),
+        Kind::Solo(solo) => solo.number_faults(world),
+    };
+    found.extend(world.chore.iter().flat_map(|chore| chore.number_faults(world)));
+    found
+}
+
+/// The faults of a planar world's bounds and obstacles, and the obstacles that have none.
+fn floor_faults(world: &Scenario) -> (Vec<Fault>, Vec<usize>) {
+    let mut found =
+        Vec::from_iter(bounds_fault(&world.bounds).map(|message| Fault { place: vec!["bounds".into()], message }));
+    let mut sound = Vec::new();
+    for (index, shape) in world.obstacles.iter().enumerate() {
+        match shape_fault(shape) {
+            Some(fault) => found.push(Fault {
+                place: vec!["obstacles".into(), Key::Index(index)],
+                message: format!("obstacle {index} {fault}"),
+            }),
+            None => sound.push(index),
+        }
     }
+    (found, sound)
 }
 
 /// With no `margin`, the starts and goals are not looked at.
 fn disc_faults(world: &Scenario, margin: Option<f64>) -> Vec<Fault> {
-    let mut found = Vec::new();
+    let ((mut found, obstacles), has_bounds) = (floor_faults(world), bounds_fault(&world.bounds).is_none());
     let mut add = |place: Vec<Key>, message: String| found.push(Fault { place, message });
-    let bounds_fault = bounds_fault(&world.bounds);
-    let least_radius = if bounds_fault.is_none() { LEAST_RADIUS * world.bounds.rounding_error() } else { 0.0 };
-    let can_place = bounds_fault.is_none() && world.robots.len() <= MOST_ROBOTS;
-    if let Some(message) = bounds_fault {
-        add(vec!["bounds".into()], message);
-    }
-    let mut obstacles = Vec::new();
-    for (index, shape) in world.obstacles.iter().enumerate() {
-        match shape_fault(shape) {
-            Some(message) => add(vec!["obstacles".into(), Key::Index(index)], format!("obstacle {index} {message}")),
-            None => obstacles.push(index),
-        }
-    }
+    let least_radius = if has_bounds { LEAST_RADIUS * world.bounds.rounding_error() } else { 0.0 };
+    let can_place = has_bounds && world.robots.len() <= MOST_ROBOTS;
     if !(1..=MOST_ROBOTS).contains(&world.robots.len()) {
         add(
             vec!["robots".into()],
@@ -128,7 +146,7 @@ fn bounds_fault(bounds: &Bounds) -> Option<String> {
     }
 }
 
-fn shape_fault(shape: &Shape) -> Option<String> {
+pub(super) fn shape_fault(shape: &Shape) -> Option<String> {
     match shape {
         Shape::Rect { min, max } if !is_usable(min) || !is_usable(max) => Some(UNUSABLE.to_owned()),
         Shape::Rect { min, max } if min[0] > max[0] || min[1] > max[1] || min == max => {
@@ -253,7 +271,7 @@ fn robot_faults(robot: &Disc, least_radius: f64) -> Vec<(&'static str, String)> 
 }
 
 /// The check that the sound robots start and end clear of the sound obstacles and of each other.
-struct Placement<'a> {
+pub(super) struct Placement<'a> {
     world: &'a Scenario,
     obstacles: &'a [usize],
     robots: &'a [usize],
@@ -262,7 +280,7 @@ struct Placement<'a> {
 }
 
 impl<'a> Placement<'a> {
-    fn new(world: &'a Scenario, obstacles: &'a [usize], robots: &'a [usize], margin: f64) -> Self {
+    pub(super) fn new(world: &'a Scenario, obstacles: &'a [usize], robots: &'a [usize], margin: f64) -> Self {
         let shapes: Vec<Shape> = obstacles.iter().map(|&index| world.obstacles[index].clone()).collect();
         Self { world, obstacles, robots, margin, workspace: Workspace::new(world.bounds, &shapes, 0.0) }
     }
@@ -297,13 +315,13 @@ impl<'a> Placement<'a> {
         }
     }
 
-    fn is_short(&self, gap: f64) -> bool {
+    pub(super) fn is_short(&self, gap: f64) -> bool {
         // A little stricter than the planners, so that whatever passes here is free to them.
         gap < self.margin - 0.9 * self.world.bounds.rounding_error()
     }
 
     /// What a disc is too close to, and its gap from that.
-    fn wall_hit(&self, center: DVec2, radius: f64) -> Option<(String, f64)> {
+    pub(super) fn wall_hit(&self, center: DVec2, radius: f64) -> Option<(String, f64)> {
         let to_bounds = self.world.bounds.inset_of(center) - radius;
         if self.is_short(to_bounds) {
             return Some(("the bounds".to_owned(), to_bounds));

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::schema::VERSION;
-use super::{Arm, ArmWorld, Disc, Kind, PointWorld, Scenario};
+use super::{Arm, ArmWorld, Build, Carry, Chore, Disc, Kind, Pack, Parcel, PointWorld, Scenario, Solo};
 use crate::geometry::{Form, Object, Pose, Shape, Solid};
 use crate::parameters::{Value, Values};
 use crate::planning::Settings;
@@ -13,10 +13,6 @@ const POINTS_PER_LINE: usize = 8;
 
 /// An arm's files are named from `folder`, if there is one and they are near it.
 pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
-    let list = |items: Vec<String>| match items[..] {
-        [] => "[]".to_owned(),
-        _ => format!("[\n        {},\n    ]", items.join(",\n        ")),
-    };
     let corners = |min: &[f64], max: &[f64]| Some(format!("bounds: (min: {}, max: {})", point(min), point(max)));
     let (bounds, obstacles, robots) = match &world.kind {
         Kind::Discs => (
@@ -32,6 +28,18 @@ pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
                 vec![robot("Point", name, ends, [max_speed, max_acceleration])],
             )
         }
+        Kind::Solo(one) => match one.room() {
+            Some(room) => (
+                room.bounds.and_then(|[min, max]| corners(&min, &max)),
+                room.obstacles.iter().map(object).collect(),
+                vec![solo(one)],
+            ),
+            None => (
+                corners(&world.bounds.min, &world.bounds.max),
+                world.obstacles.iter().map(obstacle).collect(),
+                vec![solo(one)],
+            ),
+        },
         Kind::Arms(ArmWorld { arms, obstacles, bounds }) => (
             bounds.and_then(|[min, max]| corners(&min, &max)),
             obstacles.iter().map(object).collect(),
@@ -44,9 +52,14 @@ pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
         bounds,
         Some(format!("obstacles: {}", list(obstacles))),
         Some(format!("robots: {}", list(robots))),
+        world.chore.as_ref().map(|chore| format!("task: {}", task(chore))),
         Some(format!("planning: {}", planning(&world.settings))),
     ];
     format!("World(\n    {},\n)\n", fields.into_iter().flatten().collect::<Vec<_>>().join(",\n    "))
+}
+
+fn list(items: Vec<String>) -> String {
+    if items.is_empty() { "[]".to_owned() } else { format!("[\n        {},\n    ]", items.join(",\n        ")) }
 }
 
 fn quoted(text: &str) -> String {
@@ -145,6 +158,52 @@ fn arm(arm: &Arm, folder: Option<&Path>) -> String {
         fields.into_iter().flatten().collect::<Vec<_>>().join(",\n            "),
         [max_speed, max_acceleration],
     )
+}
+
+fn solo(Solo { name, build, start, goal, max_speed, max_acceleration }: &Solo) -> String {
+    let (kind, fields) = match build {
+        Build::Body { shape } => ("Body", format!("shape: {}", obstacle(shape))),
+        Build::Chain { base, links, width } => {
+            ("Chain", format!("base: {}, links: {}, width: {width:?}", point(base), point(links)))
+        }
+        Build::Car { shape, turning_radius } => {
+            ("Car", format!("shape: {}, turning_radius: {turning_radius:?}", obstacle(shape)))
+        }
+        Build::DoubleIntegrator { radius, effort_weight } => {
+            let weight = effort_weight.map(|weight| format!("effort_weight: {weight:?}"));
+            ("DoubleIntegrator", joined([Some(format!("radius: {radius:?}")), weight]))
+        }
+        Build::Body3 { parts, .. } => {
+            ("Body3", format!("parts: [{}]", joined(parts.iter().map(|part| Some(object(part))))))
+        }
+    };
+    robot(
+        kind,
+        name,
+        format!("{fields},\n            start: {}, goal: {}", point(start), point(goal)),
+        [max_speed, max_acceleration],
+    )
+}
+
+fn task(chore: &Chore) -> String {
+    let parcel = |Parcel { name, radius, at }: &Parcel| {
+        let name = name.as_deref().map(|name| format!("name: {}", quoted(name)));
+        format!("({})", joined([name, Some(format!("radius: {radius:?}, at: {}", point(at)))]))
+    };
+    let (kind, tool, objects, [min, max], least_width) = match chore {
+        Chore::Carry(Carry { objects, into, least_width }) => {
+            ("Carry", None, objects.iter().map(parcel).collect(), [point(&into.min), point(&into.max)], least_width)
+        }
+        Chore::Pack(Pack { tool, objects, into, least_width }) => (
+            "Pack",
+            Some(format!("tool: {}", quoted(tool))),
+            objects.iter().map(object).collect(),
+            into.map(|corner| point(&corner)),
+            least_width,
+        ),
+    };
+    let rest = format!("objects: {}, into: (min: {min}, max: {max})", list(objects));
+    format!("{kind}({})", joined([tool, Some(rest), least_width.map(|width| format!("least_width: {width:?}"))]))
 }
 
 fn disc(Disc { name, radius, start, goal, max_speed, max_acceleration }: &Disc) -> String {

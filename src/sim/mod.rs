@@ -14,6 +14,7 @@
 //! # Ok::<(), clearway::Error>(())
 //! ```
 
+mod curve;
 mod headless;
 mod plan;
 mod playback;
@@ -38,7 +39,7 @@ pub use systems::{Request, Status};
 pub use trajectory::Trajectory;
 
 use crate::planning::{Auto, BitStar, FmtStar, IaStar, Prm, RrtConnect, RrtStar};
-use crate::sampling::{EpsilonNet, Halton, LatticeKind, Sukharev, Template, Uniform};
+use crate::sampling::{EpsilonNet, Halton, LatticeKind, Spread, Sukharev, Template, Uniform};
 
 /// Adds Clearway's resources, messages and systems, and its built-in planners and samplers.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,6 +70,7 @@ impl Plugin for ClearwayPlugin {
         app.add_sampler(Uniform)
             .add_sampler(Halton)
             .add_sampler(Sukharev)
+            .add_sampler(Spread)
             .add_sampler(EpsilonNet)
             .add_sampler(Template);
     }

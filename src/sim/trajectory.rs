@@ -2,10 +2,11 @@
 //!
 //! The robots stay exactly on the path that was checked. A corner of it can be taken with finite
 //! acceleration only from rest, so a motion in which a robot with an acceleration limit moves
-//! begins and ends at rest. Other motions run at a steady speed.
+//! begins and ends at rest. Other motions run at a steady speed. A car stops only to change gear, and a double
+//! integrator's steering gives its times.
 
+use super::curve::Curve;
 use crate::Error;
-use crate::geometry::distance::between_sq;
 use crate::scenario::Scenario;
 
 /// How one motion's share of its way grows with time: it ramps up, cruises and ramps down.
@@ -50,12 +51,21 @@ impl Profile {
     }
 }
 
+/// Motions that are timed as one. Only a car has more than one in a run: those from one change of gear to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Run {
+    begins: f64,
+    profile: Profile,
+}
+
 /// A joint path in time.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trajectory {
     waypoints: Vec<Vec<f64>>,
     times: Vec<f64>,
-    profiles: Vec<Profile>,
+    /// For each motion, its run and the shares of that run's way between which it lies.
+    motions: Vec<(Run, [f64; 2])>,
+    curve: Curve,
 }
 
 impl Trajectory {
@@ -64,8 +74,7 @@ impl Trajectory {
     /// # Errors
     /// [`Error::Input`] if the path is empty, or a waypoint is not a state of its robots.
     pub fn new(world: &Scenario, path: &[Vec<f64>]) -> Result<Self, Error> {
-        let robots = world.movers();
-        let dimension = robots.last().map_or(0, |robot| robot.axes.end);
+        let (robots, dimension, curve) = (world.movers(), world.start().len(), Curve::of(world));
         if path.is_empty() {
             return Err(Error::Input("the path has no waypoints".to_owned()));
         }
@@ -82,26 +91,24 @@ impl Trajectory {
                 )));
             }
         }
-        let profile = |ends: &[Vec<f64>]| {
-            let (mut cruise, mut inertia) = (0.0f64, 0.0f64);
-            for (robot, (axes, max_speed)) in
-                robots.iter().flat_map(|robot| robot.drives().map(move |drive| (robot, drive)))
-            {
-                let way = between_sq(&ends[0][axes.clone()], &ends[1][axes]).sqrt();
-                cruise = cruise.max(way / max_speed);
-                inertia = inertia.max(robot.max_acceleration.map_or(0.0, |limit| way / limit));
+        let demands: Vec<[f64; 2]> = path.windows(2).map(|ends| curve.demands(&robots, &ends[0], &ends[1])).collect();
+        let gears: Vec<(usize, Option<bool>)> =
+            path.windows(2).map(|ends| curve.gear(&ends[0], &ends[1])).enumerate().collect();
+        let (mut times, mut motions) = (vec![0.0], Vec::new());
+        for members in gears.chunk_by(|a, b| a.1.is_some() && a.1 == b.1) {
+            let [cruise, inertia] =
+                [0, 1].map(|part| members.iter().map(|&(motion, _)| demands[motion][part]).sum::<f64>());
+            let (run, mut done) = (Run { begins: times[times.len() - 1], profile: Profile::new(cruise, inertia) }, 0.0);
+            for (rank, &(motion, _)) in (1..).zip(members) {
+                let last = if rank == members.len() { 1.0 } else { (done + demands[motion][0] / cruise).min(1.0) };
+                times.push(run.begins + if last == 1.0 { run.profile.duration } else { run.profile.time_at(last) });
+                motions.push((run, [std::mem::replace(&mut done, last), last]));
             }
-            Profile::new(cruise, inertia)
-        };
-        let profiles: Vec<Profile> = path.windows(2).map(profile).collect();
-        let mut times = vec![0.0];
-        for profile in &profiles {
-            times.push(times[times.len() - 1] + profile.duration);
         }
-        Ok(Self { waypoints: path.to_vec(), times, profiles })
+        Ok(Self { waypoints: path.to_vec(), times, motions, curve })
     }
 
-    /// The joint waypoints, `[x0, y0, x1, y1, …]`.
+    /// The waypoints: each robot's state in turn, as in `[x0, y0, x1, y1, …]`, and then each object's.
     pub fn waypoints(&self) -> &[Vec<f64>] {
         &self.waypoints
     }
@@ -119,19 +126,32 @@ impl Trajectory {
     /// The joint state at `time`. Before 0 it is the start, and after the end the goal.
     pub fn state_at(&self, time: f64) -> Vec<f64> {
         let motion = self.times.partition_point(|&begins| begins <= time).max(1) - 1;
-        let (from, Some(profile)) = (&self.waypoints[motion], self.profiles.get(motion)) else {
+        let Some(&(Run { begins, profile }, [first, last])) =
+            self.motions.get(motion).filter(|_| time > self.times[motion])
+        else {
             return self.waypoints[motion].clone();
         };
-        let share = profile.share_at((time - self.times[motion]).max(0.0));
-        from.iter().zip(&self.waypoints[motion + 1]).map(|(a, b)| a + (b - a) * share).collect()
+        let share = ((profile.share_at(time - begins) - first) / (last - first)).clamp(0.0, 1.0);
+        self.curve.between(&self.waypoints[motion], &self.waypoints[motion + 1], share)
     }
 
     /// The time at which `share` of the way from waypoint `motion` to the next has been covered.
     pub(crate) fn time_at(&self, motion: usize, share: f64) -> f64 {
-        self.times[motion] + self.profiles.get(motion).map_or(0.0, |profile| profile.time_at(share))
+        self.motions.get(motion).map_or(self.times[motion], |(run, [first, last])| {
+            run.begins + run.profile.time_at(first + share * (last - first))
+        })
     }
 
-    /// The times of the waypoints and the multiples of `step` between them. Straight lines between
+    /// For a car or a double integrator, what it must do in each motion.
+    pub(crate) fn controls(&self) -> Option<Vec<Vec<f64>>> {
+        self.waypoints
+            .windows(2)
+            .map(|ends| self.curve.controls(&ends[0], &ends[1]))
+            .collect::<Option<Vec<_>>>()
+            .filter(|all| !all.is_empty())
+    }
+
+    /// The times of the waypoints and the multiples of `step` between them. The robots' own motions between
     /// the states at these times stay on the path.
     pub(crate) fn sample_times(&self, step: f64) -> Vec<f64> {
         let mut times = vec![0.0];
@@ -144,9 +164,14 @@ impl Trajectory {
         times
     }
 
-    /// Whether the speed changes within any motion.
-    pub(crate) fn has_ramps(&self) -> bool {
-        self.profiles.iter().any(|profile| profile.ramp > 0.0)
+    /// The waypoints, and about `count` states between them.
+    pub(crate) fn states_along(&self, count: f64) -> Vec<Vec<f64>> {
+        self.sample_times(self.duration() / count).into_iter().map(|time| self.state_at(time)).collect()
+    }
+
+    /// Whether every motion is a straight line at a steady speed.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.curve == Curve::Straight && self.motions.iter().all(|(run, _)| run.profile.ramp == 0.0)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The [`Space`] trait, and the kinds of robot that implement it.
 
 mod arms;
+mod curved;
 mod discs;
 mod point;
 
@@ -8,6 +9,7 @@ use std::any::Any;
 use std::ops::RangeInclusive;
 
 pub(crate) use arms::{ArmSpace, Link, Linkage, Motion, Nearness, Other, Part, Variable};
+pub(crate) use curved::{Bulk, CurvedSpace, Footprint, Frame, Frames, Gait, Hull, Integrator};
 pub(crate) use discs::{DiscTeam, position};
 pub(crate) use point::PointSpace;
 
@@ -56,7 +58,7 @@ pub trait Space: Any + Send + Sync {
         }
     }
 
-    /// Whether a motion can be run backwards at the same length. A car's or a glider's may not.
+    /// Whether a motion can be run backwards at the same length. A double integrator's cannot.
     fn is_reversible(&self) -> bool {
         true
     }
@@ -97,6 +99,10 @@ impl dyn Space {
     }
 
     pub(crate) fn as_arms(&self) -> Option<&ArmSpace> {
+        (self as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn as_curved(&self) -> Option<&CurvedSpace> {
         (self as &dyn Any).downcast_ref()
     }
 

@@ -182,8 +182,9 @@ fn every_planner_and_sampler_plans_for_an_arm() {
 
 #[test]
 fn the_built_in_worlds_are_solved_within_the_joints_speeds() {
-    for (name, seed) in
-        Scenario::built_in_names().filter(|name| name.starts_with("panda")).flat_map(|name| [(name, 0), (name, 1)])
+    for (name, seed) in Scenario::built_in_names()
+        .filter(|name| name.starts_with("panda") && *name != "panda_pack")
+        .flat_map(|name| [(name, 0), (name, 1)])
     {
         let mut world = built_in(name, "auto");
         world.settings.seed = seed;

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 /// The names that `lib.rs` exports from `sim` stand with it.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["text", "error", "Error", "parameters", "file"],
     &["geometry", "testing"],
     &["space", "bounds"],
     &["sampling"],
     &["planning"],
     &["scenario", "Scenario"],
+    &["tasks"],
     &["sim", "Plan", "Verdict"],
     &["report"],
     &["dashboard", "conformance"],

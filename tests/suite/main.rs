@@ -14,7 +14,9 @@ mod oracle;
 mod outputs;
 mod playback;
 mod points;
+mod robots;
 mod sampled;
+mod tasks;
 mod warehouse;
 mod worlds;
 
@@ -27,7 +29,8 @@ fn built_in(name: &str, planner: &str) -> Scenario {
     world
 }
 
-/// The names of the built-in worlds that have discs.
+/// The names of the built-in worlds that have discs and no task.
 fn disc_worlds() -> impl Iterator<Item = &'static str> {
-    Scenario::built_in_names().filter(|name| !Scenario::open(name).unwrap().discs().is_empty())
+    Scenario::built_in_names()
+        .filter(|name| Scenario::open(name).is_ok_and(|world| !world.discs().is_empty() && !world.has_task()))
 }

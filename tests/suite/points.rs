@@ -113,7 +113,7 @@ fn a_fault_is_named_with_its_line() {
         ("radius: 0.2", "radius: NaN", "must be a positive number", 3),
         ("radius: 0.2", "radius: 1e9", "too large to measure from", 3),
         ("Ball(", "Circle(", "with a Point, use Box or Ball", 3),
-        (": 2)]", ": 2), Point(start: (0, 0, 0), goal: (0, 0, 0))]", "only one Point", 4),
+        (": 2)]", ": 2), Point(start: (0, 0, 0), goal: (0, 0, 0))]", "a Point has a world to itself", 4),
         (": 2)]", ": 2), Disc(radius: 1, start: (0, 0), goal: (0, 0))]", "cannot mix", 4),
     ];
     for (good, bad, message, line) in cases {

@@ -44,7 +44,7 @@ fn is_same_length(one: &Plan, other: &Plan) -> bool {
 fn every_planner_runs_with_every_sampler_or_says_why_not() {
     let app = clearway::sim::app();
     let (planners, samplers) = (app.world().resource::<Planners>(), app.world().resource::<Samplers>());
-    assert_eq!((planners.iter().count(), samplers.iter().count()), (9, 8));
+    assert_eq!((planners.iter().count(), samplers.iter().count()), (9, 9));
     for (planner, sampler) in
         planners.iter().flat_map(|planner| samplers.iter().map(move |sampler| (planner.name(), sampler.name())))
     {

@@ -1,4 +1,4 @@
-//! Arms and their obstacles, in a view that can be orbited.
+//! A world in three dimensions, in a view that can be orbited.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -6,6 +6,7 @@ use std::time::Instant;
 use eframe::egui::{Align2, Color32, Pos2, Shape, Stroke, vec2};
 use glam::{DVec2, DVec3};
 
+use super::figure::is_about;
 use super::mesh::Cached;
 use super::{Easel, Overlays, Scene, add_strokes, marks, tag};
 use crate::Plan;
@@ -13,7 +14,9 @@ use crate::dashboard::document::Version;
 use crate::geometry::Bounds;
 use crate::planning::Layer;
 use crate::report::colour_number;
-use crate::report::diorama::{Diorama, GHOST_OPACITY, Item, OBSTACLE_OPACITY, Orbit, SHADING, Trails, View, lightened};
+use crate::report::diorama::{
+    Diorama, GHOST_OPACITY, Item, OBSTACLE_OPACITY, Orbit, SHADING, Solid, Trails, View, lightened,
+};
 use crate::scenario::Part;
 use crate::text::short;
 
@@ -33,17 +36,17 @@ pub(super) struct Arms {
     trace: Cached<(Instant, usize, Overlays, Orbit)>,
 }
 
-fn lit(colour: Color32, by: f32) -> Color32 {
+pub(super) fn lit(colour: Color32, by: f32) -> Color32 {
     let [red, green, blue] = lightened([colour.r(), colour.g(), colour.b()], by);
     Color32::from_rgb(red, green, blue)
 }
 
 impl Arms {
-    /// Makes ready to draw `version`, and returns the part of the picture to fit, if it has arms.
+    /// Makes ready to draw `version`, and returns the part of the picture to fit, if it is in three dimensions.
     pub(super) fn prepare(&mut self, version: &Version) -> Option<Bounds> {
-        let world = version.world.arm_world()?;
         self.diorama.take_if(|(layout, _)| *layout != version.layout);
-        let (_, diorama) = self.diorama.get_or_insert_with(|| (version.layout, Diorama::new(world)));
+        self.diorama = self.diorama.take().or_else(|| Some((version.layout, Diorama::of(&version.world)?)));
+        let (_, diorama) = self.diorama.as_ref()?;
         Some(self.look.get_or_insert((diorama.home, diorama.extent)).1)
     }
 
@@ -72,6 +75,10 @@ impl Arms {
             painter.line_segment(ends.map(place), Stroke::new(1.0, colour));
         }
         paint_bodies(easel, scene, diorama, &view, overlays);
+        diorama
+            .region
+            .iter()
+            .for_each(|ends| _ = painter.line_segment(ends.map(place), Stroke::new(1.3, palette.good)));
 
         if let Some((trace, id)) = scene.trace.filter(|_| overlays.samples || overlays.roadmap || overlays.search) {
             let known =
@@ -94,8 +101,7 @@ impl Arms {
             replays.filter_map(|((replay, known), is_dashed)| Some((&replay?.run.plan, known, is_dashed)))
         {
             known.take_if(|(of, _)| !Arc::ptr_eq(of, plan));
-            let (_, trails) =
-                known.get_or_insert_with(|| (plan.clone(), diorama.trails(plan.solution().path().unwrap_or_default())));
+            let (_, trails) = known.get_or_insert_with(|| (plan.clone(), diorama.trails(plan.trajectory())));
             for (arm, trail) in trails
                 .iter()
                 .enumerate()
@@ -139,26 +145,41 @@ fn paint_bodies(
     beads.extend(state_of(scene.compared).iter().flat_map(|state| diorama.beads(state)));
     let blamed = scene.shown.map_or(&[][..], |shown| shown.run.plan.solution().blocking_robots());
     let has_fault = |part: Part| scene.faults.iter().any(|fault| fault.part() == Some(part));
-    for item in diorama.order(view, &beads) {
+    let mut props = diorama.props(state_of(scene.shown).as_deref().unwrap_or(&diorama.start));
+    let solid_props = props.len();
+    props.extend(&diorama.ghost_props);
+    props.extend(state_of(scene.compared).iter().flat_map(|state| diorama.props(state)));
+    let paint_solid = |solid: &Solid, fill: Color32, opacity: f32, edge: Color32| {
+        for (face, light) in view.faces(solid) {
+            let mut corners: Vec<Pos2> = face.into_iter().map(|corner| camera.place(corner)).collect();
+            // A soft edge is mitred, and would shoot out of the sharp corners of a face that is seen edge on.
+            let mut mesh = eframe::egui::Mesh::default();
+            corners.iter().for_each(|&corner| mesh.colored_vertex(corner, lit(fill, light).gamma_multiply(opacity)));
+            (2..corners.len() as u32).for_each(|corner| mesh.add_triangle(0, corner - 1, corner));
+            painter.add(mesh);
+            corners.extend(corners.first().copied());
+            painter
+                .extend(corners.windows(2).map(|ends| Shape::line_segment([ends[0], ends[1]], Stroke::new(1.0, edge))));
+        }
+    };
+    for item in diorama.order(view, &beads, &props) {
         match item {
             Item::Obstacle(index) => {
-                let glass = lit(palette.solid, if palette.is_dark() { 0.0 } else { 0.3 });
-                for (face, light) in view.faces(&diorama.obstacles[index]) {
-                    let mut corners: Vec<Pos2> = face.into_iter().map(|corner| camera.place(corner)).collect();
-                    // A soft edge is mitred, and would shoot out of the sharp corners of a face that is seen edge on.
-                    let mut mesh = eframe::egui::Mesh::default();
-                    corners.iter().for_each(|&corner| {
-                        mesh.colored_vertex(corner, lit(glass, light).gamma_multiply(OBSTACLE_OPACITY))
-                    });
-                    (2..corners.len() as u32).for_each(|corner| mesh.add_triangle(0, corner - 1, corner));
-                    painter.add(mesh);
-                    corners.extend(corners.first().copied());
-                    let stroke = Stroke::new(
-                        1.0,
-                        lit(palette.solid, if palette.is_dark() { 0.2 } else { 0.0 }).gamma_multiply(0.55),
-                    );
-                    painter.extend(corners.windows(2).map(|ends| Shape::line_segment([ends[0], ends[1]], stroke)));
-                }
+                let [glass, edge] =
+                    if palette.is_dark() { [0.0, 0.2] } else { [0.3, 0.0] }.map(|by| lit(palette.solid, by));
+                paint_solid(&diorama.obstacles[index], glass, OBSTACLE_OPACITY, edge.gamma_multiply(0.55));
+            }
+            Item::Prop(index) => {
+                let (object, is_ghost) = ((!diorama.is_of_body()).then_some(index), index >= solid_props);
+                let is_wrong = scene
+                    .faults
+                    .iter()
+                    .any(|fault| is_about(fault, object, if is_ghost { Part::Goal(0) } else { Part::Start(0) }))
+                    || object.is_some()
+                        && scene.shown.is_some_and(|shown| shown.run.plan.solution().blocking_object == object);
+                let colour = if is_wrong { palette.alarm } else { palette.robot(props[index].0) };
+                let opacity = if is_ghost { 2.0 * GHOST_OPACITY } else { 1.0 };
+                paint_solid(&props[index], colour, opacity, lit(colour, -0.3).gamma_multiply(opacity));
             }
             Item::Bead(index) => {
                 let (bead, is_ghost) = (&beads[index], index >= solid);

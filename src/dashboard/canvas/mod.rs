@@ -3,6 +3,7 @@
 mod arms;
 mod camera;
 mod clip;
+mod figure;
 mod marks;
 mod mesh;
 mod obstacles;
@@ -15,6 +16,7 @@ use std::time::Instant;
 use arms::Arms;
 pub(super) use camera::Camera;
 use eframe::egui::{Painter, Rect, Stroke, Vec2};
+use figure::Figures;
 use glam::DVec2;
 pub(super) use marks::tag;
 use mesh::{Cached, Sketch};
@@ -140,6 +142,7 @@ pub(super) struct Canvas {
     pub(super) overlays: Overlays,
     camera: Camera,
     arms: Arms,
+    figures: Figures,
     obstacles: Obstacles,
     region: Region,
     trace: Cached<(Instant, usize, Overlays)>,
@@ -201,8 +204,11 @@ impl Canvas {
     }
 
     pub(super) fn paint(&mut self, easel: &Easel, scene: &Scene) {
-        if scene.version.world.arm_world().is_some() {
+        if scene.version.world.room().is_some() {
             return self.arms.paint(easel, scene, self.overlays);
+        }
+        if self.figures.paint(easel, scene, self.overlays, &mut self.obstacles) {
+            return;
         }
         let (overlays, axes) = (self.overlays, self.axes(&scene.version.world));
         let (plan, state) =

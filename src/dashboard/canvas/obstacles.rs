@@ -138,7 +138,13 @@ fn is_crowded(shapes: &[Shape], camera: &Camera) -> bool {
 }
 
 /// Adds a filled shape. Its outline smooths it, keeps a thin wall visible, and closes the seams between neighbours.
-fn add(sketch: &mut Sketch, shape: &Shape, camera: &Camera, colour: Color32) {
+pub(super) fn add(sketch: &mut Sketch, shape: &Shape, camera: &Camera, colour: Color32) {
+    let rings = fill(sketch, shape, camera, colour);
+    rings.iter().flat_map(|ring| ring_edges(ring)).for_each(|(a, b)| sketch.line([a, b], 1.0, colour));
+}
+
+/// Adds the inside of a shape, and returns its outlines.
+pub(super) fn fill(sketch: &mut Sketch, shape: &Shape, camera: &Camera, colour: Color32) -> Vec<Vec<DVec2>> {
     let rings = clip::outlines(shape, camera);
     let first = sketch.mesh.vertices.len() as u32;
     if matches!(shape, Shape::Polygon { .. }) {
@@ -152,7 +158,7 @@ fn add(sketch: &mut Sketch, shape: &Shape, camera: &Camera, colour: Color32) {
         ring.iter().for_each(|&point| sketch.mesh.colored_vertex(camera.place(point), colour));
         (2..ring.len() as u32).for_each(|corner| sketch.mesh.add_triangle(first, first + corner - 1, first + corner));
     }
-    rings.iter().flat_map(|ring| ring_edges(ring)).for_each(|(a, b)| sketch.line([a, b], 1.0, colour));
+    rings
 }
 
 /// The obstacles in white, to be tinted.

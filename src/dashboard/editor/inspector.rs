@@ -23,7 +23,12 @@ impl Editor {
         ui.push_id(format!("{:?}", self.selected), |ui| match self.selected {
             _ if document.world().point_world().is_some() => point_world(ui, document, speed),
             _ if document.world().arm_world().is_some() => arm_world(ui, document),
-            None | Some(Part::Bounds) => whole_world(ui, document, speed),
+            _ if document.world().room().is_some() => super::fields::solo(ui, document, speed),
+            None | Some(Part::Bounds) => {
+                whole_world(ui, document, speed);
+                super::fields::solo(ui, document, speed);
+                super::fields::carry(ui, document, speed);
+            }
             Some(Part::Obstacle(index)) => {
                 section(ui, &format!("Obstacle {index}"));
                 if let Some(shape) = obstacle(ui, &document.world().obstacles()[index], speed) {
@@ -52,7 +57,14 @@ impl Editor {
 }
 
 /// Returns whether either number was changed.
-fn pair(ui: &mut Ui, name: &str, help: &str, pair: &mut [f64; 2], range: RangeInclusive<f64>, speed: f64) -> bool {
+pub(super) fn pair(
+    ui: &mut Ui,
+    name: &str,
+    help: &str,
+    pair: &mut [f64; 2],
+    range: RangeInclusive<f64>,
+    speed: f64,
+) -> bool {
     let before = *pair;
     row(ui, name, help, |ui| {
         for (axis, value) in ["x", "y"].into_iter().zip(pair.iter_mut()) {

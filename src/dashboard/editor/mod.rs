@@ -1,5 +1,6 @@
 //! Drawing and changing a world with the pointer and the keys.
 
+mod fields;
 mod grip;
 mod inspector;
 mod paint;

@@ -32,7 +32,10 @@ impl Window {
         let is_replanning = self.replans
             && self.surveyor.latest.faults.is_empty()
             && (underway.is_some() || self.attended != version.id);
-        let is_alike = |old: &Replay| discriminant(&old.run.version.world.kind) == discriminant(&version.world.kind);
+        let is_alike = |old: &Replay| {
+            let was = &old.run.version.world;
+            was.chore.is_none() && discriminant(&was.kind) == discriminant(&version.world.kind)
+        };
         let scene = Scene {
             version: &version,
             faults: if self.is_visiting { &[] } else { &self.surveyor.latest.faults },
@@ -61,10 +64,8 @@ impl Window {
                 "Drop a world to open it".to_owned(),
                 easel.palette.ink,
             );
-        } else if let Some(at) = response
-            .hover_pos()
-            .filter(|_| version.world.arm_world().is_none())
-            .map(|place| easel.camera.world_at(place))
+        } else if let Some(at) =
+            response.hover_pos().filter(|_| version.world.room().is_none()).map(|place| easel.camera.world_at(place))
         {
             let digits = (-easel.camera.units(1.0).log10()).ceil().clamp(0.0, 15.0) as usize;
             tag(
@@ -94,7 +95,7 @@ impl Window {
         if response.dragged() && !is_holding {
             let is_plain =
                 response.dragged_by(PointerButton::Primary) && !response.ctx.input(|input| input.modifiers.shift);
-            if is_plain && self.visible().world.arm_world().is_some() {
+            if is_plain && self.visible().world.room().is_some() {
                 self.canvas.orbit(response.drag_delta());
             } else {
                 self.canvas.camera_mut().pan(response.drag_delta());

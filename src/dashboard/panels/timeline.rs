@@ -46,7 +46,7 @@ impl Window {
                 self.command_button(ui, command);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                if self.visible().world.is_for_discs() {
+                if self.visible().world.is_team() {
                     self.dynamics(ui);
                 }
                 ui.add_space(8.0);

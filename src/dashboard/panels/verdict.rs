@@ -10,7 +10,7 @@ use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{card, note, plainly, section};
 use crate::dashboard::window::Window;
 use crate::planning::{Answer, Settings, Stop};
-use crate::report::verdict::{duration, edges_line, sentences, tracking_line};
+use crate::report::verdict::{duration, edges_line, length_name, sentences, tracking_line};
 use crate::sim::{Mode, Status, drop_unused_values};
 use crate::text::{count, grouped, round_down_to_digits, short};
 use crate::{Plan, Verdict};
@@ -103,7 +103,7 @@ impl Window {
                 offers.push(("Try with no margin".to_owned(), Settings { margin: 0.0, ..now.clone() }));
             }
             Answer::Infeasible { .. } | Answer::NotFound(Stop::Exhausted)
-                if solution.lower_bound.is_finite() && delta > 0.0 =>
+                if solution.lower_bound.is_finite() && delta > 0.0 && solution.theorem_applies =>
             {
                 offers.push((format!("Try δ {}", short(delta)), Settings { delta: Some(delta), ..now.clone() }));
             }
@@ -162,23 +162,40 @@ fn findings(ui: &mut Ui, plan: &Plan) {
     let (Verdict::Solved, Some(length), Some(playback)) = (plan.verdict(), solution.length, plan.playback()) else {
         ui.label(rest);
         lines[1..].iter().for_each(|line| drop(ui.label(plainly(line))));
-        if !solution.blocking_robots().is_empty() && plan.scenario().is_for_discs() {
+        if !solution.blocking_robots().is_empty() && plan.scenario().is_team() {
             note(ui, "The floor is shaded as far as a robot with a red ring can get.");
         }
         return;
     };
     // The length is among the figures.
-    ui.label(plainly(rest.split_once(", ").map_or(&*rest, |(_, quality)| quality)).replace("Which is", "The path is"));
+    ui.label(
+        plainly(rest.split_once(", ").map_or(&*rest, |(_, quality)| quality))
+            .replace("Which is", "The path is")
+            .replace("With ", ""),
+    );
     edges_line(plan).into_iter().for_each(|line| drop(ui.label(line)));
+    if plan.scenario().chore.is_some() {
+        lines.iter().filter(|line| line.starts_with("The order")).for_each(|line| drop(ui.label(plainly(line))));
+    }
     let terms = format!("δ {}, ε {}", short(solution.delta), short(solution.epsilon));
     let figures = [
-        ("Length", short(length), "The length of the path in the robots' joint space."),
+        match length_name(plan.scenario()) {
+            "cost" => ("Cost", short(length), "The time that the path takes, plus its weighted effort."),
+            _ => ("Length", short(length), "The length of the path in the robots' joint space."),
+        },
         ("Lower bound", short(solution.lower_bound), "No path without a collision is shorter than this."),
-        (
-            if solution.is_certified() { "Certified for" } else { "Not certified for" },
-            terms,
-            "A certified path is at most 1 + ε times as long as any path with δ to spare.",
-        ),
+        match solution.theorem_applies {
+            true => (
+                if solution.is_certified() { "Certified for" } else { "Not certified for" },
+                terms,
+                "A certified path is at most 1 + ε times as long as any path with δ to spare.",
+            ),
+            false => (
+                "Certificate",
+                "none applies".to_owned(),
+                "The theorem needs straight motions, proved free, and no angle that wraps.",
+            ),
+        },
         (
             "Smallest gap",
             short(playback.smallest_gap.distance),

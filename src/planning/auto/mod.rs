@@ -66,6 +66,9 @@ impl Planner for Auto {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
+        if task.space.as_curved().is_some() {
+            return single::solve(task);
+        }
         let Samples::Lattice(lattice) = task.samples()? else {
             let sampler = task.sampler.name();
             return Err(Error::Settings(format!(

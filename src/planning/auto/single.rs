@@ -12,14 +12,13 @@ use crate::text::short;
 
 use super::{CERTIFYING_EFFORT, FIRST_EFFORT, IMPROVE, MOST_ROUNDS};
 
+/// Spent on more paths for a robot that steers: about a third of a second.
+const STEERING_EFFORT: u64 = 30_000_000;
 /// About a millisecond.
 const SHORTENING_EFFORT: usize = 100_000;
 
 pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
-    let Task { space, monitor, .. } = *task;
-    if !space.is_reversible() {
-        return IaStar.solve(task);
-    }
+    let monitor = task.monitor;
     let mut trees = planted(task, 0)?;
     for round in 0.. {
         let effort = FIRST_EFFORT << round.min(40);
@@ -86,7 +85,8 @@ fn improve(task: &Task, best: &mut Vec<Vec<f64>>, enough: f64) -> Result<(), Err
 
 /// Whether a search of the lattice could prove nothing, and would find a path more slowly than the trees.
 fn is_lattice_futile(task: &Task) -> bool {
-    has_many_joints(task.space) && !(task.space.supports_guarantee() && task.ends_are_clear())
+    !task.space.is_euclidean() && task.space.as_arms().is_none()
+        || has_many_joints(task.space) && !(task.space.supports_guarantee() && task.ends_are_clear())
 }
 
 fn gave_up(task: &Task, stop: Stop) -> Outcome {
@@ -111,6 +111,10 @@ fn certify(task: &Task, mut path: Vec<Vec<f64>>) -> Result<Outcome, Error> {
     }
     if space.path_length(&path) > enough && space.supports_guarantee() && has_many_joints(space) {
         monitor.within(CERTIFYING_EFFORT / 10, || improve(task, &mut path, enough))?;
+    }
+    if space.as_curved().is_some() && settings.shorten {
+        // The first path may go a poor way round, and no lattice will do better.
+        monitor.within(STEERING_EFFORT, || improve(task, &mut path, least * 1.001))?;
     }
     let length = space.path_length(&path);
     let outcome = if length <= enough || !space.supports_guarantee() {

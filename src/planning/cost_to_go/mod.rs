@@ -30,7 +30,7 @@ enum Map {
 }
 
 /// The costs-to-go of a team. Each is worked out when first needed.
-pub(super) struct Geodesics<'a> {
+pub(crate) struct Geodesics<'a> {
     team: &'a DiscTeam,
     start: &'a [f64],
     goal: &'a [f64],
@@ -45,7 +45,7 @@ pub(super) struct Geodesics<'a> {
 }
 
 impl<'a> Geodesics<'a> {
-    pub(super) fn new(team: &'a DiscTeam, start: &'a [f64], goal: &'a [f64], monitor: &'a Monitor) -> Self {
+    pub(crate) fn new(team: &'a DiscTeam, start: &'a [f64], goal: &'a [f64], monitor: &'a Monitor) -> Self {
         let mut radii: Vec<f64> = (0..team.len()).map(|robot| team.wall_radius(robot)).collect();
         radii.sort_by(f64::total_cmp);
         let mut factor = RADIUS_CLASS;
@@ -102,14 +102,14 @@ impl<'a> Geodesics<'a> {
     }
 
     /// A path for `robot` alone that is hardly longer than its least length, if one is at hand.
-    pub(super) fn shortest_way(&self, robot: usize) -> Option<Vec<DVec2>> {
+    pub(crate) fn shortest_way(&self, robot: usize) -> Option<Vec<DVec2>> {
         self.least_length(robot);
         let [start, goal] = self.ends(robot);
         let way = [&[start], &self.from_start[robot].get()?.1[..], &[goal]].concat();
         way.windows(2).all(|ends| self.team.can_move(robot, ends[0], ends[1])).then_some(way)
     }
 
-    pub(super) fn cost_to_go(&self, robot: usize) -> Result<CostToGo<'_>, Stop> {
+    pub(crate) fn cost_to_go(&self, robot: usize) -> Result<CostToGo<'_>, Stop> {
         let (map, goal) = (self.map(robot)?, position(self.goal, robot));
         self.monitor.check(0, self.bytes())?;
         let field = self.fields[robot].get_or_init(|| {
@@ -143,7 +143,7 @@ impl<'a> Geodesics<'a> {
 
 /// One robot's cost-to-go from anywhere.
 #[derive(Clone, Copy)]
-pub(super) struct CostToGo<'a> {
+pub(crate) struct CostToGo<'a> {
     map: &'a Map,
     field: &'a [f32],
     goal: DVec2,
@@ -151,7 +151,7 @@ pub(super) struct CostToGo<'a> {
 
 impl CostToGo<'_> {
     /// At most the length of the shortest path from the free `point`; infinite only if there is none.
-    pub(super) fn at(&self, point: DVec2) -> f64 {
+    pub(crate) fn at(&self, point: DVec2) -> f64 {
         let around = match self.map {
             Map::Corners(corners) => corners.read(self.field, point, self.goal),
             Map::Cells(cells) => cells.read(self.field, point, self.goal),

@@ -89,7 +89,7 @@ impl Planner for IaStar {
                     task.sampler.name()
                 )));
             }
-            _ => return roadmap::plan(task, self.name(), false, &mut GlobalSearch::new(task, weight)),
+            _ => return roadmap::plan(task, false, &mut GlobalSearch::new(task, weight)),
         };
         if let Some(proof) = task.walled_in() {
             return Ok(proof);

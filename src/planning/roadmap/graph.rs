@@ -2,7 +2,7 @@
 
 use super::query::{Checked, Query};
 use super::search::{self, Search};
-use crate::planning::cloud::{Cloud, Near};
+use crate::planning::cloud::{Cloud, Near, Way};
 use crate::planning::{Monitor, Stop};
 use crate::space::Space;
 
@@ -18,17 +18,24 @@ pub enum Connection {
 
 impl Connection {
     /// Replaces `found` with the neighbours of `state`, and `state` itself if it `is_member` of `cloud`.
-    pub(super) fn find(self, cloud: &Cloud, state: &[f64], is_member: bool, found: &mut Vec<Near>, monitor: &Monitor) {
+    pub(super) fn find(
+        self,
+        cloud: &Cloud,
+        (state, way): (&[f64], Way),
+        is_member: bool,
+        found: &mut Vec<Near>,
+        monitor: &Monitor,
+    ) {
         match self {
-            Self::Radius(radius) => cloud.within(state, radius, found, monitor),
-            Self::Nearest(count) => cloud.nearest(state, count.saturating_add(is_member.into()), found, monitor),
+            Self::Radius(radius) => cloud.within(state, way, radius, found, monitor),
+            Self::Nearest(count) => cloud.nearest(state, way, count.saturating_add(is_member.into()), found, monitor),
         }
     }
 }
 
 /// A probabilistic roadmap. It grows as states are added, and answers any number of queries.
 ///
-/// The space's motions must be [reversible](Space::is_reversible).
+/// If the space's motions are not [reversible](Space::is_reversible), each edge goes one way.
 ///
 /// ```
 /// use clearway::parameters::Values;
@@ -127,7 +134,7 @@ impl<'a> Roadmap<'a> {
         Ok((self.len() > before).then_some(before))
     }
 
-    pub(super) fn add_free(&mut self, states: &[f64], monitor: &Monitor) -> Result<(), Stop> {
+    pub(crate) fn add_free(&mut self, states: &[f64], monitor: &Monitor) -> Result<(), Stop> {
         monitor.holding(self.bytes() - self.cloud.bytes(), || self.cloud.extend(states, monitor))?;
         self.edges.resize(self.len(), Vec::new());
         if let Some(checked) = self.checked.as_mut().filter(|_| self.joined < self.edges.len()) {
@@ -137,7 +144,11 @@ impl<'a> Roadmap<'a> {
         let is_by_radius = matches!(self.connection, Connection::Radius(_));
         for index in self.joined as u32..self.len() as u32 {
             monitor.check(self.len(), self.bytes())?;
-            self.connection.find(&self.cloud, self.cloud.state(index), true, &mut found, monitor);
+            if !self.cloud.space.is_reversible() {
+                self.join_one_way(index, &mut found, monitor)?;
+                continue;
+            }
+            self.connection.find(&self.cloud, (self.cloud.state(index), Way::Out), true, &mut found, monitor);
             known.clone_from(&self.edges[index as usize]);
             known.sort_unstable();
             // Being within a radius is mutual, so there the later of two looks at the pair.
@@ -153,17 +164,46 @@ impl<'a> Roadmap<'a> {
                     if self.checked.is_none() {
                         monitor.show_edge(later, earlier);
                     }
-                    for (from, to) in [(index, other), (other, index)] {
-                        let edges = &mut self.edges[from as usize];
-                        self.edge_slots -= edges.capacity();
-                        edges.push(to);
-                        self.edge_slots += edges.capacity();
-                    }
+                    self.add_edge(index, other);
+                    self.add_edge(other, index);
                 }
             }
             monitor.spend(found.len());
             self.joined += 1;
         }
+        Ok(())
+    }
+
+    fn add_edge(&mut self, from: u32, to: u32) {
+        let edges = &mut self.edges[from as usize];
+        self.edge_slots -= edges.capacity();
+        edges.push(to);
+        self.edge_slots += edges.capacity();
+    }
+
+    /// Joins a state to those that it is near to, and those that are near to it.
+    fn join_one_way(&mut self, index: u32, found: &mut Vec<Near>, monitor: &Monitor) -> Result<(), Stop> {
+        let is_by_radius = matches!(self.connection, Connection::Radius(_));
+        for way in [Way::Out, Way::In] {
+            self.connection.find(&self.cloud, (self.cloud.state(index), way), true, found, monitor);
+            for (count, &(_, other)) in (1..).zip(&*found) {
+                if count % 256 == 0 {
+                    monitor.check(self.len(), self.bytes())?;
+                }
+                let [from, to] = way.order(index, other);
+                let [first, last] = [from, to].map(|end| self.cloud.state(end));
+                if (other < index || !is_by_radius && other != index)
+                    && !self.edges[from as usize].contains(&to)
+                    && (self.checked.is_some() || self.cloud.can_move(first, last, monitor))
+                {
+                    if self.checked.is_none() {
+                        monitor.show_edge(first, last);
+                    }
+                    self.add_edge(from, to);
+                }
+            }
+        }
+        self.joined += 1;
         Ok(())
     }
 
@@ -174,7 +214,7 @@ impl<'a> Roadmap<'a> {
     pub fn query(&mut self, start: &[f64], goal: &[f64], monitor: &Monitor) -> Result<Option<Vec<Vec<f64>>>, Stop> {
         let (cloud, len, bytes) = (&self.cloud, self.len() as u32, self.bytes());
         let apart = cloud.space.distance(start, goal);
-        let [mut from_start, mut to_goal] = [start, goal].map(|end| {
+        let [mut from_start, mut to_goal] = [(start, Way::Out), (goal, Way::In)].map(|end| {
             let mut found = Vec::new();
             self.connection.find(cloud, end, false, &mut found, monitor);
             found

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::Connection;
 use super::rounds::Solver;
 use super::search::{self, Graph, Search};
-use crate::planning::cloud::{Cloud, Near};
+use crate::planning::cloud::{Cloud, Near, Way};
 use crate::planning::{Monitor, Stop, Task};
 
 const START: u32 = 0;
@@ -31,8 +31,8 @@ impl<'a> Samples<'a> {
         self.cloud.bytes() + search::bytes(self.cloud.len())
     }
 
-    fn neighbours(&self, vertex: u32, found: &mut Vec<Near>) -> Result<(), Stop> {
-        self.connection.find(&self.cloud, self.cloud.state(vertex), true, found, self.monitor);
+    fn neighbours(&self, vertex: u32, way: Way, found: &mut Vec<Near>) -> Result<(), Stop> {
+        self.connection.find(&self.cloud, (self.cloud.state(vertex), way), true, found, self.monitor);
         self.monitor.check(self.cloud.len(), self.bytes())
     }
 
@@ -62,7 +62,7 @@ impl Graph for GlobalSearch<'_> {
     fn expand(&mut self, parent: u32, vertex: u32, edges: &mut Vec<Near>) -> Result<(), Stop> {
         let Samples { cloud, monitor, .. } = &self.samples;
         monitor.show_step(cloud.state(parent), cloud.state(vertex));
-        self.samples.neighbours(vertex, edges)
+        self.samples.neighbours(vertex, Way::Out, edges)
     }
 
     fn to_go(&self, vertex: u32) -> f64 {
@@ -118,11 +118,11 @@ impl Solver for Wavefront<'_> {
                 let back = |&vertex: &u32| (vertex != START).then(|| parents[vertex as usize]);
                 return Ok(Some(cloud.path(std::iter::successors(Some(GOAL), back)).into_iter().rev().collect()));
             }
-            self.0.neighbours(least, &mut around)?;
+            self.0.neighbours(least, Way::Out, &mut around)?;
             for &(distance, next) in around.iter().filter(|&&(_, next)| costs[next as usize].is_infinite()) {
                 let near = &mut known[next as usize];
                 if near.is_empty() {
-                    monitor.holding(size_of::<Near>() * held, || self.0.neighbours(next, near))?;
+                    monitor.holding(size_of::<Near>() * held, || self.0.neighbours(next, Way::In, near))?;
                     held += near.capacity();
                 }
                 monitor.spend(near.len() / 4);

@@ -13,11 +13,11 @@ pub(super) use implicit::GlobalSearch;
 use implicit::Wavefront;
 use rounds::{NEAREST, Solver};
 pub(super) use rounds::{RADIUS, plan, rule};
-pub(crate) use schedule::gamma_of;
+pub(crate) use schedule::{Schedule, gamma_of};
 
 use super::{Monitor, Outcome, Planner, Stop, Task};
 use crate::Error;
-use crate::parameters::Parameter;
+use crate::parameters::{Parameter, Values};
 
 /// The probabilistic roadmap planners, after Kavraki, Švestka, Latombe and Overmars. Each builds a [`Roadmap`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,8 +75,14 @@ impl Planner for Prm {
             ends: [task.start, task.goal],
             monitor: task.monitor,
         };
-        plan(task, self.name(), *self == Self::Nearest || count > 0.0, &mut solver)
+        plan(task, *self == Self::Nearest || count > 0.0, &mut solver)
     }
+}
+
+/// The radius or the k that the user has set, if either.
+pub(crate) fn given_connection(values: &Values) -> Option<Connection> {
+    let [radius, count] = [RADIUS, NEAREST].map(|size| Some(values.number(&size)).filter(|&size| size > 0.0));
+    radius.map(Connection::Radius).or(count.map(|count| Connection::Nearest(count as usize)))
 }
 
 struct Queried<'a> {
@@ -119,6 +125,6 @@ impl Planner for FmtStar {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        plan(task, self.name(), false, &mut Wavefront::new(task))
+        plan(task, false, &mut Wavefront::new(task))
     }
 }

@@ -71,15 +71,21 @@ impl Query<'_> {
     }
 
     /// Whether an edge is free, by the check that an eager roadmap makes.
-    fn is_free(&self, one: u32, other: u32) -> bool {
-        self.cloud.can_move(self.cloud.state(one.max(other)), self.cloud.state(one.min(other)), self.monitor)
+    fn is_free(&self, from: u32, to: u32) -> bool {
+        let [from, to] = self.name(from, to);
+        self.cloud.can_move(self.cloud.state(from), self.cloud.state(to), self.monitor)
+    }
+
+    /// An edge's ends. One that goes both ways has the later first.
+    fn name(&self, from: u32, to: u32) -> [u32; 2] {
+        if from < to && self.cloud.space.is_reversible() { [to, from] } else { [from, to] }
     }
 
     /// Checks the edges between `vertices`, removes those that are blocked, and returns their ends.
     fn blocked_on(&mut self, vertices: &[u32], checked: &mut Checked) -> Vec<u32> {
         let mut blocked = Vec::new();
         for (&from, &to) in vertices.iter().zip(vertices.iter().skip(1)) {
-            let edge = [from.min(to), from.max(to)];
+            let edge = self.name(from, to);
             if checked.edges.contains(&edge) {
                 continue;
             }
@@ -88,8 +94,10 @@ impl Query<'_> {
                 checked.edges.insert(edge);
             } else {
                 self.edges[from as usize].retain(|&other| other != to);
-                self.edges[to as usize].retain(|&other| other != from);
-                blocked.extend(edge);
+                if self.cloud.space.is_reversible() {
+                    self.edges[to as usize].retain(|&other| other != from);
+                }
+                blocked.extend([from.min(to), from.max(to)]);
             }
         }
         blocked

@@ -1,19 +1,26 @@
 //! The loop that every roadmap planner shares: draw more samples, choose whom to join, search, and judge.
 
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
 use super::Connection;
 use super::claim::Evidence;
 use super::schedule::{Round, Schedule};
 use crate::Error;
-use crate::bounds::{Magnitude, ball_share, connection_radius, prm_star_neighbours, prm_star_radius};
+use crate::bounds::{
+    Magnitude, ball_exponent, ball_share, connection_radius, gdprm_radius, prm_star_neighbours, prm_star_radius,
+};
 use crate::parameters::Parameter;
 use crate::planning::{Draws, Outcome, Stop, Task};
 use crate::sampling::{Coverage, Extents, free_volume};
+use crate::space::{CurvedSpace, Space};
 
 pub(in crate::planning) const RADIUS: Parameter =
     Parameter::number("radius", "Join samples within this distance; 0 leaves it to the rule", 0.0, 0.0..=1e12);
 pub(super) const NEAREST: Parameter =
     Parameter::integer("k", "Join each sample to this many nearest; 0 leaves it to the rule", 0, 0..=1_000_000);
 const VOLUME_PROBES: usize = 2000;
+const NEAR_PAIRS: usize = 40;
 
 pub(in crate::planning) fn rule() -> Parameter {
     let help = "delta: as delta and epsilon call for. prm-star: by the number of samples. auto: the first for a finite set, else the second";
@@ -39,13 +46,7 @@ pub(in crate::planning) trait Solver {
 }
 
 /// Plans with `solver`, joining each sample to its nearest if `is_by_count` and otherwise within a radius.
-pub(in crate::planning) fn plan(
-    task: &Task,
-    planner: &str,
-    is_by_count: bool,
-    solver: &mut impl Solver,
-) -> Result<Outcome, Error> {
-    task.needs_reversible(planner)?;
+pub(in crate::planning) fn plan(task: &Task, is_by_count: bool, solver: &mut impl Solver) -> Result<Outcome, Error> {
     let (space, settings) = (task.space, task.settings);
     let stream = task.samples()?.into_short_stream(space, f64::INFINITY, settings.seed);
     let size = stream.size();
@@ -72,6 +73,10 @@ pub(in crate::planning) fn plan(
         earned: None,
         is_starved: false,
         radius: f64::INFINITY,
+        constant: space
+            .as_curved()
+            .filter(|_| !is_by_count)
+            .map(|curved| gdprm_constant(curved, (volume / whole).value())),
     };
 
     let patience =
@@ -103,6 +108,24 @@ struct Run<'a> {
     earned: Option<Outcome>,
     /// Whether an endless sequence gave fewer free samples than were asked of it.
     is_starved: bool,
+    /// For a robot that steers, the constant of gDPRM's radius.
+    constant: Option<f64>,
+}
+
+/// The constant for which gDPRM's radius gives a free sample twice the neighbours at which PRM* converges. The paper leaves
+/// it open, and it depends on the volume of a ball of the cost, so that is measured on random pairs of states.
+fn gdprm_constant(space: &CurvedSpace, free_share: f64) -> f64 {
+    let (extents, mut rng, mut ends) =
+        (Extents::of(space), Pcg64::seed_from_u64(0), [(); 2].map(|()| vec![0.0; space.dimension()]));
+    let distance = || {
+        ends.iter_mut().for_each(|end| extents.draw(&mut rng, end));
+        space.distance(&ends[0], &ends[1])
+    };
+    let mut distances: Vec<f64> = std::iter::repeat_with(distance).take(100 * NEAR_PAIRS).collect();
+    let (_, &mut holding_a_hundredth, _) = distances.select_nth_unstable_by(NEAR_PAIRS, f64::total_cmp);
+    let exponent = ball_exponent(&space.controllability_indices());
+    holding_a_hundredth
+        * (100.0 * 2.0 * std::f64::consts::E * (1.0 + exponent.recip()) * free_share).powf(exponent.recip())
 }
 
 /// Why there is neither a path nor a search that ran dry.
@@ -149,6 +172,7 @@ impl Run<'_> {
         let (values, epsilon) = (&self.task.settings.values, self.task.settings.epsilon);
         let (dimension, samples) = (self.task.space.dimension(), self.samples as f64);
         let by_delta = match (self.draws.coverage(), round.delta) {
+            _ if self.task.space.as_curved().is_some() => None,
             (Coverage::Net(radius) | Coverage::AlmostNet(radius), _) if self.draws.is_spent() => {
                 Some(2.0 * radius * (1.0 + epsilon.recip()))
             }
@@ -174,7 +198,11 @@ impl Run<'_> {
     }
 
     /// PRM*'s radius, leaving out the axes on which the space is so thin that a ball is cut to a slab.
+    /// For a robot that steers, it is gDPRM's.
     fn prm_star_radius(&self) -> f64 {
+        if let Some((space, constant)) = self.task.space.as_curved().zip(self.constant) {
+            return gdprm_radius(&space.controllability_indices(), self.samples as f64, constant);
+        }
         let (mut widths, mut volume) = (Extents::of(self.task.space).widths, self.volume);
         widths.sort_by(|a, b| b.total_cmp(a));
         loop {
@@ -195,7 +223,8 @@ impl Run<'_> {
 
     fn judge(&mut self, result: Result<Option<Vec<Vec<f64>>>, Failure>, solver: &impl Solver) -> Outcome {
         let settings = self.task.settings;
-        let is_sized_by_delta = self.draws.size().is_some() && settings.samples.is_none();
+        let is_sized_by_delta =
+            self.draws.size().is_some() && settings.samples.is_none() && self.task.space.as_curved().is_none();
         match (result, self.earned.take()) {
             (Ok(Some(path)), _) if solver.finds_shortest() => self.evidence().shortest(self.task, path),
             (Ok(Some(path)), _) => Outcome::path(path),

@@ -14,8 +14,6 @@ const GAMMA: Parameter =
 const RETRIES: Parameter = Parameter::integer("retries", "An adaptive schedule's attempts after its first", 3, 0..=100);
 const TIGHTENING: Parameter =
     Parameter::number("tightening", "What each retry multiplies delta and gamma by", 0.5, 0.01..=0.99);
-/// The samples of a fixed schedule that is given no count.
-const USUAL_SAMPLES: u64 = 1000;
 
 fn kind() -> Parameter {
     let help = "fixed: one attempt. geometric: ever more samples. adaptive: as many as delta and gamma call for. \
@@ -42,23 +40,34 @@ pub(super) struct Round {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Schedule {
+pub(crate) enum Schedule {
     Fixed,
     Geometric { first: f64, growth: f64 },
     Adaptive { gamma: f64, retries: u32, tightening: f64 },
 }
 
 impl Schedule {
+    /// The samples of a fixed schedule that is given no count.
+    pub(crate) const USUAL_SAMPLES: u64 = 1000;
+
+    pub(crate) fn is_named(values: &Values) -> bool {
+        values.text(&kind()) != "auto"
+    }
+
+    pub(crate) fn adaptive(values: &Values) -> Self {
+        Self::Adaptive {
+            gamma: values.number(&GAMMA),
+            retries: values.number(&RETRIES) as u32,
+            tightening: values.number(&TIGHTENING),
+        }
+    }
+
     /// `is_sized` says whether the user or the sampler has settled the number of samples.
-    pub(super) fn chosen(values: &Values, is_sized: bool) -> Self {
+    pub(crate) fn chosen(values: &Values, is_sized: bool) -> Self {
         match values.text(&kind()) {
             "fixed" => Self::Fixed,
             "auto" if is_sized => Self::Fixed,
-            "adaptive" => Self::Adaptive {
-                gamma: values.number(&GAMMA),
-                retries: values.number(&RETRIES) as u32,
-                tightening: values.number(&TIGHTENING),
-            },
+            "adaptive" => Self::adaptive(values),
             _ => Self::Geometric { first: values.number(&FIRST_SAMPLES), growth: values.number(&GROWTH) },
         }
     }
@@ -73,7 +82,7 @@ impl Schedule {
         volume: Magnitude,
     ) -> Option<Round> {
         let (samples, delta) = match self {
-            Self::Fixed => (index == 0).then_some((most.unwrap_or(USUAL_SAMPLES as f64), None))?,
+            Self::Fixed => (index == 0).then_some((most.unwrap_or(Self::USUAL_SAMPLES as f64), None))?,
             Self::Geometric { first, growth } => ((first * growth.powf(index.into())).ceil(), None),
             Self::Adaptive { gamma, retries, tightening } => {
                 let share = (index <= retries).then(|| tightening.powf(index.into()))?;

@@ -1,6 +1,7 @@
 //! Path shortening. Every motion that it adds is checked, so it cannot add a collision.
 
 mod contacts;
+mod curved;
 mod general;
 mod relax;
 mod tracks;
@@ -18,17 +19,20 @@ const SKIN: f64 = 1e-3;
 
 /// How long to go on for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Care {
+pub(crate) enum Care {
     Quick,
     Thorough,
 }
 
 /// Shortens `path` in place, stopping early at a limit. Its ends stay as they are.
-pub(super) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, monitor: &Monitor) {
+pub(crate) fn shorten(space: &dyn Space, path: &mut Vec<Vec<f64>>, care: Care, monitor: &Monitor) {
     if path.len() <= 2 {
         return;
     }
     monitor.set_stage("shortening");
+    if let Some(curved) = space.as_curved() {
+        return curved::shorten(curved, path, care, monitor);
+    }
     let Some(team) = space.as_disc_team() else { return general::shorten(space, path, care, monitor) };
     let padded = team.padded(SKIN, &[&path[0], &path[path.len() - 1]]);
     if padded.is_motion_free(&path[0], &path[path.len() - 1]) {

@@ -11,7 +11,7 @@ use super::neighbours;
 use super::tree::{ROOT, Tree, improves};
 use crate::Error;
 use crate::parameters::Parameter;
-use crate::planning::cloud::Near;
+use crate::planning::cloud::{Near, Way};
 use crate::planning::{Outcome, Planner, Stop, Task};
 
 const BATCH: Parameter = Parameter::integer("batch", "The fewest samples in a batch", 100, 1..=10_000_000);
@@ -41,7 +41,7 @@ impl Planner for BitStar {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        Informed::plan(task, self.name(), |informed, tree, at_goal| {
+        Informed::plan(task, |informed, tree, at_goal| {
             *at_goal = Some(tree.push(task.goal));
             let (queue, blocked, expanded_at, near) = Default::default();
             let to_go = vec![informed.to_go(task.start), 0.0];
@@ -140,7 +140,7 @@ impl Batches<'_, '_> {
             return;
         }
         let state = tree.cloud.state(vertex);
-        tree.cloud.nearest(state, neighbours(&tree.cloud), &mut self.near, self.task.monitor);
+        tree.cloud.nearest(state, Way::Out, neighbours(&tree.cloud), &mut self.near, self.task.monitor);
         self.near.push((self.task.space.distance(state, self.task.goal), GOAL));
         for &(length, next) in &self.near {
             let key = cost + length + self.to_go[next as usize];
@@ -154,7 +154,7 @@ impl Batches<'_, '_> {
         let (cloud, monitor) = (&self.tree.cloud, self.task.monitor);
         let state = cloud.state(to);
         let length_from = |vertex: u32| cloud.space.distance(cloud.state(vertex), state);
-        let ends = [from.min(to), from.max(to)];
+        let ends = if to < from && cloud.space.is_reversible() { [to, from] } else { [from, to] };
         if !improves(self.tree.cost(from) + length_from(from), self.tree.cost(to)) || self.blocked.contains(&ends) {
             return;
         }

@@ -4,7 +4,11 @@ use super::tree::Tree;
 use super::{STEP, step_length};
 use crate::Error;
 use crate::parameters::Parameter;
+use crate::planning::cloud::Way;
 use crate::planning::{Draws, Outcome, Planner, Stop, Task};
+
+/// A motion comes in from the start's tree to a sample, and goes out from a sample to the goal's.
+const WAYS: [Way; 2] = [Way::In, Way::Out];
 
 /// The `rrt-connect` planner: the quickest way to some path, with no claim about its length.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,7 +32,6 @@ impl Planner for RrtConnect {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        task.needs_reversible(self.name())?;
         let mut trees = TwoTrees::new(task, task.draws()?);
         task.monitor.set_stage("growing two trees");
         let outcome =
@@ -86,7 +89,7 @@ impl<'a> TwoTrees<'a> {
             // The smaller tree is the more hemmed in, so it gets three samples in four.
             let smaller = usize::from(self.trees[1].cloud.len() < self.trees[0].cloud.len());
             let side = if self.draws.drawn().is_multiple_of(4) { 1 - smaller } else { smaller };
-            let (distance, nearest) = self.trees[side].cloud.closest(&target, monitor);
+            let (distance, nearest) = self.trees[side].cloud.closest(&target, WAYS[side], monitor);
             let Some(added) = (distance > 0.0).then(|| self.advance(side, nearest, &target, distance)).flatten() else {
                 continue;
             };
@@ -95,7 +98,7 @@ impl<'a> TwoTrees<'a> {
                 let [from_start, from_goal] = if side == 0 { [added, met] } else { [met, added] };
                 let mut path = self.trees[0].path_back(from_start);
                 path.reverse();
-                path.extend(self.trees[1].path_back(from_goal));
+                path.extend(self.trees[1].path_back(from_goal).into_iter().skip(1));
                 return Ok(path);
             }
         }
@@ -106,12 +109,17 @@ impl<'a> TwoTrees<'a> {
     fn advance(&mut self, side: usize, vertex: u32, target: &[f64], distance: f64) -> Option<u32> {
         let (tree, monitor) = (&mut self.trees[side], self.task.monitor);
         let from = tree.cloud.state(vertex);
-        if distance > self.step {
-            self.task.space.interpolate(from, target, self.step / distance, &mut self.reached);
-        } else {
-            self.reached.copy_from_slice(target);
+        let is_backwards = WAYS[side] == Way::Out && !self.task.space.is_reversible();
+        match (distance > self.step, is_backwards) {
+            (true, false) => self.task.space.interpolate(from, target, self.step / distance, &mut self.reached),
+            (true, true) => self.task.space.interpolate(target, from, 1.0 - self.step / distance, &mut self.reached),
+            (false, _) => self.reached.copy_from_slice(target),
         }
-        if !tree.cloud.can_move(from, &self.reached, monitor) {
+        let is_free = match is_backwards {
+            true => self.task.space.is_free(&self.reached) && tree.cloud.can_move(&self.reached, from, monitor),
+            false => tree.cloud.can_move(from, &self.reached, monitor),
+        };
+        if !is_free {
             return None;
         }
         monitor.show_sample(target);
@@ -123,7 +131,7 @@ impl<'a> TwoTrees<'a> {
 
     /// Steps one tree towards `target` until it is blocked. Returns the vertex at `target`, if it gets there.
     fn run_at(&mut self, side: usize, target: &[f64]) -> Option<u32> {
-        let (mut distance, mut vertex) = self.trees[side].cloud.closest(target, self.task.monitor);
+        let (mut distance, mut vertex) = self.trees[side].cloud.closest(target, WAYS[side], self.task.monitor);
         loop {
             vertex = self.advance(side, vertex, target, distance)?;
             if distance <= self.step {

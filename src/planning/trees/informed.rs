@@ -32,11 +32,9 @@ impl<'a> Informed<'a> {
     /// Runs `improve`, which adds to a tree from the start and says which vertex is at the goal, and takes the best path.
     pub(super) fn plan(
         task: &'a Task<'a>,
-        planner: &str,
         improve: impl FnOnce(&mut Self, &mut Tree<'a>, &mut Option<u32>) -> Result<(), Stop>,
     ) -> Result<Outcome, Error> {
         let Task { space, start, goal, monitor, .. } = *task;
-        task.needs_reversible(planner)?;
         let (draws, extents) = (task.draws()?, Extents::of(space));
         if space.is_motion_free(start, goal) {
             return Ok(Outcome::path(vec![start.to_vec(), goal.to_vec()]));

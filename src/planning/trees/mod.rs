@@ -16,12 +16,14 @@ use super::cloud::Cloud;
 use crate::bounds::prm_star_neighbours;
 use crate::parameters::Parameter;
 use crate::sampling::Extents;
+use crate::space::CurvedSpace;
 
 const STEP: Parameter =
     Parameter::number("step", "The longest step, as a share of the space's diagonal", 0.1, 1e-4..=1.0);
 
 fn step_length(task: &Task) -> f64 {
-    task.settings.values.number(&STEP) * Extents::of(task.space).diagonal()
+    task.settings.values.number(&STEP)
+        * task.space.as_curved().map_or_else(|| Extents::of(task.space).diagonal(), CurvedSpace::diameter)
 }
 
 /// How many neighbours a state is compared with: PRM*'s number, with a tenth to spare.

@@ -5,6 +5,7 @@ use super::tree::{Tree, improves};
 use super::{STEP, neighbours, step_length};
 use crate::Error;
 use crate::parameters::Parameter;
+use crate::planning::cloud::Way;
 use crate::planning::{Outcome, Planner, Stop, Task};
 
 const GOAL_BIAS: Parameter =
@@ -34,7 +35,7 @@ impl Planner for RrtStar {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        Informed::plan(task, self.name(), |informed, tree, at_goal| grow(task, informed, tree, at_goal))
+        Informed::plan(task, |informed, tree, at_goal| grow(task, informed, tree, at_goal))
     }
 }
 
@@ -57,7 +58,7 @@ fn grow(task: &Task, informed: &mut Informed, tree: &mut Tree, at_goal: &mut Opt
         } else {
             continue;
         }
-        let (distance, nearest) = tree.cloud.closest(&target, monitor);
+        let (distance, nearest) = tree.cloud.closest(&target, Way::In, monitor);
         state.copy_from_slice(&target);
         if distance > step {
             space.interpolate(tree.cloud.state(nearest), &target, step / distance, &mut state);
@@ -66,7 +67,7 @@ fn grow(task: &Task, informed: &mut Informed, tree: &mut Tree, at_goal: &mut Opt
             continue;
         }
 
-        tree.cloud.nearest(&state, neighbours(&tree.cloud), &mut near, monitor);
+        tree.cloud.nearest(&state, Way::In, neighbours(&tree.cloud), &mut near, monitor);
         near.sort_unstable_by(|a, b| (tree.cost(a.1) + a.0).total_cmp(&(tree.cost(b.1) + b.0)));
         let can_reach = |from: u32| from == nearest || tree.cloud.can_move(tree.cloud.state(from), &state, monitor);
         let chosen = near.iter().position(|&(_, from)| can_reach(from));
@@ -81,7 +82,12 @@ fn grow(task: &Task, informed: &mut Informed, tree: &mut Tree, at_goal: &mut Opt
         monitor.show_step(tree.cloud.state(parent), &state);
         let added = tree.push(&state);
         tree.join(parent, added, length, |_, _| {});
-        for &(length, other) in &near[chosen.unwrap_or(near.len())..] {
+        if space.is_reversible() {
+            near.drain(..chosen.unwrap_or(near.len()));
+        } else {
+            tree.cloud.nearest(&state, Way::Out, neighbours(&tree.cloud), &mut near, monitor);
+        }
+        for &(length, other) in &near {
             if improves(tree.cost(added) + length, tree.cost(other))
                 && tree.cloud.can_move(&state, tree.cloud.state(other), monitor)
             {

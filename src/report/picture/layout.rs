@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use glam::DVec2;
 
-use super::mark::{Colour, Mark, Outline};
+use super::mark::{Colour, Drawn, Mark, Outline};
 use crate::geometry::Shape;
 use crate::report::diorama::Diorama;
+use crate::report::figure::Figure;
 use crate::report::verdict::sentences;
 use crate::space::position;
 use crate::text::{printable, round_step, short};
@@ -15,12 +16,12 @@ use crate::{Plan, Scenario, Verdict};
 /// Okabe and Ito's colours, which colour-blind people can tell apart, with a darker yellow and an indigo.
 pub(crate) const ROBOT_COLOURS: [u32; 8] =
     [0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0xd55e00, 0x56b4e9, 0xa89b12, 0x4b3f99];
-const PAPER: Colour = Colour::new(0xffffff);
+pub(super) const PAPER: Colour = Colour::new(0xffffff);
 const FLOOR: Colour = Colour::new(0xf6f7f9);
 pub(super) const SOLID: Colour = Colour::new(0x586274);
 const INK: Colour = Colour::new(0x1c2330);
 const QUIET_INK: Colour = Colour::new(0x4a5363);
-const ALARM: Colour = Colour::new(0xc62828);
+pub(super) const ALARM: Colour = Colour::new(0xc62828);
 
 const PADDING: f64 = 24.0;
 const LARGEST_VIEW: DVec2 = DVec2::new(912.0, 760.0);
@@ -42,6 +43,11 @@ pub(super) struct Layout<'a> {
     view: [DVec2; 2],
     pub(super) scale: f64,
     pub(super) diorama: Option<Diorama>,
+    figure: Option<Figure>,
+}
+
+pub(super) fn robot_colour(number: usize) -> Colour {
+    Colour::new(ROBOT_COLOURS[number % ROBOT_COLOURS.len()])
 }
 
 impl<'a> Layout<'a> {
@@ -50,7 +56,7 @@ impl<'a> Layout<'a> {
         let (world, shadows) = section.map_or((Cow::Borrowed(plan.scenario()), Vec::new()), |section| {
             (Cow::Owned(section.world), section.shadows)
         });
-        let diorama = plan.scenario().arm_world().map(Diorama::new);
+        let diorama = Diorama::of(plan.scenario());
         let world = diorama.as_ref().map_or(world, |scene| Cow::Owned(Scenario::new(scene.extent)));
         let extent = world.bounds().size();
         let scale = (LARGEST_VIEW / extent).min_element();
@@ -67,12 +73,17 @@ impl<'a> Layout<'a> {
             view: [corner, extent * scale],
             scale,
             diorama: None,
+            figure: None,
         };
         layout.add_world(&shadows);
         layout.add_captions(caption);
         if let Some(scene) = diorama {
             layout.add_arms(&scene);
             return Self { diorama: Some(scene), ..layout };
+        }
+        if let Some(figure) = Figure::of(plan.scenario()) {
+            layout.add_figure(&figure);
+            return Self { figure: Some(figure), ..layout };
         }
         let labels: Vec<Mark> = (0..plan.scenario().robot_count()).flat_map(|robot| layout.add_robot(robot)).collect();
         layout.background.extend(labels);
@@ -93,14 +104,17 @@ impl<'a> Layout<'a> {
         self.view[0] + DVec2::new(point.x - bounds.min[0], bounds.max[1] - point.y) * self.scale
     }
 
-    /// The sprites and their places at `time` in the trajectory, in the order to draw them. Only for arms does that change.
-    pub(super) fn places_at(&self, time: f64) -> Vec<(usize, DVec2)> {
+    /// The sprites and their places at `time` in the trajectory, in the order to draw them. Only in three dimensions does that change.
+    pub(super) fn places_at(&self, time: f64) -> Vec<Drawn> {
         let (robots, state) = (self.world.discs(), self.plan.trajectory().map(|trajectory| trajectory.state_at(time)));
         if let Some(scene) = &self.diorama {
             return self.arms_at(scene, state.as_deref());
         }
+        if let Some(figure) = &self.figure {
+            return self.figure_at(figure, state.as_deref());
+        }
         let place = |robot: usize| state.as_ref().map_or(robots[robot].start.into(), |state| position(state, robot));
-        (0..robots.len()).map(|robot| (robot, self.pixel(place(robot)))).collect()
+        (0..robots.len()).map(|robot| Drawn::upright(robot, self.pixel(place(robot)))).collect()
     }
 
     /// The seconds of rest at each end of an animation and of motion between them, if anything moves.
@@ -162,10 +176,17 @@ impl<'a> Layout<'a> {
             String::new()
         };
         self.background.push(text(
-            if self.plan.scenario().arm_world().is_some() {
-                "A faint arm is a goal, and a line the way of a tool.".to_owned()
-            } else {
-                format!("A dashed ring is a goal.{halo}")
+            match (self.plan.scenario(), self.plan.scenario().chore.is_some()) {
+                (world, true) if world.is_planar() => format!("The objects must end in the green region.{halo}"),
+                (_, true) => "The objects must end in the green frame. The line is the way of the tool.".to_owned(),
+                (world, _) if world.arm_world().is_some() => {
+                    "A faint arm is a goal, and a line the way of a tool.".to_owned()
+                }
+                (world, _) if world.room().is_some() => "The faint body is the goal.".to_owned(),
+                (world, _) if world.solo().is_some() => {
+                    format!("The dashed outline is the goal. Faint ones are equal times apart.{halo}")
+                }
+                _ => format!("A dashed ring is a goal.{halo}"),
             },
             PADDING + 190.0,
             y + 1.0,
@@ -178,11 +199,7 @@ impl<'a> Layout<'a> {
     fn add_robot(&mut self, robot: usize) -> Vec<Mark> {
         let (world, blamed) = (&*self.world, self.plan.solution().blocking_robots());
         let (disc, is_blamed) = (&world.discs()[robot], blamed.contains(&robot));
-        let colour = Colour::new(ROBOT_COLOURS[robot % ROBOT_COLOURS.len()]).faded(if blamed.is_empty() || is_blamed {
-            1.0
-        } else {
-            0.3
-        });
+        let colour = robot_colour(robot).faded(if blamed.is_empty() || is_blamed { 1.0 } else { 0.3 });
         let (start, goal, radius) =
             (self.pixel(disc.start.into()), self.pixel(disc.goal.into()), (disc.radius * self.scale).max(2.5));
         let circle = |center, radius| Outline::Circle { center, radius };

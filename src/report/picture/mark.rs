@@ -59,3 +59,18 @@ impl Mark {
         Self::Stroke { outline, colour, width, is_dashed: false }
     }
 }
+
+/// Something that moves, as one frame has it.
+#[derive(Clone)]
+pub(super) enum Drawn {
+    /// A layout's sprite, shifted and then turned clockwise by so many radians.
+    Sprite { index: usize, at: DVec2, turn: f64 },
+    /// What changes its look as it moves.
+    Marks(Vec<Mark>),
+}
+
+impl Drawn {
+    pub(super) fn upright(index: usize, at: DVec2) -> Self {
+        Self::Sprite { index, at, turn: 0.0 }
+    }
+}

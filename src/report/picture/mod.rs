@@ -2,6 +2,7 @@
 
 mod animation;
 mod arms;
+mod figure;
 mod layout;
 mod mark;
 mod raster;

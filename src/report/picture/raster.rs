@@ -9,7 +9,7 @@ use skrifa::{FontRef, MetadataProvider};
 use tiny_skia::{FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
 
 use super::layout::Layout;
-use super::mark::{Colour, Mark, Outline};
+use super::mark::{Colour, Drawn, Mark, Outline};
 use crate::Plan;
 
 /// A PNG has this many pixels for each of the layout's, to stay sharp in a talk or a paper.
@@ -39,10 +39,15 @@ impl<'a> Canvas<'a> {
     /// The picture at `time` in the trajectory.
     pub(super) fn frame(&self, time: f64) -> Pixmap {
         let mut pixmap = self.background.clone();
-        for (sprite, place) in self.layout.places_at(time) {
-            self.layout.sprites[sprite]
-                .iter()
-                .for_each(|mark| draw(&mut pixmap, mark, self.zoom.pre_translate(place.x as f32, place.y as f32)));
+        for drawn in self.layout.places_at(time) {
+            let (marks, transform) = match &drawn {
+                Drawn::Sprite { index, at, turn } => (
+                    &self.layout.sprites[*index],
+                    self.zoom.pre_translate(at.x as f32, at.y as f32).pre_rotate(turn.to_degrees() as f32),
+                ),
+                Drawn::Marks(marks) => (marks, self.zoom),
+            };
+            marks.iter().for_each(|mark| draw(&mut pixmap, mark, transform));
         }
         pixmap
     }

@@ -6,14 +6,14 @@ use std::io::{self, Write};
 use glam::DVec2;
 
 use super::layout::Layout;
-use super::mark::{Colour, Mark, Outline};
+use super::mark::{Colour, Drawn, Mark, Outline};
 use crate::Plan;
 use crate::text::printable;
 
-/// Key frames in all, between the waypoints, where robots speed up and slow down.
+/// Key frames in all, between the waypoints, where robots turn or change speed.
 const RAMP_FRAMES: f64 = 400.0;
 /// A flipbook has at most this many pages, and about this many sprites on all of them.
-const MOST_PAGES: usize = 75;
+const MOST_PAGES: usize = 150;
 const MOST_USES: usize = 30_000;
 
 pub(crate) fn write_svg(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
@@ -28,23 +28,30 @@ pub(crate) fn write_svg(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
     if layout.diorama.is_some() {
         return write_flipbook(&layout, out);
     }
-    let (frames, starts) = (key_frames(&layout), layout.places_at(0.0));
-    for (robot, sprite) in layout.sprites.iter().enumerate() {
-        write!(out, r#"<g transform="translate({})">"#, pair(starts[robot].1))?;
-        sprite.iter().try_for_each(|mark| write!(out, "{}", element(mark)))?;
-        if let Some((rest, motion)) = layout.pacing() {
-            let times: Vec<String> =
-                frames.iter().map(|(share, _)| ((share * 1e6).round() / 1e6).to_string()).collect();
-            let places: Vec<String> = frames.iter().map(|(_, places)| pair(places[robot].1)).collect();
-            write!(
-                out,
-                r#"<animateTransform attributeName="transform" type="translate" dur="{:.2}s" repeatCount="indefinite" keyTimes="{}" values="{}"/>"#,
-                motion + 2.0 * rest,
-                times.join(";"),
-                places.join(";"),
-            )?;
+    let frames = key_frames(&layout);
+    let times: Vec<String> = frames.iter().map(|(share, _)| ((share * 1e6).round() / 1e6).to_string()).collect();
+    for (index, sprite) in layout.sprites.iter().enumerate() {
+        let poses = frames.iter().filter_map(|(_, drawn)| {
+            if let Drawn::Sprite { at, turn, .. } = drawn[index] { Some((at, turn)) } else { None }
+        });
+        let (places, turns): (Vec<String>, Vec<String>) =
+            poses.map(|(at, turn)| (pair(at), format!("{:.2}", turn.to_degrees() + 0.0))).unzip();
+        let is_turned = turns.iter().any(|turn| turn != "0.00");
+        let movements = [Some(("translate", places)), is_turned.then_some(("rotate", turns))];
+        for (kind, values) in movements.iter().flatten() {
+            write!(out, r#"<g transform="{kind}({})">"#, values[0])?;
+            if let Some((rest, motion)) = layout.pacing() {
+                write!(
+                    out,
+                    r#"<animateTransform attributeName="transform" type="{kind}" dur="{:.2}s" repeatCount="indefinite" keyTimes="{}" values="{}"/>"#,
+                    motion + 2.0 * rest,
+                    times.join(";"),
+                    values.join(";"),
+                )?;
+            }
         }
-        writeln!(out, "</g>")?;
+        sprite.iter().try_for_each(|mark| write!(out, "{}", element(mark)))?;
+        writeln!(out, "{}", "</g>".repeat(1 + usize::from(is_turned)))?;
     }
     writeln!(out, "</svg>")
 }
@@ -58,7 +65,9 @@ fn write_flipbook(layout: &Layout, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "</defs>")?;
     let (timing, duration) =
         (layout.pacing(), layout.plan.trajectory().map_or(0.0, |trajectory| trajectory.duration()));
-    let last = timing.map_or(0, |_| (MOST_USES / layout.sprites.len()).clamp(8, MOST_PAGES));
+    let last = timing.map_or(0, |(_, motion)| {
+        (MOST_USES / layout.sprites.len()).clamp(8, MOST_PAGES).min(10 + (10.0 * motion) as usize)
+    });
     for page in 0..=last {
         write!(out, r#"<g display="{}">"#, if page == 0 { "inline" } else { "none" })?;
         if let Some((rest, motion)) = timing {
@@ -73,8 +82,13 @@ fn write_flipbook(layout: &Layout, out: &mut impl Write) -> io::Result<()> {
                 if page == 0 { "inline" } else { "none" },
             )?;
         }
-        for (sprite, at) in layout.places_at(duration * page as f64 / last.max(1) as f64) {
-            write!(out, r##"<use href="#s{sprite}" x="{:.1}" y="{:.1}"/>"##, at.x, at.y)?;
+        for drawn in layout.places_at(duration * page as f64 / last.max(1) as f64) {
+            match drawn {
+                Drawn::Sprite { index, at, .. } => {
+                    write!(out, r##"<use href="#s{index}" x="{:.1}" y="{:.1}"/>"##, at.x, at.y)?
+                }
+                Drawn::Marks(marks) => marks.iter().try_for_each(|mark| write!(out, "{}", element(mark)))?,
+            }
         }
         writeln!(out, "</g>")?;
     }
@@ -82,13 +96,15 @@ fn write_flipbook(layout: &Layout, out: &mut impl Write) -> io::Result<()> {
 }
 
 /// Shares of the animation's length, each with where the robots then are.
-fn key_frames(layout: &Layout) -> Vec<(f64, Vec<(usize, DVec2)>)> {
-    let Some((trajectory, (rest, motion))) = layout.plan.trajectory().zip(layout.pacing()) else { return Vec::new() };
+fn key_frames(layout: &Layout) -> Vec<(f64, Vec<Drawn>)> {
+    let Some((trajectory, (rest, motion))) = layout.plan.trajectory().zip(layout.pacing()) else {
+        return vec![(0.0, layout.places_at(0.0))];
+    };
     let duration = trajectory.duration();
-    let times = if trajectory.has_ramps() {
-        trajectory.sample_times(duration / RAMP_FRAMES)
-    } else {
+    let times = if trajectory.is_plain() {
         trajectory.times().to_vec()
+    } else {
+        trajectory.sample_times(duration / RAMP_FRAMES)
     };
     let moving = times.into_iter().map(|time| ((rest + motion * time / duration) / (motion + 2.0 * rest), time));
     let frames = [(0.0, 0.0)].into_iter().chain(moving).chain([(1.0, duration)]);

@@ -87,7 +87,8 @@ impl Listing {
         let hair = 1e-6 * lattice.unit;
         let low =
             extents.low.iter().zip(&extents.widths).map(|(low, width)| low - (hair - width).max(0.0) / 2.0).collect();
-        let extents = Extents { low, widths: extents.widths.iter().map(|width| width.max(hair)).collect() };
+        let extents =
+            Extents { low, pitch: None, widths: extents.widths.iter().map(|width| width.max(hair)).collect() };
         for axis in 0..dimension {
             basis.row_mut(axis).unscale_mut(extents.widths[axis]);
             origin[axis] = (origin[axis] - extents.low[axis]) / extents.widths[axis] - 0.5;

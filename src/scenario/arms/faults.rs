@@ -25,7 +25,7 @@ fn pose_fault(pose: &Pose) -> Option<&'static str> {
     (!are_usable(&pose.position) || !are_usable(&pose.rpy)).then_some(UNUSABLE)
 }
 
-fn object_fault(object: &Object) -> Option<&'static str> {
+pub(in crate::scenario) fn object_fault(object: &Object) -> Option<&'static str> {
     object.form.fault(LARGEST).or(pose_fault(&object.pose))
 }
 
@@ -103,8 +103,8 @@ impl Arm {
 }
 
 impl ArmWorld {
-    /// The faults that leave it unfit to be put together or drawn.
-    pub(in crate::scenario) fn number_faults(&self, world: &Scenario) -> Vec<Fault> {
+    /// The faults of the bounds and the obstacles.
+    pub(in crate::scenario) fn room_faults(&self) -> Vec<Fault> {
         let mut found = Vec::new();
         let mut add = |place: Vec<Key>, message: String| found.push(Fault { place, message });
         if let Some([min, max]) = self.bounds {
@@ -126,20 +126,24 @@ impl ArmWorld {
             add(
                 vec!["obstacles".into()],
                 format!(
-                    "there are {} obstacles, and a world for arms has at most {MOST_OBSTACLES}",
+                    "there are {} obstacles, and a world in three dimensions has at most {MOST_OBSTACLES}",
                     self.obstacles.len()
                 ),
             );
         }
+        found
+    }
+
+    /// The faults that leave it unfit to be put together or drawn.
+    pub(in crate::scenario) fn number_faults(&self, world: &Scenario) -> Vec<Fault> {
+        let mut found = self.room_faults();
         let joints: usize = self.arms.iter().map(|arm| arm.joints().len().max(1)).sum();
         let spheres: usize =
             self.arms.iter().flat_map(|arm| arm.model.members()).map(|member| member.link.spheres.len()).sum();
         if !(1..=MOST_JOINTS).contains(&joints) || spheres > MOST_SPHERES {
             let limits = format!("from 1 to {MOST_JOINTS} joints and at most {MOST_SPHERES} spheres");
-            add(
-                vec!["robots".into()],
-                format!("the arms have {joints} joints and {spheres} spheres; a world has {limits}"),
-            );
+            let message = format!("the arms have {joints} joints and {spheres} spheres; a world has {limits}");
+            found.push(Fault { place: vec!["robots".into()], message });
             return found;
         }
         for (index, arm) in self.arms.iter().enumerate() {

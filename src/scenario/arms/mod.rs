@@ -10,6 +10,7 @@ mod xml;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub(super) use faults::object_fault;
 use glam::DVec3;
 pub use model::ArmModel;
 pub(super) use srdf::srdf_beside;
@@ -132,6 +133,10 @@ impl ArmWorld {
 
     /// The bounds come after the obstacles, as six more.
     pub(crate) fn space(&self, settings: &Settings) -> ArmSpace {
+        self.space_of(self.linkage(), settings)
+    }
+
+    pub(crate) fn space_of(&self, linkage: Linkage, settings: &Settings) -> ArmSpace {
         let wall = |(corner, axis): (usize, usize), bounds: [[f64; 3]; 2]| {
             let mut center = DVec3::ZERO;
             center[axis] = bounds[corner][axis] + [-2.0, 2.0][corner] * LARGEST;
@@ -140,7 +145,7 @@ impl ArmWorld {
         let walls: Vec<Object> =
             self.bounds.iter().flat_map(|&bounds| (0..6).map(move |side| wall((side / 3, side % 3), bounds))).collect();
         let (obstacles, [start, _]) = (self.obstacles.iter().chain(&walls).map(Into::into).collect(), self.ends());
-        ArmSpace::new(self.linkage(), obstacles, start, settings.margin, settings.sampled_edges)
+        ArmSpace::new(linkage, obstacles, start, settings.margin, settings.sampled_edges)
     }
 
     /// A warning about the links that are drawn in their models and cannot collide.

@@ -119,6 +119,20 @@ impl ArmObstacle {
     }
 }
 
+impl Room {
+    pub(in crate::scenario) fn corners(self) -> [Triple; 2] {
+        [self.min, self.max]
+    }
+}
+
+/// The objects in the list at `place`.
+pub(in crate::scenario) fn objects_of(list: Vec<ArmObstacle>, place: &[Key]) -> Result<Vec<Object>, Fault> {
+    let object = |(index, given): (usize, ArmObstacle)| {
+        given.into_object().map_err(|message| Fault { place: [place, &[Key::Index(index)]].concat(), message })
+    };
+    list.into_iter().enumerate().map(object).collect()
+}
+
 /// The files of models are looked for from `folder`.
 pub(in crate::scenario) fn world_of(
     bounds: Option<Room>,
@@ -126,14 +140,8 @@ pub(in crate::scenario) fn world_of(
     robots: Vec<ArmRobot>,
     folder: &Path,
 ) -> Result<ArmWorld, Fault> {
-    let mut world = ArmWorld { bounds: bounds.map(|Room { min, max }| [min, max]), ..ArmWorld::default() };
-    for (index, obstacle) in obstacles.into_iter().enumerate() {
-        world.obstacles.push(
-            obstacle
-                .into_object()
-                .map_err(|message| Fault { place: vec!["obstacles".into(), Key::Index(index)], message })?,
-        );
-    }
+    let obstacles = objects_of(obstacles, &["obstacles".into()])?;
+    let mut world = ArmWorld { bounds: bounds.map(Room::corners), obstacles, arms: Vec::new() };
     let mut models = BTreeMap::new();
     for (index, robot) in robots.into_iter().enumerate() {
         let ArmRobot::Arm {

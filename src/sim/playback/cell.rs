@@ -1,4 +1,4 @@
-//! Playback for arms: their true shapes, posed and measured by parry3d in double precision.
+//! Playback for arms and for a body in three dimensions: their true shapes, posed and measured by parry3d in double precision.
 //!
 //! A gap changes no faster than the two shapes move. So each motion is halved, for the pairs that could still hold the
 //! smallest gap, until none can. The planners bound motion in another way, and measure spheres with their own kernel.
@@ -9,16 +9,16 @@ use parry3d_f64::math::{Pose, Rotation, Vector};
 use parry3d_f64::query;
 use parry3d_f64::shape::SharedShape;
 
-use super::{Body, Course, Gap};
-use crate::geometry::{self, Form, Object};
+use super::{Body, Course, Gap, worth_finding};
+use crate::geometry::{Form, Object};
 use crate::scenario::ArmWorld;
 use crate::space::Linkage;
 use crate::text::{printable, short};
 
-/// The smallest gap is found to within this share of itself, or ten times the tolerance.
-const ACCURACY: f64 = 0.01;
 /// The tolerance, as a share of the arms' reach.
 const TOLERANCE: f64 = 1e-6;
+/// A free body goes many times its reach, and may do so along a wall.
+const BODY_TOLERANCE: f64 = 5e-5;
 /// A motion that turns a joint by more radians than this is refused, since it would take long to measure.
 const MOST_TURN: f64 = 1e4;
 /// About this many pairs are watched at a time.
@@ -68,9 +68,19 @@ pub(super) struct Cell {
     fault: Option<String>,
 }
 
+fn rotation(rpy: &[f64]) -> Rotation {
+    Rotation::from_rotation_z(rpy[2]) * Rotation::from_rotation_y(rpy[1]) * Rotation::from_rotation_x(rpy[0])
+}
+
+/// A free body's first rotation, and in its frame the short turn to its last.
+fn turn_of(ends: [&[f64]; 2]) -> (Rotation, Vector) {
+    let [first, last] = ends.map(|state| rotation(&state[3..]));
+    let turn = first.inverse() * last * first.dot(last).signum();
+    (first, turn.to_scaled_axis())
+}
+
 fn piece(object: &Object, owner: usize) -> Piece {
-    let geometry::Pose { position, rpy: [roll, pitch, yaw] } = object.pose;
-    let turn = Rotation::from_rotation_z(yaw) * Rotation::from_rotation_y(pitch) * Rotation::from_rotation_x(roll);
+    let (position, turn) = (object.pose.position, rotation(&object.pose.rpy));
     // parry's cylinders lie along y.
     let upright = Rotation::from_rotation_x(std::f64::consts::FRAC_PI_2);
     let (shape, turn) = match object.form {
@@ -91,8 +101,8 @@ fn piece(object: &Object, owner: usize) -> Piece {
 }
 
 impl Cell {
-    pub(super) fn new(world: &ArmWorld, start: &[f64], margin: f64) -> Self {
-        let linkage = world.linkage();
+    /// A `linkage` with no joints is a free body, whose state is its pose.
+    pub(super) fn new(world: &ArmWorld, linkage: Linkage, start: &[f64], margin: f64) -> Self {
         let parts = linkage.parts.iter().enumerate();
         let pieces: Vec<Piece> =
             parts.flat_map(|(owner, part)| part.link.objects.iter().map(move |object| piece(object, owner))).collect();
@@ -120,7 +130,7 @@ impl Cell {
             obstacles: world.obstacles.iter().enumerate().map(|(index, object)| piece(object, index)).collect(),
             bounds: world.bounds.map(|corners| corners.map(Vector::from)),
             state: start.to_vec(),
-            tolerance: TOLERANCE * reach,
+            tolerance: if linkage.variables.is_empty() { BODY_TOLERANCE } else { TOLERANCE } * reach,
             smallest: None,
             fault: None,
             margin,
@@ -130,7 +140,19 @@ impl Cell {
         }
     }
 
+    /// The same arm, with nothing to check but that its last part stays above `floor`.
+    pub(super) fn above(mut self, floor: f64) -> Self {
+        self.pieces.retain(|piece| piece.owner + 1 == self.linkage.parts.len());
+        self.others.iter_mut().for_each(Vec::clear);
+        Self { obstacles: Vec::new(), bounds: Some([Vector::MIN.with_z(floor), Vector::MAX]), margin: 0.0, ..self }
+    }
+
     fn poses(&self, [from, to]: [&[f64]; 2], share: f64) -> Vec<Pose> {
+        if self.linkage.variables.is_empty() {
+            let (first, turn) = turn_of([from, to]);
+            let place = Vector::from_slice(from).lerp(Vector::from_slice(to), share);
+            return vec![Pose::from_parts(place, first * Rotation::from_scaled_axis(share * turn))];
+        }
         let mut poses: Vec<Pose> = Vec::with_capacity(self.origins.len());
         for (part, &origin) in self.linkage.parts.iter().zip(&self.origins) {
             let joint = part.motion.map_or(Pose::IDENTITY, |motion| {
@@ -149,6 +171,10 @@ impl Cell {
 
     /// The farthest that a point of `piece` can go in a motion, by the joints that do not also carry the part `other`.
     fn travel(&self, piece: &Piece, other: Option<usize>, [from, to]: [&[f64]; 2]) -> f64 {
+        if self.linkage.variables.is_empty() {
+            return Vector::from_slice(from).distance(Vector::from_slice(to))
+                + turn_of([from, to]).1.length() * piece.reach;
+        }
         let (mut reach, mut travel) = (piece.reach, 0.0);
         let is_shared = |part: usize| other.is_some_and(|other| self.linkage.chain(other).any(|above| above == part));
         for part in self.linkage.chain(piece.owner).take_while(|&part| !is_shared(part)) {
@@ -200,15 +226,17 @@ impl Cell {
                 Against::Bounds => (Body::Bounds, None),
             };
             let gap = Gap::new(distance, (motion.time_at)(share), part(piece).arm, other, point.to_array().into());
-            self.smallest = Some(Gap { link: Some(part(piece).link.name.clone()), other_link, ..gap });
+            self.smallest = Some(Gap {
+                link: Some(part(piece).link.name.clone()).filter(|name| !name.is_empty()),
+                other_link,
+                ..gap
+            });
         }
     }
 
     fn scan(&mut self, mut watches: Vec<Watch>, motion: &Motion, [begin, end]: [f64; 2]) {
-        let (smallest, required) =
-            (self.smallest.as_ref().map_or(f64::MAX, |gap| gap.distance), self.margin - self.tolerance);
-        let enough = smallest - (ACCURACY * smallest.abs()).max(10.0 * self.tolerance);
-        let enough = if smallest >= required { enough.max(required) } else { enough };
+        let smallest = self.smallest.as_ref().map_or(f64::MAX, |gap| gap.distance);
+        let enough = worth_finding(smallest, self.margin - self.tolerance, self.tolerance);
         watches.retain(|&Watch { rate, gaps: [a, b], .. }| {
             let change = rate * (end - begin);
             (a + b - change) / 2.0 < enough && change > self.tolerance

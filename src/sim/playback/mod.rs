@@ -1,24 +1,36 @@
-//! Playback, in rapier2d for discs and parry3d for arms: the check on the planners, with which it shares no collision code.
+//! Playback, in rapier2d in the plane and parry3d in space: the check on the planners, with which it shares no collision code.
 
 mod arena;
+mod cargo;
 mod cell;
 mod controller;
 mod film;
+mod site;
 mod sweep;
+mod yard;
 
 use arena::Arena;
+use cargo::{Bench, Porterage};
 use cell::Cell;
 use controller::Controller;
 pub(crate) use film::Film;
 use sweep::Sweep;
+use yard::Yard;
 
 use super::Trajectory;
 use crate::Error;
-use crate::scenario::{Kind, Scenario};
+use crate::scenario::{Chore, Kind, Scenario};
 
 const COLLISION: &str = "there is a collision";
 /// A motion of an arm takes as long to measure as this many moves of discs.
 const MOVES_PER_ARM: usize = 2000;
+
+/// The gap below which a search by halves goes on looking: the `smallest` so far is to be known to a hundredth of itself or
+/// ten times the `tolerance`, and it must be known whether that is under the `required` one.
+fn worth_finding(smallest: f64, required: f64, tolerance: f64) -> f64 {
+    let enough = smallest - (0.01 * smallest.abs()).max(10.0 * tolerance);
+    if smallest >= required { enough.max(required) } else { enough }
+}
 
 /// How the robots are moved.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -74,11 +86,11 @@ pub struct Gap {
     pub robot: usize,
     /// What it came close to.
     pub other: Body,
-    /// Where the robot's centre was. For an arm it is a point of the link, or nothing if there is nothing to come close to.
+    /// Where a disc's or a point's centre was. For other robots it is a point of the robot, or nothing if there is nothing to come close to.
     pub position: Vec<f64>,
-    /// For an arm, the link or held object that came close.
+    /// The link of an arm or a chain, or the object, that came close.
     pub link: Option<String>,
-    /// The link that it came close to, if that was an arm's. It may be the same arm's.
+    /// The link or the object that it came close to. Then `other` is the robot that has that link or moves that object.
     pub other_link: Option<String>,
 }
 
@@ -111,7 +123,7 @@ impl Playback {
 
 /// A world whose robots can be moved, and which measures how close they come to anything.
 trait Course: Send + Sync {
-    /// Takes the robots straight to a joint `state`. `time_at` gives the time at a share of the way.
+    /// Takes the robots to a joint `state` in one motion. `time_at` gives the time at a share of the way.
     fn move_to(&mut self, state: &[f64], time_at: &dyn Fn(f64) -> f64);
 
     /// The smallest gap since this was last called.
@@ -125,6 +137,21 @@ trait Course: Send + Sync {
     /// What is wrong that the gaps do not show.
     fn fault(&self) -> Option<String> {
         None
+    }
+}
+
+fn course(world: &Scenario, start: &[f64]) -> Box<dyn Course> {
+    let margin = world.settings.margin;
+    match (&world.kind, &world.chore) {
+        (Kind::Arms(cell), Some(chore @ Chore::Pack(pack))) => Box::new(Bench::new(cell, chore, pack, start, margin)),
+        (Kind::Arms(cell), _) => Box::new(Cell::new(cell, cell.linkage(), start, margin)),
+        (Kind::Discs, Some(chore @ Chore::Carry(carry))) => Box::new(Porterage::new(world, chore, carry, start)),
+        (Kind::Discs, _) => Box::new(Arena::new(world, start, false)),
+        (Kind::Point(point), _) => Box::new(Sweep::new(point, start)),
+        (Kind::Solo(solo), _) => match solo.room() {
+            Some(room) => Box::new(Cell::new(room, solo.linkage(), start, margin)),
+            None => Box::new(Yard::new(world, solo, start)),
+        },
     }
 }
 
@@ -161,18 +188,14 @@ pub(super) struct Player {
 impl Player {
     pub(super) fn new(world: &Scenario, trajectory: Trajectory, mode: Mode) -> Result<Self, Error> {
         let waypoints = trajectory.waypoints();
-        let mut drive = match (mode, &world.kind) {
-            (Mode::Exact, Kind::Arms(arms)) => {
-                Drive::Exact(Box::new(Cell::new(arms, &waypoints[0], world.settings.margin)))
-            }
-            (Mode::Exact, Kind::Point(point)) => Drive::Exact(Box::new(Sweep::new(point, &waypoints[0]))),
-            (Mode::Exact, Kind::Discs) => Drive::Exact(Box::new(Arena::new(world, &waypoints[0], false))),
-            (Mode::Dynamic(_), Kind::Point(_) | Kind::Arms(_)) => {
-                return Err(Error::Settings("dynamic playback is for discs, and this world has none".to_owned()));
-            }
-            (Mode::Dynamic(tracking), Kind::Discs) => {
+        let mut drive = match mode {
+            Mode::Exact => Drive::Exact(course(world, &waypoints[0])),
+            Mode::Dynamic(tracking) if world.is_team() => {
                 let controller = Controller::new(world, &trajectory, tracking)?;
                 Drive::Dynamic(Box::new((Arena::new(world, &waypoints[0], true), controller)))
+            }
+            Mode::Dynamic(_) => {
+                return Err(Error::Settings("dynamic playback is only for discs with no task".to_owned()));
             }
         };
         let (required_gap, tolerance) =
@@ -186,7 +209,10 @@ impl Player {
                 (miss > robot.hair + tolerance).then(|| format!("{who} misses its {end} by {by}"))
             })
         });
-        let moves_per_step = world.robot_count() * if world.arm_world().is_some() { MOVES_PER_ARM } else { 1 };
+        let end_fault =
+            end_fault.or_else(|| cargo::end_fault(world, [&waypoints[0], &waypoints[waypoints.len() - 1]], tolerance));
+        let moves_per_step =
+            world.robot_count() * if world.arm_world().is_some() || world.solo().is_some() { MOVES_PER_ARM } else { 1 };
         Ok(Self { drive, trajectory, mode, moves_per_step, step: 0, required_gap, end_fault })
     }
 

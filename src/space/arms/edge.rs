@@ -9,8 +9,9 @@
 
 use super::kernel::{Gaps, Hit, Kernel, Play, Scratch};
 use super::lanes::{Lanes, WIDTH};
-use super::linkage::{Variable, wrapped};
+use super::linkage::Variable;
 use super::rig::Rig;
+use crate::geometry::wrapped;
 
 /// The first checks of a proof are this far apart at most, as a share of the arms' size.
 const FIRST_STRIDE: f32 = 0.1;

@@ -1,12 +1,11 @@
 //! What the arms of a world are made of, and which of their links must keep apart.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use crate::geometry::{Ball, Form, Object};
+use crate::geometry::{Ball, Form, Object, wrapped};
 
 /// A link with more spheres than this is split, so that its bounding spheres fit it.
 const MOST_IN_CLUSTER: usize = 18;
@@ -34,6 +33,11 @@ impl Link {
             link.cluster(0..link.spheres.len());
         }
         link
+    }
+
+    /// A rigid piece that is not an arm's, and so needs no name and no spheres.
+    pub(crate) fn bare(objects: Vec<Object>) -> Self {
+        Self { name: String::new(), objects, spheres: Vec::new(), clusters: Vec::new() }
     }
 
     fn cluster(&mut self, run: Range<usize>) {
@@ -122,11 +126,6 @@ impl Variable {
     pub(crate) fn change(&self, from: f64, to: f64) -> f64 {
         if self.limits.is_some() { to - from } else { wrapped(to - from) }
     }
-}
-
-/// The same angle, from -π to π. It is odd, so half a turn and its reverse go the same way round.
-pub(super) fn wrapped(angle: f64) -> f64 {
-    angle - TAU * (angle / TAU).round()
 }
 
 /// Each arm's parts and variables follow those of the arm before.

@@ -1,0 +1,96 @@
+//! Shortening for robots that steer. It uses only their own motions, so the path keeps to their dynamics.
+//!
+//! Cutting corners does little here, since a car or a double integrator often gains only by reaching a waypoint in
+//! another state. So shortcuts are tried between random places, and the waypoints are nudged.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
+use super::Care;
+use super::general::skip_waypoints;
+use crate::planning::Monitor;
+use crate::space::{CurvedSpace, Space};
+
+/// Shortcuts in a round, and nudges of each waypoint.
+const TRIES: [usize; 2] = [40, 24];
+
+pub(super) fn shorten(space: &CurvedSpace, path: &mut Vec<Vec<f64>>, care: Care, monitor: &Monitor) {
+    let (mut rng, whole) = (Pcg64::seed_from_u64(0), space as &dyn Space);
+    let is_free = &|from: &[f64], to: &[f64]| {
+        monitor.spend(space.efforts()[1]);
+        space.is_roomy(from, to)
+    };
+    let (rounds, worthwhile) = if care == Care::Quick { (16, 2e-3) } else { (60, 2e-4) };
+    let mut idle_rounds = 0;
+    for _ in 0..rounds {
+        let before = whole.path_length(path);
+        skip_waypoints(is_free, path, monitor);
+        for _ in (0..TRIES[0]).take_while(|_| monitor.check(0, 0).is_ok()) {
+            cut_across(space, path, is_free, &mut rng);
+        }
+        skip_waypoints(is_free, path, monitor);
+        for index in (1..path.len() - 1).take_while(|_| monitor.check(0, 0).is_ok()) {
+            nudge(space, &mut path[index - 1..=index + 1], is_free, &mut rng);
+        }
+        idle_rounds = if whole.path_length(path) > before * (1.0 - worthwhile) { idle_rounds + 1 } else { 0 };
+        if idle_rounds == 2 || path.len() == 2 {
+            break;
+        }
+    }
+}
+
+/// Joins a place on one motion to a place on a later one, if that saves anything worth a waypoint.
+fn cut_across(
+    space: &CurvedSpace,
+    path: &mut Vec<Vec<f64>>,
+    is_free: &impl Fn(&[f64], &[f64]) -> bool,
+    rng: &mut Pcg64,
+) {
+    let motions = path.len() - 1;
+    if motions < 2 {
+        return;
+    }
+    let first = rng.random_range(0..motions - 1);
+    let last = first + 1 + (rng.random::<f64>().powi(3) * (motions - 1 - first) as f64) as usize;
+    let [a, b] = [first, last].map(|motion| {
+        let mut state = path[motion].clone();
+        space.interpolate(&path[motion], &path[motion + 1], rng.random_range(0.03..0.97), &mut state);
+        state
+    });
+    let (before, after) = (&path[first], &path[last + 1]);
+    let length = space.distance(before, &a) + space.distance(&a, &b) + space.distance(&b, after);
+    // Where ways tie, steering to a place on a motion may take another, so the parts are checked again.
+    if length < (space as &dyn Space).path_length(&path[first..last + 2]) * (1.0 - 1e-3)
+        && is_free(&a, &b)
+        && space.is_motion_free(before, &a)
+        && space.is_motion_free(&b, after)
+    {
+        path.splice(first + 1..=last, [a, b]);
+    }
+}
+
+/// Moves the middle one of three waypoints: on some axes towards the direct motion, or at random.
+fn nudge(space: &CurvedSpace, three: &mut [Vec<f64>], is_free: &impl Fn(&[f64], &[f64]) -> bool, rng: &mut Pcg64) {
+    let [before, at, after] = three else { return };
+    let legs = |state: &[f64]| [space.distance(before, state), space.distance(state, after)];
+    let ([first, second], mut direct, mut tried) = (legs(at), at.clone(), at.clone());
+    space.interpolate(before, after, first / (first + second), &mut direct);
+    let mut length = first + second;
+    for attempt in 0..TRIES[1] {
+        let size = rng.random::<f64>().powi(3);
+        for (axis, value) in tried.iter_mut().enumerate() {
+            *value = at[axis]
+                + size
+                    * match (rng.random_bool(0.6), attempt % 2) {
+                        (false, _) => 0.0,
+                        (true, 0) => space.gait.change(axis, at, &direct),
+                        (true, _) => rng.random_range(-0.3..0.3) * first.min(second) / space.gait.scale(axis),
+                    };
+        }
+        let shorter: f64 = legs(&tried).iter().sum();
+        if shorter < length * (1.0 - 1e-5) && is_free(before, &tried) && is_free(&tried, after) {
+            length = shorter;
+            at.clone_from(&tried);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The spread lattice of Janson, Ichter and Pavone, *Deterministic sampling-based motion planning*, section 6.2.
+
+use super::extents::Odometer;
+use super::stream::fill_with;
+use super::sukharev::sides_for;
+use super::{Extents, SampleRequest, SampleStream, Sampler, Samples, Sukharev};
+use crate::Error;
+
+const GOLDEN: f64 = 0.618_033_988_749_895;
+
+/// The `spread` sampler: a grid in which the states that would share a place, and differ only in how they are turned or how
+/// fast they go, are spread over that place's cell. For a robot that has no such states it is [`Sukharev`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spread;
+
+impl Sampler for Spread {
+    fn name(&self) -> &str {
+        "spread"
+    }
+
+    fn summary(&self) -> &str {
+        "A grid for rigid bodies, cars and double integrators, with each place's headings or velocities spread round it"
+    }
+
+    fn sample<'a>(&self, request: &SampleRequest<'a>) -> Result<Samples<'a>, Error> {
+        let gait = request.space.as_curved().map(|space| space.gait).filter(|gait| gait.positions() > 0);
+        let Some((gait, count)) = gait.zip(request.count) else { return Sukharev.sample(request) };
+        let extents = Extents::of(request.space);
+        // A small robot's turns are short ways, but it needs some headings all the same.
+        let widest = extents.widths[..gait.positions()].iter().fold(0.0, |widest: f64, width| widest.max(*width))
+            * gait.scale(0);
+        let width = |(axis, width): (usize, &f64)| {
+            (width * gait.scale(axis)).max(if axis < gait.positions() { 0.0 } else { widest / 4.0 })
+        };
+        let mut sides = sides_for(&extents.widths.iter().enumerate().map(width).collect::<Vec<_>>(), count);
+        // Only an odd number of velocities includes standing still.
+        if gait.angles().is_empty() {
+            sides[2..].iter_mut().for_each(|side| *side -= 1 - *side % 2);
+            let places = sides_for(&extents.widths[..2], count / (sides[2] * sides[3]));
+            sides[..2].copy_from_slice(&places);
+        }
+        Ok(Samples::stream(Stream { extents, odometer: Odometer::new(sides), positions: gait.positions() }))
+    }
+}
+
+struct Stream {
+    extents: Extents,
+    odometer: Odometer,
+    positions: usize,
+}
+
+impl SampleStream for Stream {
+    fn fill(&mut self, states: &mut [f64]) -> Option<usize> {
+        fill_with(states, self.extents.dimension(), |state| {
+            let Some(cell) = &self.odometer.cell else { return false };
+            let (sides, positions) = (self.odometer.sides(), self.positions);
+            let middle = |axis: usize| (cell[axis] as f64 + 0.5) / sides[axis] as f64;
+            // Every other cell has the pattern turned about, so that neighbours are joined in more ways.
+            let is_flipped = cell[..positions].iter().sum::<u64>() % 2 == 1;
+            let within = |axis: usize| match positions + axis {
+                other if other < cell.len() => middle(other),
+                _ => (0.5 + GOLDEN * cell[positions] as f64).fract(),
+            };
+            self.extents.place(state, |axis| match axis < positions {
+                true => {
+                    (cell[axis] as f64 + if is_flipped { 1.0 - within(axis) } else { within(axis) })
+                        / sides[axis] as f64
+                }
+                false => middle(axis),
+            });
+            self.odometer.advance();
+            true
+        })
+    }
+
+    fn size(&self) -> Option<f64> {
+        Some(self.odometer.cells())
+    }
+}

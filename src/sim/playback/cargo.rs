@@ -1,0 +1,184 @@
+//! Playback for a task. Besides the gaps, it checks that an object moves only while the robot holds it, and ends in the region.
+
+use glam::DVec2;
+
+use super::arena::Arena;
+use super::cell::Cell;
+use super::{Body, COLLISION, Course, Gap};
+use crate::scenario::{ArmWorld, Carry, Chore, Disc, Gripper, Pack, Scenario, pose_of};
+
+/// The object that moves between two states, if any does, or else what is wrong.
+fn held(chore: &Chore, [from, to]: [&[f64]; 2], is_held: impl Fn(usize) -> bool) -> Result<Option<usize>, String> {
+    let mut moving = chore.moving(from, to);
+    match (moving.next(), moving.next()) {
+        (Some(one), Some(other)) => Err(format!("{} and {} move at once", chore.label(one), chore.label(other))),
+        (Some(one), None) if !is_held(one) => Err(format!("{} moves without being held", chore.label(one))),
+        (one, _) => Ok(one),
+    }
+}
+
+/// What is wrong with where the objects are in a path's first and last state.
+pub(super) fn end_fault(world: &Scenario, [first, last]: [&[f64]; 2], tolerance: f64) -> Option<String> {
+    let (chore, start) = (world.chore.as_ref()?, world.start());
+    (0..chore.len()).find_map(|object| {
+        let axes = chore.axes(object, first);
+        let is_astray =
+            first[axes.clone()].iter().zip(&start[axes]).any(|(at, wanted)| (at - wanted).abs() > tolerance);
+        let fault = if is_astray {
+            "does not begin where it is"
+        } else {
+            Some("does not end in the region").filter(|_| !chore.is_placed(object, last))?
+        };
+        Some(format!("{} {fault}", chore.label(object)))
+    })
+}
+
+/// A disc and round objects, all as bodies of one arena.
+pub(super) struct Porterage {
+    arena: Arena,
+    chore: Chore,
+    /// For each object, the farthest that its centre may be from the robot's while it is held.
+    reaches: Vec<f64>,
+    state: Vec<f64>,
+    fault: Option<String>,
+}
+
+impl Porterage {
+    pub(super) fn new(world: &Scenario, chore: &Chore, carry: &Carry, start: &[f64]) -> Self {
+        let objects = carry.objects.iter().map(|object| Disc::new(object.radius, object.at, object.at));
+        let reach = world.discs()[0].radius + 2.0 * Carry::holding_gap(world);
+        Self {
+            arena: Arena::new(&objects.fold(world.clone(), Scenario::with_robot), start, false),
+            chore: chore.clone(),
+            reaches: carry.objects.iter().map(|object| reach + object.radius).collect(),
+            state: start.to_vec(),
+            fault: None,
+        }
+    }
+}
+
+impl Course for Porterage {
+    fn move_to(&mut self, to: &[f64], time_at: &dyn Fn(f64) -> f64) {
+        let from = std::mem::replace(&mut self.state, to.to_vec());
+        let is_held = |object: usize| {
+            let [before, after] =
+                [&from[..], to].map(|state| DVec2::from_slice(&state[2 * object + 2..]) - DVec2::from_slice(state));
+            before.length() <= self.reaches[object]
+                && before.distance(after) <= 1e-9 * self.reaches[object] + self.tolerance()
+        };
+        let fault = held(&self.chore, [&from, to], is_held).err();
+        self.fault = self.fault.take().or(fault);
+        self.arena.move_to(to, time_at);
+    }
+
+    fn take_smallest_gap(&mut self) -> Gap {
+        let (gap, name) = (self.arena.take_smallest_gap(), |body: usize| Some(self.chore.label(body.checked_sub(1)?)));
+        let (other, other_link) =
+            if let Body::Robot(body) = gap.other { (Body::Robot(0), name(body)) } else { (gap.other, None) };
+        Gap { robot: 0, link: name(gap.robot), other, other_link, ..gap }
+    }
+
+    fn state(&self) -> Vec<f64> {
+        self.state.clone()
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.arena.tolerance()
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.fault.clone()
+    }
+}
+
+/// An arm and its objects. Each motion is played in a cell of its own, with what is held on the tool.
+pub(super) struct Bench {
+    cell: ArmWorld,
+    chore: Chore,
+    pack: Pack,
+    gripper: Gripper,
+    margin: f64,
+    tolerance: f64,
+    state: Vec<f64>,
+    smallest: Option<Gap>,
+    fault: Option<String>,
+}
+
+impl Bench {
+    pub(super) fn new(cell: &ArmWorld, chore: &Chore, pack: &Pack, start: &[f64], margin: f64) -> Self {
+        let (gripper, tolerance) = (pack.gripper(cell), Cell::new(cell, cell.linkage(), start, margin).tolerance());
+        let (cell, chore, pack, state) = (cell.clone(), chore.clone(), pack.clone(), start.to_vec());
+        Self { cell, chore, pack, gripper, margin, tolerance, state, smallest: None, fault: None }
+    }
+
+    fn is_held(&self, object: usize, ends: [&[f64]; 2]) -> bool {
+        let own = &self.pack.objects[object];
+        let [before, after] = ends.map(|state| {
+            pose_of(&state[self.chore.axes(object, state)]).transform().inverse() * self.gripper.pose(state)
+        });
+        before.translation.distance(after.translation) <= self.tolerance
+            && before.matrix3.abs_diff_eq(after.matrix3, 1e-6)
+            && own.form.signed_distance(before.translation) <= self.gripper.standoff(own, self.margin) + self.tolerance
+    }
+}
+
+impl Course for Bench {
+    fn move_to(&mut self, to: &[f64], time_at: &dyn Fn(f64) -> f64) {
+        let from = std::mem::replace(&mut self.state, to.to_vec());
+        let held = held(&self.chore, [&from, to], |object| self.is_held(object, [&from, to]));
+        let (mut fault, held) = (held.clone().err(), held.unwrap_or_default());
+        let world = self.pack.cell_at(&self.cell, &self.gripper, &from, held);
+        let mut linkage = world.linkage();
+        if let Some((object, part)) = held.zip(linkage.parts.last_mut()) {
+            // An object cannot keep the margin from what it is lifted from or put on. It must only not sink into that.
+            let bottoms = [&from[..], to].into_iter().filter_map(|state| self.pack.objects_at(state).nth(object));
+            let bottom = bottoms.map(|object| object.extent()[0].z).fold(f64::MAX, f64::min);
+            let tops = world.obstacles.iter().map(|other| other.extent()[1].z).enumerate();
+            let supports: Vec<_> = tops
+                .filter(|(_, top)| (-self.tolerance..=self.margin + self.tolerance).contains(&(bottom - top)))
+                .collect();
+            // In a long motion it may well pass below the level of something that it is nowhere near.
+            if let Some(floor) = supports.iter().map(|&(_, top)| top).reduce(f64::max) {
+                let mut lifting = Cell::new(&world, world.linkage(), &from, 0.0).above(floor);
+                lifting.move_to(to, time_at);
+                if lifting.take_smallest_gap().distance >= -self.tolerance {
+                    part.touches = supports.iter().map(|&(index, _)| index).collect();
+                }
+            }
+        }
+        let mut cell = Cell::new(&world, linkage, &from, self.margin);
+        cell.move_to(to, time_at);
+        let (mut gap, resting) =
+            (cell.take_smallest_gap(), || (0..self.chore.len()).filter(move |&object| Some(object) != held));
+        let own_name = format!("held object {}", self.cell.arms[0].holding.len());
+        for link in [&mut gap.link, &mut gap.other_link].into_iter().flatten().filter(|link| **link == own_name) {
+            *link = held.map(|object| self.chore.label(object)).unwrap_or_default();
+        }
+        if let Body::Obstacle(index) = gap.other
+            && let Some(object) = index.checked_sub(self.cell.obstacles.len()).and_then(|rank| resting().nth(rank))
+        {
+            (gap.other, gap.other_link) = (Body::Robot(0), Some(self.chore.label(object)));
+        }
+        fault = fault.or(cell.fault()).or((gap.distance < -self.tolerance).then(|| COLLISION.to_owned()));
+        self.fault = self.fault.take().or(fault);
+        if self.smallest.as_ref().is_none_or(|known| gap.distance < known.distance) {
+            self.smallest = Some(gap);
+        }
+    }
+
+    fn take_smallest_gap(&mut self) -> Gap {
+        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, Vec::new()))
+    }
+
+    fn state(&self) -> Vec<f64> {
+        self.state.clone()
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.fault.clone()
+    }
+}

@@ -1,0 +1,150 @@
+//! A disc that carries round objects. It takes hold from some side, and the object stays on that side.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use glam::DVec2;
+
+use super::passage::Passage;
+use super::porter::Porter;
+use super::{Domain, Handling, Hitch};
+use crate::geometry::{Bounds, Workspace};
+use crate::planning::{Geodesics, Monitor, Stop};
+use crate::scenario::{Carry, Parcel, Scenario};
+use crate::space::{DiscTeam, Space, position};
+
+/// The sides that are tried, besides the two that put the object in line with the narrowest passage.
+const SIDES: u32 = 16;
+const PLACES_PER_GRASP: usize = 3;
+/// The region is tried at up to this many steps along each side.
+const MOST_STEPS: f64 = 48.0;
+/// With no `least_width`, it is this share of the robot's radius.
+const USUAL_LEAST_WIDTH: f64 = 0.1;
+/// An object is put down this share of its radius clear of everything, so that there is room to bring it there.
+const ELBOW_ROOM: f64 = 0.05;
+
+pub(super) struct Carrying<'a> {
+    world: &'a Scenario,
+    carry: &'a Carry,
+    workspace: Arc<Workspace>,
+    /// For each object, the narrowest place on its way to the region.
+    passages: Vec<Passage>,
+    /// And centres in the region that it might get to. The farthest are first, since they block the fewest others.
+    spots: Vec<Vec<DVec2>>,
+}
+
+impl<'a> Carrying<'a> {
+    pub(super) fn new(world: &'a Scenario, carry: &'a Carry, monitor: &Monitor) -> Self {
+        let (robot, margin) = (world.robots[0].radius, world.settings.margin);
+        let widest = carry.objects.iter().map(|object| object.radius).fold(robot, f64::max);
+        let workspace = Arc::new(Workspace::new(world.bounds, &world.obstacles, widest + margin));
+        let survey = |object: &Parcel| {
+            let team = DiscTeam::new(world.bounds, &world.obstacles, &[object.radius], margin);
+            let geodesics = Geodesics::new(&team, &object.at, &object.at, monitor);
+            let (distances, free) = (geodesics.cost_to_go(0).ok(), grid(world, &carry.into, object.radius));
+            let free = free.filter(|&spot| workspace.is_disc_free(spot, object.radius + margin));
+            let mut spots: Vec<(f64, DVec2)> =
+                free.map(|spot| (distances.map_or(0.0, |distances| distances.at(spot)), spot)).collect();
+            spots.retain(|(distance, _)| distance.is_finite());
+            spots.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let spots: Vec<DVec2> = spots.into_iter().map(|(_, spot)| spot).collect();
+            (Passage::of(object, world, &team, spots.get(spots.len() / 2).copied(), &workspace, monitor), spots)
+        };
+        let (passages, spots) = carry.objects.iter().map(survey).unzip();
+        Self { world, carry, workspace, passages, spots }
+    }
+
+    /// The robot and what it holds are grown by the margin and `extra`.
+    fn porter(&self, state: &[f64], held: Option<usize>, extra: f64) -> Porter {
+        let growth = self.world.settings.margin + extra - self.world.bounds.rounding_error();
+        let round = |object: usize| (position(state, object + 1), self.carry.objects[object].radius);
+        let load = held.map(round).map(|(at, radius)| (at - position(state, 0), radius + growth));
+        Porter {
+            workspace: self.workspace.clone(),
+            moving: [(DVec2::ZERO, self.world.robots[0].radius + growth)].into_iter().chain(load).collect(),
+            resting: (0..self.passages.len()).filter(|&object| Some(object) != held).map(round).collect(),
+        }
+    }
+}
+
+/// Centres in the region for an object of this radius, on a grid.
+fn grid(world: &Scenario, into: &Bounds, radius: f64) -> impl Iterator<Item = DVec2> {
+    let inside = into.intersection(&world.bounds).unwrap_or(*into);
+    let spare = (inside.size() - 2.0 * radius).max(DVec2::ZERO);
+    // The region's sides may be walls.
+    let inset = (spare / 2.0).min(DVec2::splat(world.settings.margin + 2.0 * ELBOW_ROOM * radius));
+    let (low, span) = (inside.low() + radius + inset, spare - 2.0 * inset);
+    let steps = (span / (radius / 4.0)).ceil().clamp(DVec2::ONE, DVec2::splat(MOST_STEPS)).as_uvec2();
+    let grid = (0..=steps.x).flat_map(move |x| (0..=steps.y).map(move |y| glam::UVec2::new(x, y)));
+    grid.map(move |at| low + span * at.as_dvec2() / steps.as_dvec2())
+        .filter(move |&at| into.inset_of(at) >= radius * (1.0 - 1e-7))
+}
+
+impl Domain for Carrying<'_> {
+    /// The largest first.
+    fn order(&self) -> Vec<usize> {
+        let (objects, mut order) = (&self.carry.objects, (0..self.passages.len()).collect::<Vec<_>>());
+        order.sort_by(|&a, &b| objects[b].radius.total_cmp(&objects[a].radius));
+        order
+    }
+
+    fn handlings(&self, state: &[f64], object: usize, monitor: &Monitor) -> Result<Result<Vec<Handling>, Hitch>, Stop> {
+        let (robot, radius, margin) =
+            (&self.world.robots[0], self.carry.objects[object].radius, self.world.settings.margin);
+        let (at, passage, spots) = (position(state, object + 1), &self.passages[object], &self.spots[object]);
+        let around = (0..SIDES).map(|side| DVec2::from_angle(TAU * f64::from(side) / f64::from(SIDES)));
+        let in_line = [passage.across.perp(), -passage.across.perp()];
+        let sides = in_line.into_iter().chain(around.filter(|side| side.dot(passage.across).abs() > 1e-3));
+        let (mut found, mut hitch) = (Vec::new(), Hitch::NoGrasp);
+        for (grasp, side) in sides.enumerate() {
+            monitor.check(0, 0)?;
+            let offset = side * (robot.radius + radius + Carry::holding_gap(self.world));
+            let holding = [&(at - offset).to_array(), &state[2..]].concat();
+            if !self.porter(&holding, None, 0.0).is_free(&holding[..2]) {
+                continue;
+            }
+            hitch = Hitch::NoPlace;
+            let aside = offset.dot(passage.across);
+            let breadth = robot.radius.max(aside + radius) + robot.radius.max(radius - aside);
+            let (clearance, roomy) =
+                ((passage.width - breadth) / 2.0 - margin, self.porter(&holding, Some(object), ELBOW_ROOM * radius));
+            let mut places: Vec<DVec2> = Vec::new();
+            for &spot in spots.iter().inspect(|_| monitor.spend(10)) {
+                if places.iter().all(|place| place.distance(spot) > 2.0 * radius)
+                    && spot.distance(robot.goal.into()) >= (1.0 + ELBOW_ROOM) * radius + robot.radius + margin
+                    && roomy.is_free(&(spot - offset).to_array())
+                {
+                    // With the object between itself and the way out, the robot may be shut in.
+                    let is_beyond = offset.dot(spot - passage.middle) < 0.0;
+                    let squeeze = -(clearance / robot.radius).clamp(1e-3, 1.0).log2();
+                    let doubt = 2.0 * squeeze + places.len() as f64 + if is_beyond { 1.5 } else { 0.0 };
+                    let [pick, place] = [at, spot].map(|end| vec![(end - offset).to_array().into()]);
+                    found.push((doubt, Handling { grasp, pick, place, clearance }));
+                    places.push(spot);
+                }
+                if places.len() == PLACES_PER_GRASP {
+                    break;
+                }
+            }
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(if found.is_empty() { Err(hitch) } else { Ok(found.into_iter().map(|(_, handling)| handling).collect()) })
+    }
+
+    fn space(&self, state: &[f64], held: Option<usize>) -> Box<dyn Space> {
+        Box::new(self.porter(state, held, 0.0))
+    }
+
+    fn carried(&self, state: &[f64], object: usize, robot: &[f64]) -> Vec<f64> {
+        (position(state, object + 1) + position(robot, 0) - position(state, 0)).to_array().into()
+    }
+
+    fn clearances(&self) -> [f64; 2] {
+        let (radius, narrowest) =
+            (self.world.robots[0].radius, self.passages.iter().map(|passage| passage.width).fold(f64::MAX, f64::min));
+        [
+            narrowest / 2.0 - radius - self.world.settings.margin,
+            self.carry.least_width.unwrap_or(USUAL_LEAST_WIDTH * radius) / 2.0,
+        ]
+    }
+}

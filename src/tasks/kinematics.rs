@@ -1,0 +1,69 @@
+//! Inverse kinematics by damped least squares, and the proof that a short motion only lifts what is held.
+
+use glam::{DAffine3, DQuat, DVec3};
+use nalgebra::{Matrix6, Vector6};
+
+use crate::scenario::Gripper;
+
+const MOST_STEPS: usize = 80;
+/// In radians, and as a share of the arm's length.
+const PRECISION: f64 = 1e-11;
+
+/// The length of the arm out to its tool.
+pub(super) fn length_of(Gripper { linkage, tool }: &Gripper) -> f64 {
+    let parts = linkage.chain(*tool).map(|part| &linkage.parts[part]).filter(|part| part.parent.is_some());
+    let stroke = |motion: crate::space::Motion| {
+        let limits = linkage.variables[motion.variable].limits.filter(|_| motion.is_sliding);
+        limits.map_or(0.0, |[low, high]| motion.value(low).abs().max(motion.value(high).abs()))
+    };
+    parts
+        .map(|part| part.origin.translation.length() + part.motion.map_or(0.0, stroke))
+        .sum::<f64>()
+        .max(f64::MIN_POSITIVE)
+}
+
+/// Values of the joints, within their limits and found from `seed`, that put the tool at `target`.
+pub(super) fn reach(gripper: &Gripper, target: &DAffine3, seed: &[f64]) -> Option<Vec<f64>> {
+    let (Gripper { linkage, tool }, length, mut state) = (gripper, length_of(gripper), seed.to_vec());
+    let twist = |shift: DVec3, turn: DVec3| {
+        Vector6::from_row_slice([(shift / length).to_array(), turn.to_array()].as_flattened())
+    };
+    for _ in 0..MOST_STEPS {
+        let poses = linkage.poses(&state);
+        let turn = DQuat::from_mat3(&(target.matrix3 * poses[*tool].matrix3.transpose()));
+        let error = twist(target.translation - poses[*tool].translation, 2.0 * turn.xyz() * turn.w.signum());
+        if error.norm() < PRECISION {
+            return Some(state);
+        }
+        let mut columns = vec![Vector6::zeros(); state.len()];
+        for (part, motion) in linkage.chain(*tool).filter_map(|part| Some((part, linkage.parts[part].motion?))) {
+            let axis = poses[part].matrix3 * motion.axis * motion.scale;
+            columns[motion.variable] += match motion.is_sliding {
+                true => twist(axis, DVec3::ZERO),
+                false => twist(axis.cross(poses[*tool].translation - poses[part].translation), axis),
+            };
+        }
+        // The damping fades with the error, so the last steps are Newton's.
+        let damping = Matrix6::identity() * (0.1 * error.norm_squared() + 1e-9);
+        let pull =
+            columns.iter().fold(damping, |sum, column| sum + column * column.transpose()).cholesky()?.solve(&error);
+        for ((value, column), variable) in state.iter_mut().zip(&columns).zip(&linkage.variables) {
+            let [low, high] = variable.limits.unwrap_or([f64::MIN, f64::MAX]);
+            *value = (*value + column.dot(&pull)).clamp(low, high);
+        }
+    }
+    None
+}
+
+/// Whether, in the straight motion between two states whose tools are `rise` one above the other, no point within
+/// `radius` of the tool dips below where it began.
+///
+/// A point's height lags at most a·s(1 − s)/2 behind a steady rise, if its acceleration is at most a.
+pub(super) fn only_rises(gripper: &Gripper, [from, to]: [&[f64]; 2], rise: f64, radius: f64) -> bool {
+    let (linkage, mut spin, mut slide) = (&gripper.linkage, 0.0, 0.0);
+    for motion in linkage.chain(gripper.tool).filter_map(|part| linkage.parts[part].motion) {
+        *(if motion.is_sliding { &mut slide } else { &mut spin }) +=
+            (motion.scale * (to[motion.variable] - from[motion.variable])).abs();
+    }
+    spin * (spin * (length_of(gripper) + radius) + 2.0 * slide) / 2.0 < 0.9 * rise
+}

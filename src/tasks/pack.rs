@@ -1,0 +1,258 @@
+//! An arm that packs upright objects. It holds each from above, as a suction cup does, and lifts and lowers it straight.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use glam::{DAffine3, DQuat, DVec2, DVec3};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+use super::kinematics::{length_of, only_rises, reach};
+use super::{Domain, Handling, Hitch};
+use crate::geometry::{Form, IntoPose, Object, Pose};
+use crate::planning::{Monitor, Settings, Stop};
+use crate::sampling::Extents;
+use crate::scenario::{ArmWorld, Chore, Gripper, Pack};
+use crate::space::{ArmSpace, Space};
+
+/// Of the four ways round that the tool can be, this many are kept, each with this many placements.
+const GRASPS: usize = 2;
+const PLACES_PER_GRASP: usize = 2;
+/// A grasp is given up after this many spots that the object fits and the arm cannot serve.
+const MOST_MISSES: usize = 24;
+const SEEDS: usize = 8;
+/// The region's floor is tried at up to this many steps along each side.
+const MOST_STEPS: f64 = 40.0;
+/// With no `least_width`, it is this share of the arm's length.
+const USUAL_LEAST_WIDTH: f64 = 0.005;
+/// An object is put down this share of its size clear of its neighbours, beyond the spheres that cover it.
+const ELBOW_ROOM: f64 = 0.03;
+
+pub(super) struct Packing<'a> {
+    chore: &'a Chore,
+    pack: &'a Pack,
+    cell: &'a ArmWorld,
+    settings: &'a Settings,
+    gripper: Gripper,
+    length: f64,
+}
+
+/// The spaces in which an object is lifted from one place, or lowered to it.
+struct Shaft {
+    /// With the object at rest there.
+    empty: ArmSpace,
+    /// With it held, and not checked against what lies wholly beneath that place.
+    rising: ArmSpace,
+    laden: ArmSpace,
+}
+
+impl<'a> Packing<'a> {
+    pub(super) fn new(chore: &'a Chore, pack: &'a Pack, cell: &'a ArmWorld, settings: &'a Settings) -> Self {
+        let gripper = pack.gripper(cell);
+        Self { chore, pack, cell, settings, length: length_of(&gripper), gripper }
+    }
+
+    fn cell_at(&self, state: &[f64], held: Option<usize>) -> ArmWorld {
+        self.pack.cell_at(self.cell, &self.gripper, state, held)
+    }
+
+    fn is_beneath(&self, obstacle: &Object, bottom: f64) -> bool {
+        obstacle.extent()[1].z <= bottom + 1e-8 * self.length
+    }
+
+    /// The arm's states from above `object` down to where it holds it, at rest as `state` has it, with the tool at `tool`.
+    fn descent(
+        &self,
+        state: &[f64],
+        object: usize,
+        tool: &DAffine3,
+        seed: &[f64],
+        monitor: &Monitor,
+    ) -> Option<Vec<Vec<f64>>> {
+        let (empty, mut rng) =
+            (self.cell_at(state, None).space(self.settings), Pcg64::seed_from_u64(self.settings.seed));
+        let (extents, mut seed) = (Extents::of(&empty), seed.to_vec());
+        let solutions = std::iter::repeat_with(|| {
+            let found = reach(&self.gripper, tool, &seed);
+            monitor.spend(10_000);
+            extents.draw(&mut rng, &mut seed);
+            found
+        });
+        let grasp = solutions.take(SEEDS).flatten().find(|grasp| empty.is_free(grasp))?;
+        let holding = self.cell_at(&[&grasp, &state[grasp.len()..]].concat(), Some(object));
+        let ([low, high], mut linkage) = (self.pack.objects_at(state).nth(object)?.extent(), holding.linkage());
+        linkage.parts.last_mut()?.touches =
+            (0..holding.obstacles.len()).filter(|&other| self.is_beneath(&holding.obstacles[other], low.z)).collect();
+        let shaft =
+            Shaft { empty, rising: holding.space_of(linkage, self.settings), laden: holding.space(self.settings) };
+        monitor.spend(100_000);
+        let neighbours =
+            self.pack.objects_at(state).map(|other| other.extent()[1].z).fold(self.pack.into[1][2], f64::max);
+        let height = (neighbours - low.z).min(self.length / 3.0) + self.settings.margin + 0.3 * low.distance(high);
+        self.lift(&shaft, grasp, tool, [height, tool.translation.distance(low) + low.distance(high)])
+    }
+
+    /// Goes straight up from `grasp` by as much of `height` as is free, and returns the states from the top. What is held is within `radius` of the tool.
+    fn lift(
+        &self,
+        shaft: &Shaft,
+        grasp: Vec<f64>,
+        tool: &DAffine3,
+        [height, radius]: [f64; 2],
+    ) -> Option<Vec<Vec<f64>>> {
+        let (mut states, mut risen, mut step) = (vec![grasp], 0.0, height / 4.0);
+        while shaft.rising.is_free(&states[0]) && risen < 0.999 * height && step > height / 200.0 {
+            let (from, rise) = (&states[states.len() - 1], step.min(height - risen));
+            let is_free = |to: &Vec<f64>| {
+                let is_carried = match shaft.laden.is_free(from) {
+                    true => shaft.laden.is_proved_free(from, to),
+                    false => {
+                        only_rises(&self.gripper, [from, to], rise, radius) && shaft.rising.is_proved_free(from, to)
+                    }
+                };
+                is_carried && shaft.empty.is_proved_free(from, to)
+            };
+            match reach(&self.gripper, &(DAffine3::from_translation(DVec3::Z * (risen + rise)) * *tool), from)
+                .filter(is_free)
+            {
+                Some(to) => {
+                    states.push(to);
+                    (risen, step) = (risen + rise, 2.0 * step);
+                }
+                None => step = rise / 2.0,
+            }
+        }
+        states.reverse();
+        shaft.laden.is_free(&states[0]).then_some(states)
+    }
+
+    /// Poses for `object` on the region's floor, along its sides, where nothing is in the way. They fill it from one corner.
+    fn spots(&self, state: &[f64], object: usize) -> impl Iterator<Item = DAffine3> {
+        let (form, [min, max]) = (self.pack.objects[object].form, self.pack.into.map(DVec3::from));
+        let mut others = self.cell_at(state, Some(object)).obstacles;
+        others.retain(|other| !self.is_beneath(other, min.z));
+        let (half, cover) = (form.core().0 + form.core().1, Object::new(form, Pose::default()).cover());
+        let mut spots = Vec::new();
+        for quarters in 0..if matches!(form, Form::Box { size: [x, y, _] } if x != y) { 2 } else { 1 } {
+            let half = if quarters == 0 { half } else { DVec3::new(half.y, half.x, half.z) };
+            let span = (max - min - 2.0 * half).truncate();
+            let steps =
+                (span / (half.truncate().min_element() / 4.0)).ceil().clamp(DVec2::ONE, DVec2::splat(MOST_STEPS));
+            for (x, y) in (0..=steps.x as u32)
+                .flat_map(|x| (0..=steps.y as u32).map(move |y| (x, y)))
+                .filter(|_| span.min_element() >= 0.0)
+            {
+                let corner = span * DVec2::new(x.into(), y.into()) / steps;
+                let pose = DAffine3::from_rotation_translation(
+                    DQuat::from_rotation_z(f64::from(quarters) * FRAC_PI_2),
+                    min + half + corner.extend(0.0),
+                );
+                spots.push((corner.x + 2.0 * half.x + (corner.y + 2.0 * half.y) / 8.0, pose));
+            }
+        }
+        spots.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let others: Vec<(Form, DAffine3)> =
+            others.iter().map(|other| (other.form, other.pose.transform().inverse())).collect();
+        let gap = self.settings.margin + ELBOW_ROOM * 2.0 * half.max_element();
+        spots.into_iter().map(|(_, pose)| pose).filter(move |pose| {
+            others.iter().all(|(form, inverse)| {
+                let in_other = *inverse * *pose;
+                cover
+                    .iter()
+                    .all(|ball| form.signed_distance(in_other.transform_point3(ball.center)) >= ball.radius + gap)
+            })
+        })
+    }
+}
+
+impl Domain for Packing<'_> {
+    /// The one that takes the most floor first.
+    fn order(&self) -> Vec<usize> {
+        let floor = |object: usize| {
+            let (half, rounding) = self.pack.objects[object].form.core();
+            (half.x + rounding) * (half.y + rounding)
+        };
+        let mut order: Vec<usize> = (0..self.chore.len()).collect();
+        order.sort_by(|&a, &b| floor(b).total_cmp(&floor(a)));
+        order
+    }
+
+    fn handlings(&self, state: &[f64], object: usize, monitor: &Monitor) -> Result<Result<Vec<Handling>, Hitch>, Stop> {
+        let (axes, joints, own) =
+            (self.chore.axes(object, state), self.gripper.linkage.variables.len(), &self.pack.objects[object]);
+        let (pose, half) =
+            (crate::scenario::pose_of(&state[axes.clone()]).transform(), own.form.core().0 + own.form.core().1);
+        let above = DVec3::Z * (half.z + self.gripper.standoff(own, self.settings.margin));
+        let on_object = |quarters: usize| {
+            DAffine3::from_rotation_translation(
+                DQuat::from_rotation_z(quarters as f64 * FRAC_PI_2) * DQuat::from_rotation_x(PI),
+                above,
+            )
+        };
+        let mut picks: Vec<(usize, Vec<Vec<f64>>)> = Vec::new();
+        for grasp in 0..4 {
+            monitor.check(0, 0)?;
+            picks.extend(
+                self.descent(state, object, &(pose * on_object(grasp)), &state[..joints], monitor)
+                    .map(|pick| (grasp, pick)),
+            );
+        }
+        let way_to = |robot: &[f64]| crate::geometry::distance::between_sq(robot, &state[..joints]);
+        picks.sort_by(|a, b| way_to(&a.1[0]).total_cmp(&way_to(&b.1[0])));
+        let room = (DVec3::from(self.pack.into[1]) - DVec3::from(self.pack.into[0])).truncate().min_element();
+        let clearance = (room / 2.0 - half.truncate().min_element()) / self.length;
+        let (mut found, mut grasps) = (Vec::new(), 0);
+        for (grasp, pick) in &picks {
+            let (mut tried, mut places): (Vec<DVec3>, Vec<DVec3>) = Default::default();
+            for spot in self.spots(state, object).inspect(|_| monitor.spend(1000)) {
+                let is_near = |others: &[DVec3], share: f64| {
+                    others.iter().any(|other| other.distance(spot.translation) < share * half.truncate().length())
+                };
+                if is_near(&places, 1.5) || is_near(&tried, 0.4) {
+                    continue;
+                }
+                monitor.check(0, 0)?;
+                // Each of these forms looks the same after half a turn.
+                let descents = [0.0, PI].into_iter().filter_map(|turn| {
+                    let (spot, mut placed) = (spot * DAffine3::from_rotation_z(turn), state.to_vec());
+                    let Pose { position, rpy } = spot.into_pose();
+                    placed[axes.clone()].copy_from_slice([position, rpy].as_flattened());
+                    self.descent(&placed, object, &(spot * on_object(*grasp)), &pick[0], monitor)
+                });
+                let from_pick = |place: &Vec<Vec<f64>>| crate::geometry::distance::between_sq(&place[0], &pick[0]);
+                match descents.min_by(|a, b| from_pick(a).total_cmp(&from_pick(b))) {
+                    Some(place) => {
+                        found.push((places.len(), Handling { grasp: *grasp, pick: pick.clone(), place, clearance }));
+                        places.push(spot.translation);
+                    }
+                    None => tried.push(spot.translation),
+                }
+                if places.len() == PLACES_PER_GRASP || tried.len() == MOST_MISSES {
+                    break;
+                }
+            }
+            grasps += usize::from(!places.is_empty());
+            if grasps == GRASPS {
+                break;
+            }
+        }
+        found.sort_by_key(|&(rank, _)| rank);
+        Ok(match (picks.is_empty(), found.is_empty()) {
+            (true, _) => Err(Hitch::NoGrasp),
+            (_, true) => Err(Hitch::NoPlace),
+            _ => Ok(found.into_iter().map(|(_, handling)| handling).collect()),
+        })
+    }
+
+    fn space(&self, state: &[f64], held: Option<usize>) -> Box<dyn Space> {
+        Box::new(self.cell_at(state, held).space(self.settings))
+    }
+
+    fn carried(&self, state: &[f64], object: usize, robot: &[f64]) -> Vec<f64> {
+        self.gripper.carried(&state[self.chore.axes(object, state)], state, robot)
+    }
+
+    /// A width becomes an angle at the arm's length.
+    fn clearances(&self) -> [f64; 2] {
+        [0.1, self.pack.least_width.map_or(USUAL_LEAST_WIDTH, |width| width / self.length) / 2.0]
+    }
+}

@@ -1,0 +1,59 @@
+//! The narrowest door on an object's way.
+
+use glam::DVec2;
+
+use crate::geometry::distance::nearest_on_segment;
+use crate::geometry::{Shape, Workspace};
+use crate::planning::{Geodesics, Monitor};
+use crate::scenario::{Parcel, Scenario};
+use crate::space::DiscTeam;
+
+/// The narrowest place on a way. It sizes samples and orders grasps, and nothing is claimed from it.
+pub(super) struct Passage {
+    pub(super) width: f64,
+    pub(super) middle: DVec2,
+    /// A unit vector from one side to the other.
+    pub(super) across: DVec2,
+}
+
+impl Passage {
+    /// The narrowest place on the shortest way of `object`, which is all of `team`, to a place. With none, it is as wide as the object and the robot side by side twice over.
+    pub(super) fn of(
+        object: &Parcel,
+        world: &Scenario,
+        team: &DiscTeam,
+        to: Option<DVec2>,
+        workspace: &Workspace,
+        monitor: &Monitor,
+    ) -> Self {
+        let (radius, from) = (object.radius + world.settings.margin, DVec2::from(object.at));
+        let way = to.and_then(|to| Geodesics::new(team, &object.at, &to.to_array(), monitor).shortest_way(0));
+        let across = (to.unwrap_or(from) - from).normalize_or(DVec2::X).perp();
+        let (mut narrowest, mut walls) =
+            (Self { width: 4.0 * (radius + world.robots[0].radius), middle: from, across }, Vec::new());
+        let sides = Shape::Rect { min: world.bounds.min, max: world.bounds.max }.walls();
+        for ends in way.iter().flat_map(|way| way.windows(2)) {
+            let steps = (2.0 * ends[0].distance(ends[1]) / radius).ceil().clamp(1.0, 2000.0);
+            for at in (0..=steps as u32).map(|step| ends[0].lerp(ends[1], f64::from(step) / steps)) {
+                workspace.walls_near(at, narrowest.width, &mut walls);
+                let walls = || walls.iter().map(|(_, wall)| wall).chain(&sides);
+                let nearest = |to: DVec2, is_wanted: &dyn Fn(DVec2) -> bool| {
+                    let points =
+                        walls().map(|wall| nearest_on_segment(to, wall.a, wall.b).move_towards(to, wall.radius));
+                    points.filter(|&point| is_wanted(point)).min_by(|a, b| a.distance(to).total_cmp(&b.distance(to)))
+                };
+                let Some(one) = nearest(at, &|_| true) else { continue };
+                let is_opposite =
+                    |point: DVec2| (point - at).normalize_or_zero().dot((one - at).normalize_or_zero()) < -0.5;
+                if let Some(other) = nearest(one, &is_opposite).filter(|other| other.distance(one) < narrowest.width) {
+                    narrowest = Self {
+                        width: other.distance(one),
+                        middle: one.midpoint(other),
+                        across: (other - one).normalize_or(across),
+                    };
+                }
+            }
+        }
+        narrowest
+    }
+}

@@ -1,0 +1,275 @@
+//! The queue of skeletons. A skeleton is an order of the objects with a grasp and a placement for each.
+//!
+//! Skeletons that begin alike share that beginning, so the queue holds their next steps. The step that costs the fewest
+//! samples comes first, and one that fails goes back in with more. It is dropped once it has failed at the least clearance.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use foldhash::HashMap;
+use typed_arena::Arena;
+
+use super::motion::{Method, Motion};
+use super::{Domain, Handling, Hitch};
+use crate::planning::{Care, Monitor, Stop, shorten};
+use crate::scenario::Chore;
+use crate::space::Space;
+
+/// A step is worth this many doublings of its samples for each object that is already in place,
+const PROGRESS: f64 = 3.0;
+/// and costs this many for each choice that was thought likelier.
+const DOUBT: f64 = 0.5;
+/// A step that has not been sized yet is taken to need this many doublings of one sample.
+const UNSIZED: f64 = 6.0;
+
+type Path = Vec<Vec<f64>>;
+/// The stage that a motion sets out from, and the object and the grasp that it holds.
+type MotionName = (usize, Option<[usize; 2]>);
+
+/// The beginning of some skeletons, with all its motions found.
+struct Stage {
+    state: Vec<f64>,
+    /// How many objects have been moved.
+    depth: usize,
+    /// The stage before, and the step from there.
+    before: Option<(usize, Step)>,
+}
+
+#[derive(Clone)]
+struct Step {
+    /// There is none for the robot's way to its goal.
+    handling: Option<(usize, Handling)>,
+    /// The motions found so far: to the object, and then with it.
+    paths: Vec<Path>,
+    /// At the motion that is not found yet.
+    attempt: usize,
+}
+
+enum Job {
+    /// Find the handlings of this object.
+    Choose(usize),
+    Try(Step),
+}
+
+pub(super) struct Search<'a> {
+    domain: &'a dyn Domain,
+    chore: &'a Chore,
+    method: &'a Method<'a>,
+    spaces: &'a Arena<(Box<dyn Space>, Vec<f64>)>,
+    monitor: &'a Monitor,
+    goal: &'a [f64],
+    stages: Vec<Stage>,
+    motions: HashMap<MotionName, Motion<'a>>,
+    /// By priority, and then the order of coming.
+    queue: BinaryHeap<Reverse<(i64, usize)>>,
+    /// Each with its stage and its doubt, until its turn comes.
+    jobs: Vec<Option<(usize, f64, Job)>>,
+    /// For each object, whether it has ever been moved, and why it last could not be handled if it never could.
+    records: Vec<(bool, Option<Option<Hitch>>)>,
+    samples: usize,
+    bytes: usize,
+    attempts: usize,
+    dropped: usize,
+}
+
+impl<'a> Search<'a> {
+    pub(super) fn new(
+        domain: &'a dyn Domain,
+        chore: &'a Chore,
+        method: &'a Method<'a>,
+        spaces: &'a Arena<(Box<dyn Space>, Vec<f64>)>,
+        monitor: &'a Monitor,
+        state: Vec<f64>,
+        goal: &'a [f64],
+    ) -> Self {
+        let (stages, motions, queue, jobs, samples, bytes, attempts, dropped) = Default::default();
+        let records = (0..chore.len()).map(|object| (chore.is_placed(object, &state), None)).collect();
+        let mut search = Self {
+            domain,
+            chore,
+            method,
+            spaces,
+            monitor,
+            goal,
+            stages,
+            motions,
+            queue,
+            jobs,
+            records,
+            samples,
+            bytes,
+            attempts,
+            dropped,
+        };
+        search.open(Stage { state, depth: 0, before: None });
+        search
+    }
+
+    fn push(&mut self, stage: usize, doubt: f64, doublings: f64, job: Job) {
+        let priority = doublings + DOUBT * doubt - PROGRESS * self.stages[stage].depth as f64;
+        self.queue.push(Reverse(((1000.0 * priority) as i64, self.jobs.len())));
+        self.jobs.push(Some((stage, doubt, job)));
+    }
+
+    fn open(&mut self, stage: Stage) {
+        let left: Vec<usize> =
+            self.domain.order().into_iter().filter(|&object| !self.chore.is_placed(object, &stage.state)).collect();
+        let index = self.stages.len();
+        self.stages.push(stage);
+        if left.is_empty() {
+            self.push(index, 0.0, UNSIZED, Job::Try(Step { handling: None, paths: Vec::new(), attempt: 0 }));
+        }
+        for (rank, object) in left.into_iter().enumerate() {
+            self.push(index, 4.0 * rank as f64, UNSIZED, Job::Choose(object));
+        }
+    }
+
+    /// The last stage of a whole skeleton.
+    pub(super) fn run(&mut self) -> Result<usize, Stop> {
+        self.monitor.set_stage("trying skeletons");
+        while let Some(Reverse((_, index))) = self.queue.pop() {
+            self.monitor.spend(1000);
+            self.monitor.check(self.samples, self.bytes + 400 * self.jobs.len())?;
+            match self.jobs[index].take() {
+                Some((stage, doubt, Job::Choose(object))) => {
+                    let handlings = self.domain.handlings(&self.stages[stage].state, object, self.monitor)?;
+                    let record = &mut self.records[object].1;
+                    *record = Some(handlings.as_ref().err().copied().filter(|_| !matches!(record, Some(None))));
+                    for (rank, handling) in handlings.into_iter().flatten().enumerate() {
+                        let step = Step { handling: Some((object, handling)), paths: Vec::new(), attempt: 0 };
+                        self.push(stage, doubt + rank as f64, UNSIZED, Job::Try(step));
+                    }
+                }
+                Some((stage, doubt, Job::Try(step))) => {
+                    if let Some(last) = self.take_step(stage, doubt, step)? {
+                        return Ok(last);
+                    }
+                }
+                None => {}
+            }
+        }
+        Err(Stop::Exhausted)
+    }
+
+    /// The state with the robot at `robot`, and what it holds in `state` carried along.
+    fn moved(&self, state: &[f64], held: Option<usize>, robot: &[f64]) -> Vec<f64> {
+        let mut moved = [robot, &state[robot.len()..]].concat();
+        if let Some(object) = held.filter(|_| robot != &state[..robot.len()]) {
+            moved[self.chore.axes(object, state)].copy_from_slice(&self.domain.carried(state, object, robot));
+        }
+        moved
+    }
+
+    /// Makes one attempt at each motion that `step` lacks. Returns the last stage, if that completes a skeleton.
+    fn take_step(&mut self, stage: usize, doubt: f64, mut step: Step) -> Result<Option<usize>, Stop> {
+        let (state, [idle, least]) = (self.stages[stage].state.clone(), self.domain.clearances());
+        let robot = &state[..self.goal.len()];
+        while step.paths.len() <= usize::from(step.handling.is_some()) {
+            let (held, ends, clearance, then) = match (&step.handling, step.paths.len()) {
+                (None, _) => (None, [robot, self.goal], idle, state.clone()),
+                (Some((_, handling)), 0) => (None, [robot, &handling.pick[0]], idle, state.clone()),
+                (Some((object, Handling { grasp, pick, place, clearance })), _) => (
+                    Some([*object, *grasp]),
+                    [&pick[0][..], &place[0]],
+                    *clearance,
+                    self.moved(&state, None, &pick[pick.len() - 1]),
+                ),
+            };
+            let (number, monitor) = (self.motions.len(), self.monitor);
+            let motion = self.motions.entry((stage, held)).or_insert_with(|| {
+                let (space, start) =
+                    &*self.spaces.alloc((self.domain.space(&then, held.map(|held| held[0])), ends[0].to_vec()));
+                let motion = Motion::new(self.method, (space.as_ref(), start), [clearance, least], number, monitor);
+                self.bytes += motion.bytes();
+                motion
+            });
+            if !motion.space.is_free(ends[1]) {
+                self.dropped += 1;
+                return Ok(None);
+            }
+            (self.samples, self.bytes, self.attempts) =
+                (self.samples - motion.len(), self.bytes - motion.bytes(), self.attempts + 1);
+            let path = monitor.holding(self.bytes, || motion.attempt(step.attempt, ends, monitor));
+            (self.samples, self.bytes) = (self.samples + motion.len(), self.bytes + motion.bytes());
+            if let Some(path) = path? {
+                step.paths.push(path);
+                step.attempt = 0;
+                continue;
+            }
+            let mut later = (step.attempt + 1..).map_while(|attempt| Some((attempt, motion.samples_at(attempt)?)));
+            // Another step may have grown this roadmap already.
+            match later.find(|&(_, samples)| samples > motion.len()) {
+                Some((attempt, samples)) => {
+                    self.push(stage, doubt, (samples as f64).log2(), Job::Try(Step { attempt, ..step }))
+                }
+                None => self.dropped += 1,
+            }
+            return Ok(None);
+        }
+        let (states, object) = (self.states_of(&state, &step), step.handling.as_ref().map(|(object, _)| *object));
+        let next = Stage {
+            state: states[states.len() - 1].clone(),
+            depth: self.stages[stage].depth + 1,
+            before: Some((stage, step)),
+        };
+        let Some(object) = object else {
+            self.stages.push(next);
+            return Ok(Some(self.stages.len() - 1));
+        };
+        self.records[object].0 = true;
+        self.open(next);
+        Ok(None)
+    }
+
+    /// The whole states along a step whose motions are found.
+    fn states_of(&self, state: &[f64], Step { handling, paths, .. }: &Step) -> Path {
+        let mut states = vec![state.to_vec()];
+        let mut follow = |held: Option<usize>, way: &mut dyn Iterator<Item = &Vec<f64>>| {
+            let from = states[states.len() - 1].clone();
+            states.extend(way.map(|robot| self.moved(&from, held, robot)));
+        };
+        follow(None, &mut paths[0].iter());
+        if let Some((object, Handling { pick, place, .. })) = handling {
+            follow(None, &mut pick.iter());
+            follow(Some(*object), &mut pick.iter().rev().chain(&paths[1]).chain(place));
+            follow(None, &mut place.iter().rev());
+        }
+        states
+    }
+
+    /// The waypoints of the skeleton that ends at the stage `last`.
+    pub(super) fn path(&self, last: usize, shortens: bool) -> Path {
+        let steps =
+            std::iter::successors(self.stages[last].before.as_ref(), |(stage, _)| self.stages[*stage].before.as_ref());
+        let mut path = Vec::new();
+        for (stage, step) in steps.collect::<Vec<_>>().into_iter().rev() {
+            let mut step = step.clone();
+            let held = [None, step.handling.as_ref().map(|(object, handling)| [*object, handling.grasp])];
+            for (way, held) in step.paths.iter_mut().zip(held).filter(|_| shortens) {
+                shorten(self.motions[&(*stage, held)].space, way, Care::Thorough, self.monitor);
+            }
+            path.extend(self.states_of(&self.stages[*stage].state, &step));
+        }
+        path.dedup();
+        path
+    }
+
+    /// The object that stands in the way of a whole skeleton: one that was never moved, or else one that is left when the most are.
+    pub(super) fn stuck(&self) -> Option<(usize, Option<Hitch>)> {
+        let (order, farthest) = (self.domain.order(), self.stages.iter().max_by_key(|stage| stage.depth)?);
+        let mut left = order.iter().filter(|&&object| !self.chore.is_placed(object, &farthest.state));
+        let object = *left.clone().find(|&&object| !self.records[object].0).or(left.next())?;
+        let hitch = if self.records[object].0 { Some(Hitch::NoPlace) } else { self.records[object].1.flatten() };
+        Some((object, hitch))
+    }
+
+    pub(super) fn stats(&self) -> BTreeMap<String, f64> {
+        let figures = [
+            ("samples", self.samples),
+            ("roadmaps", self.motions.len()),
+            ("attempts", self.attempts),
+            ("dropped", self.dropped),
+        ];
+        figures.map(|(name, figure)| (name.to_owned(), figure as f64)).into()
+    }
+}
