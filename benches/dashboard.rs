@@ -63,7 +63,7 @@ fn measure(name: &str) -> Result<(), Box<dyn Error>> {
             std::process::exit(0);
         }
     });
-    Ok(View::new(app).with_world(world).planning().run()?)
+    Ok(View::new(app).with_world(world).plan_at_once().run()?)
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

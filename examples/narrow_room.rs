@@ -42,7 +42,7 @@ fn run(is_headless: bool) -> Result<ExitCode, Error> {
 
 #[cfg(feature = "dashboard")]
 fn watch(world: &Scenario) -> Result<(), Error> {
-    clearway::dashboard::View::new(clearway::sim::app()).with_world(world.clone()).planning().run()
+    clearway::dashboard::View::new(clearway::sim::app()).with_world(world.clone()).plan_at_once().run()
 }
 
 #[cfg(not(feature = "dashboard"))]

@@ -35,6 +35,7 @@
     expect(dead_code, unused_imports, reason = "some crate-private items serve only the dashboard")
 )]
 
+mod bench;
 pub mod bounds;
 pub mod cli;
 pub mod conformance;

@@ -27,6 +27,11 @@ pub(crate) fn printable(name: &str) -> String {
     kept.chain(name.chars().nth(LONGEST).map(|_| '…')).collect()
 }
 
+/// `text` as it is written in XML or HTML.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// The greatest number of `digits` significant digits that is no greater than `value`, which is not negative.
 pub(crate) fn round_down_to_digits(value: f64, digits: usize) -> f64 {
     let nearest = |value: f64| format!("{value:.*e}", digits - 1).parse().unwrap_or(value);

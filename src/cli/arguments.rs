@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::bench::BenchArguments;
 use super::bounds::BoundsArguments;
 use super::worlds::{ImportArguments, MapArguments, NewArguments};
 use crate::planning::Settings;
@@ -47,6 +48,11 @@ pub(super) enum Command {
     /// Say how many samples a guarantee takes, for a world or for given numbers
     #[command(after_help = "Try: clearway bounds --dimension 4 --delta 0.1")]
     Bounds(BoundsArguments),
+    /// Run a suite of trials, and write a report, a table and OMPL's logs
+    #[command(
+        after_help = "Try: clearway bench suites/quick.ron\n\nExit codes: 0 every trial has a result, 1 a path was refuted, 2 bad input, 4 some trials have none yet"
+    )]
+    Bench(BenchArguments),
     /// List the planners, the samplers, their parameters and the built-in worlds
     List,
 }

@@ -1,6 +1,7 @@
 //! The command line: arguments in, a verdict and an exit code out.
 
 mod arguments;
+mod bench;
 mod bounds;
 mod list;
 mod terminal;
@@ -16,7 +17,7 @@ use clap::Parser;
 use worlds::MapArguments;
 
 use crate::report::{Format, json, verdict};
-use crate::sim::{self, ClearwayPlugin, Mode, Planners, Samplers, Tracking, Trajectory};
+use crate::sim::{self, ClearwayPlugin, Mode, Planners, Samplers, Tracking};
 use crate::{Error, Verdict};
 
 const SUCCESS: u8 = 0;
@@ -26,6 +27,8 @@ const INFEASIBLE: u8 = 3;
 const NOT_FOUND: u8 = 4;
 
 /// Runs the whole `clearway` command on this process's arguments, with the planners and samplers of `app`.
+///
+/// `bench` starts this program again for each of its workers, so `main` must come here whatever its arguments.
 ///
 /// ```no_run
 /// fn main() -> std::process::ExitCode {
@@ -48,6 +51,7 @@ pub fn run(mut app: App) -> ExitCode {
         Command::Bounds(arguments) => {
             arguments.answer(app.world().resource()).and_then(|text| print(&text)).map(|()| SUCCESS)
         }
+        Command::Bench(arguments) => arguments.run(&mut app),
         Command::List => list::catalogue(app.world().resource(), app.world().resource())
             .and_then(|text| print(&text))
             .map(|()| SUCCESS),
@@ -117,8 +121,7 @@ fn check(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
         }
         Some(file) => {
             world.validate()?;
-            let path = json::read_path(file)?;
-            Trajectory::new(&world, &path).map_err(|error| Error::Input(format!("{}: {error}", file.display())))?;
+            let path = json::read_path(file, &world)?;
             let default = Tracking::default();
             let (bandwidth, seed) =
                 (arguments.bandwidth.unwrap_or(default.bandwidth), arguments.seed.unwrap_or(default.seed));

@@ -13,8 +13,8 @@ const QUIET_FOR: Duration = Duration::from_millis(200);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// Returns what to do between the app's updates. The line is cleared when that is dropped.
-pub(super) fn attend() -> impl FnMut(&mut App) {
+/// Listens for Ctrl-C, and returns the flag that it sets.
+pub(super) fn interruption() -> &'static AtomicBool {
     // If a host program has its own handler, Ctrl-C stays with that.
     let _ = ctrlc::set_handler(|| {
         // A planner that ignores the first Ctrl-C must not trap the user.
@@ -22,11 +22,17 @@ pub(super) fn attend() -> impl FnMut(&mut App) {
             std::process::exit(130);
         }
     });
+    &INTERRUPTED
+}
+
+/// Returns what to do between the app's updates. The line is cleared when that is dropped.
+pub(super) fn attend() -> impl FnMut(&mut App) {
+    let interrupted = interruption();
     // indicatif draws on standard error, and only if that is a terminal.
     let style = ProgressStyle::with_template("{spinner} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
     let line = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
     move |app| {
-        if INTERRUPTED.load(Ordering::Relaxed) {
+        if interrupted.load(Ordering::Relaxed) {
             app.world_mut().write_message(Request::Cancel);
         }
         if line.elapsed() > QUIET_FOR {

@@ -2,7 +2,7 @@
 //!
 //! ```no_run
 //! let world = clearway::Scenario::open("narrow_room")?;
-//! clearway::dashboard::View::new(clearway::sim::app()).with_world(world).planning().run()?;
+//! clearway::dashboard::View::new(clearway::sim::app()).with_world(world).plan_at_once().run()?;
 //! # Ok::<(), clearway::Error>(())
 //! ```
 
@@ -65,7 +65,7 @@ impl View {
     }
 
     /// Plans as soon as the window opens, and plays the path.
-    pub fn planning(self) -> Self {
+    pub fn plan_at_once(self) -> Self {
         Self { is_planning: true, ..self }
     }
 

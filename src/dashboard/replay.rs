@@ -8,7 +8,7 @@ use super::session::Run;
 use crate::Error;
 use crate::geometry::distance::nearest_on_segment;
 use crate::geometry::{Bounds, Shape};
-use crate::sim::{Body, Film, Gap, Mode, Tracking, Trajectory};
+use crate::sim::{Counterpart, Film, Gap, Mode, Tracking, Trajectory};
 use crate::space::position;
 
 /// A step of the cursor is this share of the whole.
@@ -85,9 +85,9 @@ impl Replay {
         };
         let Bounds { min, max } = world.bounds();
         let (other, other_radius) = match gap.other {
-            Body::Robot(other) => (position(&state, other), world.discs()[other].radius),
-            Body::Obstacle(index) => on_walls(&world.obstacles()[index])?,
-            Body::Bounds => on_walls(&Shape::Rect { min, max })?,
+            Counterpart::Robot(other) => (position(&state, other), world.discs()[other].radius),
+            Counterpart::Obstacle(index) => on_walls(&world.obstacles()[index])?,
+            Counterpart::Bounds => on_walls(&Shape::Rect { min, max })?,
         };
         let towards = (other - at).normalize_or(DVec2::X);
         let distance = if gap.time == time { gap.distance } else { at.distance(other) - radius - other_radius };

@@ -16,7 +16,7 @@ pub(crate) const LANES: usize = 8;
 pub(crate) const LEAF: usize = 4 * LANES;
 
 /// The name of the vector instruction set that collision checks use on this processor.
-pub fn instruction_set() -> &'static str {
+pub(crate) fn instruction_set() -> &'static str {
     match Kernels::best().0 {
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         Level::Avx512(_) => "AVX-512",

@@ -15,7 +15,7 @@ pub(crate) use convex::are_apart;
 pub(crate) use distance::wrapped;
 pub(crate) use grid::Grid;
 pub(crate) use kd_tree::KdTree;
-pub use kernels::instruction_set;
+pub(crate) use kernels::instruction_set;
 pub(crate) use object::{Ball, IntoPose};
 pub use object::{Form, Object, Pose};
 pub use shape::{Bounds, Shape};

@@ -149,6 +149,10 @@ impl<'a> Cloud<'a> {
         let (first_limit, effort) = (limit, self.embedding.as_ref().map_or(2, |(curved, _)| curved.efforts()[0]));
         let mut measure = |index: u32| {
             let [from, to] = way.order(query, self.state(index));
+            if self.embedding.as_ref().is_some_and(|(curved, _)| curved.gait.is_beyond(from, to, limit.sqrt())) {
+                monitor.spend(2);
+                return limit;
+            }
             let distance = self.space.distance(from, to).powi(2);
             monitor.spend(effort);
             if distance <= limit {

@@ -56,7 +56,7 @@ impl<'a> Draws<'a> {
     ///
     /// # Errors
     /// The reason to stop, if the run has reached a limit.
-    pub fn free(&mut self, space: &dyn Space, count: usize) -> Result<Vec<f64>, Stop> {
+    pub fn draw_free(&mut self, space: &dyn Space, count: usize) -> Result<Vec<f64>, Stop> {
         let (monitor, dimension, before, mut states) = (self.monitor, self.dimension, self.drawn, Vec::new());
         let is_endless = self.size().is_none();
         while states.len() / dimension < count {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Stop;
 
-/// One of the three honest answers.
+/// One of the three honest answers. There will be no fourth, so a `match` needs no wildcard.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     /// A collision-free path.

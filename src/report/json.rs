@@ -10,7 +10,7 @@ use super::verdict;
 use crate::file::read_text;
 use crate::planning::{Answer, Guarantee, Stop};
 use crate::scenario::{Chore, Scenario};
-use crate::sim::{Body, Gap, Mode, Playback, Trajectory};
+use crate::sim::{Counterpart, Gap, Mode, Playback, Trajectory};
 use crate::{Error, Plan, Verdict};
 
 const VERSION: u64 = 1;
@@ -86,13 +86,33 @@ impl From<&Playback> for Approach {
     fn from(playback: &Playback) -> Self {
         let gap = &playback.smallest_gap;
         let (other, other_index) = match gap.other {
-            Body::Robot(index) => ("robot", Some(index)),
-            Body::Obstacle(index) => ("obstacle", Some(index)),
-            Body::Bounds => ("bounds", None),
+            Counterpart::Robot(index) => ("robot", Some(index)),
+            Counterpart::Obstacle(index) => ("obstacle", Some(index)),
+            Counterpart::Bounds => ("bounds", None),
         };
         let Gap { time, robot, position, link, other_link, .. } = gap.clone();
         Self { time, robot, other, other_index, position, link, other_link }
     }
+}
+
+pub(crate) fn status(plan: &Plan) -> &'static str {
+    match plan.verdict() {
+        Verdict::Solved => "solved",
+        Verdict::Refuted => "refuted",
+        Verdict::Infeasible => "infeasible",
+        Verdict::NotFound => "not_found",
+    }
+}
+
+pub(crate) fn reason(plan: &Plan) -> Option<&'static str> {
+    let Answer::NotFound(stop) = plan.solution().answer else { return None };
+    Some(match stop {
+        Stop::TimeLimit => "time_limit",
+        Stop::MemoryLimit => "memory_limit",
+        Stop::Cancelled => "cancelled",
+        Stop::TooLarge => "too_large",
+        Stop::Exhausted => "exhausted",
+    })
 }
 
 pub(super) fn of_plan(plan: &Plan) -> String {
@@ -107,12 +127,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
     };
     to_text(&PlanReport {
         version: VERSION,
-        status: match plan.verdict() {
-            Verdict::Solved => "solved",
-            Verdict::Refuted => "refuted",
-            Verdict::Infeasible => "infeasible",
-            Verdict::NotFound => "not_found",
-        },
+        status: status(plan),
         message: verdict::sentences(plan).join(" "),
         world: &world.name,
         planner: world.settings.planner.to_lowercase(),
@@ -128,14 +143,7 @@ pub(super) fn of_plan(plan: &Plan) -> String {
         edges: if world.settings.sampled_edges.is_some() { "sampled" } else { "proved" },
         blocking_robots: solution.blocking_robots(),
         blocking_objects: solution.blocking_object.as_slice(),
-        reason: match solution.answer {
-            Answer::NotFound(Stop::TimeLimit) => Some("time_limit"),
-            Answer::NotFound(Stop::MemoryLimit) => Some("memory_limit"),
-            Answer::NotFound(Stop::Cancelled) => Some("cancelled"),
-            Answer::NotFound(Stop::TooLarge) => Some("too_large"),
-            Answer::NotFound(Stop::Exhausted) => Some("exhausted"),
-            Answer::Path { .. } | Answer::Infeasible { .. } => None,
-        },
+        reason: reason(plan),
         min_clearance: plan.playback().map(|playback| playback.smallest_gap.distance),
         closest_approach: plan.playback().map(Approach::from),
         plan_seconds: solution.seconds,
@@ -177,8 +185,8 @@ fn to_text(report: &impl Serialize) -> String {
     serde_json::to_string(report).expect("a report has only text for keys, so it can always be written")
 }
 
-/// The waypoints of a saved plan.
-pub(crate) fn read_path(file: &Path) -> Result<Vec<Vec<f64>>, Error> {
+/// The waypoints of a saved plan for `world`.
+pub(crate) fn read_path(file: &Path, world: &Scenario) -> Result<Vec<Vec<f64>>, Error> {
     #[derive(Deserialize)]
     #[serde(expecting = "an object with a `path`")]
     struct Header {
@@ -189,6 +197,8 @@ pub(crate) fn read_path(file: &Path) -> Result<Vec<Vec<f64>>, Error> {
     #[derive(Deserialize)]
     struct Waypoints {
         path: Option<Vec<Vec<f64>>>,
+        #[serde(default)]
+        times: serde_json::Value,
     }
 
     let text = read_text(file)?;
@@ -200,9 +210,25 @@ pub(crate) fn read_path(file: &Path) -> Result<Vec<Vec<f64>>, Error> {
             "the plan has version {version}, and this Clearway reads version {VERSION}; install a newer one"
         )));
     }
-    let Waypoints { path } = serde_json::from_str(&text).map_err(malformed)?;
-    path.filter(|path| !path.is_empty()).ok_or_else(|| {
+    let Waypoints { path, times } = serde_json::from_str(&text).map_err(malformed)?;
+    let path = path.filter(|path| !path.is_empty()).ok_or_else(|| {
         let why = status.map(|status| format!(", since its status is `{}`", crate::text::printable(&status)));
         bad(format!("there is no `path` to play back{}; give a plan that was solved", why.unwrap_or_default()))
-    })
+    })?;
+    let trajectory = Trajectory::new(world, &path).map_err(|error| bad(error.to_string()))?;
+    // A double integrator that took other times would go another way than the one that is checked.
+    let is_astray = |(own, given): (&f64, &serde_json::Value)| {
+        given.as_f64().is_none_or(|given| (given - own).abs() > 1e-6 * trajectory.duration())
+    };
+    match times
+        .as_array()
+        .filter(|_| world.is_coasting())
+        .and_then(|times| trajectory.times().iter().zip(times).position(is_astray))
+    {
+        Some(index) => Err(bad(format!(
+            "the time of waypoint {index} is not that of this world's steering, which decides where the robot goes; \
+             remove `times` to check the path at the steering's own"
+        ))),
+        None => Ok(path),
+    }
 }

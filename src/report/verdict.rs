@@ -3,9 +3,8 @@
 use std::fmt;
 
 use crate::planning::{Answer, Guarantee, Solution, Stop};
-use crate::scenario::{ArmWorld, Scenario, Solo};
-use crate::sim::{Body, Gap, Mode, Playback};
-use crate::space::Gait;
+use crate::scenario::{ArmWorld, Scenario};
+use crate::sim::{Counterpart, Gap, Mode, Playback};
 use crate::text::{count, printable, short};
 use crate::{Plan, Verdict};
 
@@ -106,7 +105,7 @@ pub(crate) fn edges_line(plan: &Plan) -> Option<String> {
 
 /// What a path's length is called. A double integrator's is its time and its effort.
 pub(crate) fn length_name(world: &Scenario) -> &'static str {
-    if matches!(world.solo().map(Solo::gait), Some(Gait::Coasting(_))) { "cost" } else { "length" }
+    if world.is_coasting() { "cost" } else { "length" }
 }
 
 fn task_lines(plan: &Plan) -> Vec<String> {
@@ -174,11 +173,11 @@ pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
         None => world.robot_label(robot),
     };
     let other = match gap.other {
-        Body::Robot(index) => part(&gap.other_link, index),
-        Body::Obstacle(index) => {
+        Counterpart::Robot(index) => part(&gap.other_link, index),
+        Counterpart::Obstacle(index) => {
             world.room().map_or_else(|| format!("obstacle {index}"), |arms| arms.obstacle_label(index))
         }
-        Body::Bounds => "the bounds".to_owned(),
+        Counterpart::Bounds => "the bounds".to_owned(),
     };
     format!("{} and {other}", part(&gap.link, gap.robot))
 }

@@ -87,7 +87,7 @@ pub(super) fn movers(world: &Scenario) -> Vec<Mover<'_>> {
             max_speed: solo.top_speed(),
             max_acceleration: solo.max_acceleration,
             joints: Vec::new(),
-            gait: Some(solo.gait()),
+            gait: Some(solo.gait(world)),
         }];
     }
     let speed = DEFAULT_SPEED * world.robots.iter().map(|robot| robot.radius).fold(0.0, f64::max);

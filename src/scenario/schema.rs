@@ -1,6 +1,7 @@
 //! The RON form of a world, version 1.
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -111,47 +112,60 @@ impl From<Planning> for Settings {
     }
 }
 
-/// Reads `(weight: 3.0, …)`, whose field names belong to whichever planner is chosen.
-fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values, D::Error> {
-    #[derive(Deserialize)]
-    #[serde(untagged, expecting = "a parameter's value must be a number, true, false or text in double quotes")]
-    enum Given {
-        Number(f64),
-        Flag(bool),
-        Text(String),
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a parameter's value must be a number, true, false or text in double quotes")]
+pub(crate) enum Given {
+    Number(f64),
+    Flag(bool),
+    Text(String),
+}
+
+impl From<Given> for Value {
+    fn from(given: Given) -> Self {
+        match given {
+            Given::Number(number) => Self::Number(number),
+            Given::Flag(flag) => Self::Flag(flag),
+            Given::Text(text) => Self::Text(text),
+        }
     }
+}
 
-    struct Fields;
+fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values, D::Error> {
+    let mut values = Values::default();
+    any_fields::<D, Given>(deserializer)?.into_iter().for_each(|(name, given)| values.set(name, given));
+    Ok(values)
+}
 
-    impl<'de> Visitor<'de> for Fields {
-        type Value = Values;
+/// Reads `(weight: 3.0, …)`, whose field names belong to whichever planner is chosen.
+pub(crate) fn any_fields<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    deserializer: D,
+) -> Result<Vec<(String, T)>, D::Error> {
+    struct Fields<T>(PhantomData<T>);
+
+    impl<'de, T: Deserialize<'de>> Visitor<'de> for Fields<T> {
+        type Value = Vec<(String, T)>;
 
         fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
             f.write_str("parameters such as `(weight: 3.0)`")
         }
 
-        fn visit_unit<E>(self) -> Result<Values, E> {
-            Ok(Values::default())
+        fn visit_unit<E>(self) -> Result<Self::Value, E> {
+            Ok(Vec::new())
         }
 
-        fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Values, A::Error> {
-            let mut values = Values::default();
-            while let Some((name, given)) = fields.next_entry::<String, Given>()? {
-                if values.iter().any(|(known, _)| known == name) {
+        fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+            let mut values = Self::Value::new();
+            while let Some((name, given)) = fields.next_entry::<String, T>()? {
+                if values.iter().any(|(known, _)| *known == name) {
                     return Err(de::Error::custom(format!("`{}` is set twice; remove one", name.escape_debug())));
                 }
-                let value = match given {
-                    Given::Number(number) => Value::Number(number),
-                    Given::Flag(flag) => Value::Flag(flag),
-                    Given::Text(text) => Value::Text(text),
-                };
-                values.set(name, value);
+                values.push((name, given));
             }
             Ok(values)
         }
     }
 
-    deserializer.deserialize_any(Fields)
+    deserializer.deserialize_any(Fields(PhantomData))
 }
 
 /// Parses and validates `text`.
@@ -196,20 +210,13 @@ fn parse(origin: String, text: String, name: &str, folder: &Path) -> Result<Scen
 }
 
 fn parse_source(source: &Source, name: &str, folder: &Path) -> Result<Scenario, Mistake> {
-    let refuse = |span, message: &str| Mistake { message: source.point_at(span, message), repair: None };
-    // A newer format may not parse at all, so its version is looked for first.
-    if let Some(span) = source.locate(&[Key::Field("version".to_owned())])
-        && let Ok(version) = source.text[span.clone()].parse::<u64>()
-        && version != VERSION
-    {
-        let fix = if version > VERSION { "install a newer Clearway to read it" } else { "versions begin at 1" };
-        let message = format!("this world has version {version}, and this Clearway reads version {VERSION}; {fix}");
-        return Err(refuse(span, &message));
+    if let Some(message) = source.version_fault("world", VERSION) {
+        return Err(Mistake { message, repair: None });
     }
     let located = |Fault { place, message }| {
         // What a model's own file has to say goes under the line that names it.
         let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
-        Mistake { message: source.point_at(source.locate(&place).unwrap_or(0..0), first) + rest, repair: None }
+        Mistake { message: source.blame(&place, first) + rest, repair: None }
     };
     let kind = source.first_robot().unwrap_or("Disc");
     let not_alone = || {
@@ -271,6 +278,11 @@ fn parse_source(source: &Source, name: &str, folder: &Path) -> Result<Scenario, 
     scenario.chore = task.map(Task::into_chore).transpose().map_err(located)?;
     (scenario.name, scenario.settings) = (title.unwrap_or_else(|| name.to_owned()), planning.into());
     Ok(scenario)
+}
+
+/// Reads RON text of another kind than a world.
+pub(crate) fn read_ron<T: de::DeserializeOwned>(source: &Source) -> Result<T, Error> {
+    from_text(source).map_err(|mistake| Error::Input(mistake.message))
 }
 
 fn from_text<T: de::DeserializeOwned>(source: &Source) -> Result<T, Mistake> {

@@ -42,13 +42,13 @@ impl Fault {
 pub(crate) struct Source {
     /// The file's path, as the user gave it.
     pub(super) origin: String,
-    pub(super) text: String,
+    pub(crate) text: String,
     /// The settings as the text gives them.
     pub(super) settings: Settings,
 }
 
 impl Source {
-    pub(super) fn new(origin: String, text: String) -> Self {
+    pub(crate) fn new(origin: String, text: String) -> Self {
         Self { origin: origin.replace(char::is_control, " "), text, settings: Settings::default() }
     }
 
@@ -58,6 +58,22 @@ impl Source {
         let marked = AnnotationKind::Primary.span(span.start..span.end.min(line_end));
         let snippet = Snippet::source(&self.text).path(&self.origin).annotation(marked);
         Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
+    }
+
+    /// `message`, above the line that has the value at `place`.
+    pub(crate) fn blame(&self, place: &[Key], message: &str) -> String {
+        self.point_at(self.locate(place).unwrap_or(0..0), message)
+    }
+
+    /// The message for a `version` other than the one that is `known`. A newer format may not parse at all, so this is asked first.
+    pub(crate) fn version_fault(&self, kind: &str, known: u64) -> Option<String> {
+        let place = ["version".into()];
+        let version = self.text[self.locate(&place)?].parse::<u64>().ok().filter(|&version| version != known)?;
+        let fix = if version > known { "install a newer Clearway to read it" } else { "versions begin at 1" };
+        Some(self.blame(
+            &place,
+            &format!("this {kind} has version {version}, and this Clearway reads version {known}; {fix}"),
+        ))
     }
 
     /// The byte offset of a line and column, which count from 1.

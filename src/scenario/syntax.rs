@@ -73,6 +73,11 @@ fn describe(source: &Source, error: &SpannedError) -> String {
         Error::ExpectedDifferentStructName { expected: "World", .. } | Error::ExpectedNamedStructLike("World") => {
             "this is not a Clearway world, which begins with `World(`".to_owned()
         }
+        Error::ExpectedDifferentStructName { expected: "Suite", .. } | Error::ExpectedNamedStructLike("Suite") => {
+            "this is not a benchmark suite, which is written as in `Suite(worlds: [\"narrow_room\"], seeds: 5)`"
+                .to_owned()
+        }
+        Error::ExpectedArray if !text.contains("holes") => "expected a list in square brackets".to_owned(),
         Error::Eof => "the file ends too soon; look for an unclosed bracket or quote".to_owned(),
         Error::ExceededRecursionLimit => "the brackets are nested too deeply for a world".to_owned(),
         Error::ExpectedArray => "expected a list in square brackets; `holes` is a list of such lists".to_owned(),

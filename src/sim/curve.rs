@@ -41,7 +41,7 @@ impl Curve {
             (Some(chore @ Chore::Pack(pack)), Some(cell)) => {
                 Self::Packing(Arc::new((chore.clone(), pack.gripper(cell))))
             }
-            _ => world.solo().map_or(Self::Straight, |solo| Self::Steered(solo.gait())),
+            _ => world.solo().map_or(Self::Straight, |solo| Self::Steered(solo.gait(world))),
         }
     }
 

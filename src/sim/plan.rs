@@ -6,7 +6,7 @@ use super::{Playback, Trajectory};
 use crate::planning::{Answer, Solution};
 use crate::scenario::Scenario;
 
-/// How a run ended. This is the JSON report's `status`, and decides the exit code.
+/// How a run ended. This is the JSON report's `status`, and decides the exit code. The list is final.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// There is a path, and playback confirmed it.

@@ -94,8 +94,12 @@ pub(crate) fn choose(scenario: &Scenario, planners: &Planners, samplers: &Sample
 
 /// What is wrong with `scenario`, the names of its planner and sampler, and their parameters.
 pub(crate) fn faults_in(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Vec<Fault> {
-    let settings = &scenario.settings;
-    let mut faults = scenario.faults();
+    scenario.faults().into_iter().chain(naming_faults(&scenario.settings, planners, samplers)).collect()
+}
+
+/// What is wrong with the names of a planner and a sampler, and with their parameters.
+pub(crate) fn naming_faults(settings: &Settings, planners: &Planners, samplers: &Samplers) -> Vec<Fault> {
+    let mut faults = Vec::new();
     faults.extend(name_fault("planner", &settings.planner, planners.iter().map(Planner::name).collect()));
     faults.extend(name_fault("sampler", planners.sampler_for(settings), samplers.iter().map(Sampler::name).collect()));
     if let Some((planner, sampler)) = planners.get(&settings.planner).zip(samplers.get(planners.sampler_for(settings)))
@@ -129,14 +133,16 @@ fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {
     Some(Fault::in_settings(&[kind], message))
 }
 
+/// The parameters of the planner and the sampler that `settings` name.
+pub(crate) fn parameter_names(settings: &Settings, planners: &Planners, samplers: &Samplers) -> Vec<&'static str> {
+    let of_planner = planners.get(&settings.planner).into_iter().flat_map(|planner| planner.parameters());
+    let of_sampler = samplers.get(planners.sampler_for(settings)).into_iter().flat_map(|sampler| sampler.parameters());
+    of_planner.chain(of_sampler).map(|parameter| parameter.name()).collect()
+}
+
 /// After a change of planner or sampler, drops the values that only the ones in `before` had a use for.
 pub(crate) fn drop_unused_values(settings: &mut Settings, before: &Settings, planners: &Planners, samplers: &Samplers) {
-    let declared = |settings: &Settings| -> Vec<&str> {
-        let of_planner = planners.get(&settings.planner).into_iter().flat_map(|planner| planner.parameters());
-        let of_sampler =
-            samplers.get(planners.sampler_for(settings)).into_iter().flat_map(|sampler| sampler.parameters());
-        of_planner.chain(of_sampler).map(|parameter| parameter.name()).collect()
-    };
-    let (were_used, are_used) = (declared(before), declared(settings));
+    let (were_used, are_used) =
+        (parameter_names(before, planners, samplers), parameter_names(settings, planners, samplers));
     settings.values.retain(|name| are_used.contains(&name) || !were_used.contains(&name));
 }

@@ -54,6 +54,14 @@ impl<'a> Carrying<'a> {
         Self { world, carry, workspace, passages, spots }
     }
 
+    /// Whether the robot, having put `object` down, can go straight to somewhere well away from it.
+    fn can_leave(&self, state: &[f64], object: usize, [robot, spot]: [DVec2; 2]) -> bool {
+        let mut after = state.to_vec();
+        after[2 * object + 2..][..2].copy_from_slice(&spot.to_array());
+        let (porter, far) = (self.porter(&after, None, 0.0), 2.0 * robot.distance(spot));
+        sides().any(|side| porter.is_motion_free(&robot.to_array(), &(robot + far * side).to_array()))
+    }
+
     /// The robot and what it holds are grown by the margin and `extra`.
     fn porter(&self, state: &[f64], held: Option<usize>, extra: f64) -> Porter {
         let growth = self.world.settings.margin + extra - self.world.bounds.rounding_error();
@@ -65,6 +73,10 @@ impl<'a> Carrying<'a> {
             resting: (0..self.passages.len()).filter(|&object| Some(object) != held).map(round).collect(),
         }
     }
+}
+
+fn sides() -> impl Iterator<Item = DVec2> {
+    (0..SIDES).map(|side| DVec2::from_angle(TAU * f64::from(side) / f64::from(SIDES)))
 }
 
 /// Centres in the region for an object of this radius, on a grid.
@@ -92,35 +104,53 @@ impl Domain for Carrying<'_> {
         let (robot, radius, margin) =
             (&self.world.robots[0], self.carry.objects[object].radius, self.world.settings.margin);
         let (at, passage, spots) = (position(state, object + 1), &self.passages[object], &self.spots[object]);
-        let around = (0..SIDES).map(|side| DVec2::from_angle(TAU * f64::from(side) / f64::from(SIDES)));
         let in_line = [passage.across.perp(), -passage.across.perp()];
-        let sides = in_line.into_iter().chain(around.filter(|side| side.dot(passage.across).abs() > 1e-3));
+        let sides = in_line.into_iter().chain(sides().filter(|side| side.dot(passage.across).abs() > 1e-3));
         let (mut found, mut hitch) = (Vec::new(), Hitch::NoGrasp);
         for (grasp, side) in sides.enumerate() {
             monitor.check(0, 0)?;
             let offset = side * (robot.radius + radius + Carry::holding_gap(self.world));
             let holding = [&(at - offset).to_array(), &state[2..]].concat();
-            if !self.porter(&holding, None, 0.0).is_free(&holding[..2]) {
+            let (empty, back) = (self.porter(&holding, None, 0.0), (at - offset - side * radius).to_array());
+            if !empty.is_free(&holding[..2]) {
                 continue;
             }
+            // An object that touches its neighbours can only be drawn straight out, which no sample would find.
+            let is_drawn_out = !self.porter(&holding, Some(object), ELBOW_ROOM * radius).is_free(&holding[..2])
+                && [&empty, &self.porter(&holding, Some(object), 0.0)]
+                    .iter()
+                    .all(|porter| porter.is_motion_free(&holding[..2], &back));
             hitch = Hitch::NoPlace;
             let aside = offset.dot(passage.across);
             let breadth = robot.radius.max(aside + radius) + robot.radius.max(radius - aside);
             let (clearance, roomy) =
                 ((passage.width - breadth) / 2.0 - margin, self.porter(&holding, Some(object), ELBOW_ROOM * radius));
-            let mut places: Vec<DVec2> = Vec::new();
+            let (mut places, mut has_trap): (Vec<DVec2>, _) = Default::default();
             for &spot in spots.iter().inspect(|_| monitor.spend(10)) {
                 if places.iter().all(|place| place.distance(spot) > 2.0 * radius)
                     && spot.distance(robot.goal.into()) >= (1.0 + ELBOW_ROOM) * radius + robot.radius + margin
                     && roomy.is_free(&(spot - offset).to_array())
                 {
-                    // With the object between itself and the way out, the robot may be shut in.
+                    // With the object between itself and the way out, the robot may be shut in. One such place is kept, for last.
+                    let is_trap = !self.can_leave(state, object, [spot - offset, spot]);
+                    if is_trap && std::mem::replace(&mut has_trap, true) {
+                        continue;
+                    }
                     let is_beyond = offset.dot(spot - passage.middle) < 0.0;
                     let squeeze = -(clearance / robot.radius).clamp(1e-3, 1.0).log2();
-                    let doubt = 2.0 * squeeze + places.len() as f64 + if is_beyond { 1.5 } else { 0.0 };
-                    let [pick, place] = [at, spot].map(|end| vec![(end - offset).to_array().into()]);
+                    let doubt = 2.0 * squeeze
+                        + places.len() as f64
+                        + if is_trap {
+                            20.0
+                        } else if is_beyond {
+                            1.5
+                        } else {
+                            0.0
+                        };
+                    let pick = is_drawn_out.then(|| back.to_vec()).into_iter().chain([holding[..2].to_vec()]).collect();
+                    let place = vec![(spot - offset).to_array().into()];
                     found.push((doubt, Handling { grasp, pick, place, clearance }));
-                    places.push(spot);
+                    places.extend((!is_trap).then_some(spot));
                 }
                 if places.len() == PLACES_PER_GRASP {
                     break;

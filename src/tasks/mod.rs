@@ -132,10 +132,12 @@ fn advice(chore: &Chore, object: usize, hitch: Option<Hitch>) -> String {
     let label = chore.label(object);
     match hitch {
         Some(Hitch::NoGrasp) => {
-            format!("The robot has no way to take hold of {label}. Move it into the open, and within reach.")
+            format!("The robot has no way to take hold of {label}. Move it clear of other things, and within reach.")
         }
         Some(Hitch::NoPlace) => {
-            format!("There is no place in the region where the robot can put {label}. Make that larger, or move it.")
+            format!(
+                "There is no place in the region where the robot can put {label}. Make that larger, and keep it within reach and clear of obstacles."
+            )
         }
         None => {
             format!("No way was found to move {label}. Try a larger limit, a smaller least_width, or another --seed.")

@@ -147,7 +147,7 @@ impl<'a> Motion<'a> {
         };
         self.roadmap.set_connection(given_connection(&self.method.settings.values).unwrap_or(usual));
         if let Some(draws) = &mut self.draws {
-            let states = draws.free(self.space, wanted - self.roadmap.len())?;
+            let states = draws.draw_free(self.space, wanted - self.roadmap.len())?;
             self.roadmap.add_free(&states, monitor)?;
         }
         self.roadmap.query(from, to, monitor)

@@ -125,8 +125,9 @@ impl<'a> Packing<'a> {
         shaft.laden.is_free(&states[0]).then_some(states)
     }
 
-    /// Poses for `object` on the region's floor, along its sides, where nothing is in the way. They fill it from one corner.
-    fn spots(&self, state: &[f64], object: usize) -> impl Iterator<Item = DAffine3> {
+    /// Poses for `object` on the region's floor, along its sides, where nothing is in its way or in that of the hand,
+    /// with the tool at `tool` in its frame. They fill the floor from one corner.
+    fn spots(&self, state: &[f64], object: usize, tool: DAffine3) -> impl Iterator<Item = DAffine3> {
         let (form, [min, max]) = (self.pack.objects[object].form, self.pack.into.map(DVec3::from));
         let mut others = self.cell_at(state, Some(object)).obstacles;
         others.retain(|other| !self.is_beneath(other, min.z));
@@ -152,13 +153,16 @@ impl<'a> Packing<'a> {
         spots.sort_by(|a, b| a.0.total_cmp(&b.0));
         let others: Vec<(Form, DAffine3)> =
             others.iter().map(|other| (other.form, other.pose.transform().inverse())).collect();
-        let gap = self.settings.margin + ELBOW_ROOM * 2.0 * half.max_element();
+        let (margin, is_checked) = (self.settings.margin, self.cell.arms[0].may_touch.is_empty());
+        let hand = self.gripper.hand().into_iter().filter(|_| is_checked).map(|ball| (ball.moved(&tool), margin));
+        let balls: Vec<_> =
+            hand.chain(cover.into_iter().map(|ball| (ball, margin + ELBOW_ROOM * 2.0 * half.max_element()))).collect();
         spots.into_iter().map(|(_, pose)| pose).filter(move |pose| {
             others.iter().all(|(form, inverse)| {
                 let in_other = *inverse * *pose;
-                cover
-                    .iter()
-                    .all(|ball| form.signed_distance(in_other.transform_point3(ball.center)) >= ball.radius + gap)
+                balls.iter().all(|(ball, gap)| {
+                    form.signed_distance(in_other.transform_point3(ball.center)) >= ball.radius + gap
+                })
             })
         })
     }
@@ -198,16 +202,19 @@ impl Domain for Packing<'_> {
         }
         let way_to = |robot: &[f64]| crate::geometry::distance::between_sq(robot, &state[..joints]);
         picks.sort_by(|a, b| way_to(&a.1[0]).total_cmp(&way_to(&b.1[0])));
-        let room = (DVec3::from(self.pack.into[1]) - DVec3::from(self.pack.into[0])).truncate().min_element();
-        let clearance = (room / 2.0 - half.truncate().min_element()) / self.length;
+        let floor = (DVec3::from(self.pack.into[1]) - DVec3::from(self.pack.into[0])).truncate();
+        let clearance = (floor.min_element() / 2.0 - half.truncate().min_element()) / self.length;
         let (mut found, mut grasps) = (Vec::new(), 0);
         for (grasp, pick) in &picks {
             let (mut tried, mut places): (Vec<DVec3>, Vec<DVec3>) = Default::default();
-            for spot in self.spots(state, object).inspect(|_| monitor.spend(1000)) {
-                let is_near = |others: &[DVec3], share: f64| {
-                    others.iter().any(|other| other.distance(spot.translation) < share * half.truncate().length())
+            for spot in self.spots(state, object, on_object(*grasp)).inspect(|_| monitor.spend(1000)) {
+                let is_near = |others: &[DVec3], within: f64| {
+                    others.iter().any(|other| other.distance(spot.translation) < within)
                 };
-                if is_near(&places, 1.5) || is_near(&tried, 0.4) {
+                // Each miss rules out more round the others, so that the last tries are all over the floor.
+                let (size, stride) =
+                    (half.truncate().length(), floor.length() / 4.0 * tried.len() as f64 / MOST_MISSES as f64);
+                if is_near(&places, 1.5 * size) || is_near(&tried, stride.max(0.4 * size)) {
                     continue;
                 }
                 monitor.check(0, 0)?;

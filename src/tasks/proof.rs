@@ -29,7 +29,7 @@ pub(super) fn impossibility(
     let (robot, state, margin) = (&world.robots[0], world.start(), world.settings.margin);
     let workspace = &Workspace::new(world.bounds, &world.obstacles, robot.radius + margin);
     let is_shut_out = |radius: f64, from: [f64; 2], area: Bounds| {
-        Flood::new(workspace, radius + margin).misses(from.into(), &area, monitor)
+        Flood::new(workspace, radius + margin, PRECISION).misses(from.into(), &area, monitor)
     };
     let grown = |area: &Bounds, by: f64| Bounds { min: (area.low() - by).into(), max: (area.high() + by).into() };
     if is_shut_out(robot.radius, robot.start, Bounds { min: robot.goal, max: robot.goal }) {
@@ -42,7 +42,13 @@ pub(super) fn impossibility(
         let arm = robot.radius + radius + 2.0 * Carry::holding_gap(world);
         let centres = grown(&carry.into, -radius * (1.0 - 1e-5));
         let why = if is_shut_out(radius, at, centres) {
-            format!("To blame: {label} is {} across, too wide for every way into the region.", short(2.0 * radius))
+            match Flood::new(workspace, radius / 5.0, 0.2).misses(at.into(), &centres, monitor) {
+                true => format!("To blame: the region is walled off from {label}, or has no free floor for it."),
+                false => format!(
+                    "To blame: {label} is {} across, too wide for every way into the region.",
+                    short(2.0 * radius)
+                ),
+            }
         } else if is_shut_out(robot.radius, robot.start, grown(&Bounds { min: at, max: at }, arm)) {
             format!("To blame: {label} is where {who} cannot get to it.")
         } else if is_shut_out(robot.radius, robot.start, grown(&centres, arm)) {
@@ -68,14 +74,16 @@ enum Mark {
 struct Flood<'a> {
     workspace: &'a Workspace,
     radius: f64,
+    /// The finest squares, as a share of the radius.
+    precision: f64,
     marks: HashMap<Square, Mark>,
     /// Large squares come first, so that a wide way is found at once.
     open: BinaryHeap<Reverse<Square>>,
 }
 
 impl<'a> Flood<'a> {
-    fn new(workspace: &'a Workspace, radius: f64) -> Self {
-        Self { workspace, radius, marks: HashMap::default(), open: BinaryHeap::new() }
+    fn new(workspace: &'a Workspace, radius: f64, precision: f64) -> Self {
+        Self { workspace, radius, precision, marks: HashMap::default(), open: BinaryHeap::new() }
     }
 
     /// With a rim, so that squares that touch are sure to meet.
@@ -93,7 +101,7 @@ impl<'a> Flood<'a> {
         let clearance = if nearest > 0.0 && self.workspace.polygon_at(middle).is_some() { -nearest } else { nearest };
         if clearance + reach < self.radius - 4.0 * self.workspace.bounds().rounding_error() {
             Mark::Blocked
-        } else if clearance >= self.radius + reach || reach < PRECISION * self.radius || square.0 == 50 {
+        } else if clearance >= self.radius + reach || reach < self.precision * self.radius || square.0 == 50 {
             Mark::Reached
         } else {
             Mark::Split

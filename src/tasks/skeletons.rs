@@ -1,7 +1,8 @@
 //! The queue of skeletons. A skeleton is an order of the objects with a grasp and a placement for each.
 //!
-//! Skeletons that begin alike share that beginning, so the queue holds their next steps. The step that costs the fewest
-//! samples comes first, and one that fails goes back in with more. It is dropped once it has failed at the least clearance.
+//! Skeletons that begin alike share that beginning, so they form a tree, and each stage of it has a queue of next steps. The
+//! step that costs the fewest samples comes first, and one that fails goes back in with more. It is dropped once it has
+//! failed at the least clearance. A branch in which much has failed waits for the others, since its first step may be to blame.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -15,10 +16,12 @@ use crate::planning::{Care, Monitor, Stop, shorten};
 use crate::scenario::Chore;
 use crate::space::Space;
 
-/// A step is worth this many doublings of its samples for each object that is already in place,
-const PROGRESS: f64 = 3.0;
-/// and costs this many for each choice that was thought likelier.
+/// Priorities are in doublings of a step's samples. A step that has been made is worth this many more than one that has not,
+const PROGRESS: f64 = 1.0;
+/// each choice that was thought likelier costs this many,
 const DOUBT: f64 = 0.5;
+/// and a branch costs one for each doubling of its failures beyond about this many.
+const EXCUSED_FAILURES: f64 = 8.0;
 /// A step that has not been sized yet is taken to need this many doublings of one sample.
 const UNSIZED: f64 = 6.0;
 
@@ -33,6 +36,18 @@ struct Stage {
     depth: usize,
     /// The stage before, and the step from there.
     before: Option<(usize, Step)>,
+    /// Its jobs, by priority and then the order of coming.
+    queue: BinaryHeap<Reverse<(i64, usize)>>,
+    /// The stages after it that have work left, each with the doubt of its step.
+    after: Vec<(usize, f64)>,
+    /// In it and after it, since the search last got farther than ever.
+    failures: f64,
+}
+
+impl Stage {
+    fn new(state: Vec<f64>, depth: usize, before: Option<(usize, Step)>) -> Self {
+        Self { state, depth, before, queue: BinaryHeap::new(), after: Vec::new(), failures: 0.0 }
+    }
 }
 
 #[derive(Clone)]
@@ -60,8 +75,7 @@ pub(super) struct Search<'a> {
     goal: &'a [f64],
     stages: Vec<Stage>,
     motions: HashMap<MotionName, Motion<'a>>,
-    /// By priority, and then the order of coming.
-    queue: BinaryHeap<Reverse<(i64, usize)>>,
+    deepest: usize,
     /// Each with its stage and its doubt, until its turn comes.
     jobs: Vec<Option<(usize, f64, Job)>>,
     /// For each object, whether it has ever been moved, and why it last could not be handled if it never could.
@@ -82,7 +96,7 @@ impl<'a> Search<'a> {
         state: Vec<f64>,
         goal: &'a [f64],
     ) -> Self {
-        let (stages, motions, queue, jobs, samples, bytes, attempts, dropped) = Default::default();
+        let (stages, motions, deepest, jobs, samples, bytes, attempts, dropped) = Default::default();
         let records = (0..chore.len()).map(|object| (chore.is_placed(object, &state), None)).collect();
         let mut search = Self {
             domain,
@@ -93,7 +107,7 @@ impl<'a> Search<'a> {
             goal,
             stages,
             motions,
-            queue,
+            deepest,
             jobs,
             records,
             samples,
@@ -101,13 +115,13 @@ impl<'a> Search<'a> {
             attempts,
             dropped,
         };
-        search.open(Stage { state, depth: 0, before: None });
+        search.open(Stage::new(state, 0, None));
         search
     }
 
     fn push(&mut self, stage: usize, doubt: f64, doublings: f64, job: Job) {
-        let priority = doublings + DOUBT * doubt - PROGRESS * self.stages[stage].depth as f64;
-        self.queue.push(Reverse(((1000.0 * priority) as i64, self.jobs.len())));
+        let priority = doublings - UNSIZED + DOUBT * doubt;
+        self.stages[stage].queue.push(Reverse(((1000.0 * priority) as i64, self.jobs.len())));
         self.jobs.push(Some((stage, doubt, job)));
     }
 
@@ -124,15 +138,48 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Takes the next job, going down from the first stage for as long as a branch beats that stage's own jobs.
+    fn pop(&mut self) -> Option<usize> {
+        let mut at = 0;
+        loop {
+            let priority = |&(next, doubt): &(usize, f64)| {
+                DOUBT * doubt + (1.0 + self.stages[next].failures / EXCUSED_FAILURES).log2() - PROGRESS
+            };
+            let stage = &self.stages[at];
+            let branch =
+                stage.after.iter().map(|branch| (priority(branch), branch.0)).min_by(|a, b| a.0.total_cmp(&b.0));
+            match (branch, stage.queue.peek()) {
+                (Some((priority, next)), own) if own.is_none_or(|own| 1000.0 * priority <= own.0.0 as f64) => at = next,
+                (_, Some(_)) => return self.stages[at].queue.pop().map(|Reverse((_, job))| job),
+                _ => {
+                    let before = stage.before.as_ref()?.0;
+                    self.stages[before].after.retain(|&(next, _)| next != at);
+                    at = before;
+                }
+            }
+        }
+    }
+
+    /// Changes the failures of `stage` and of those before it.
+    fn count_failures(&mut self, stage: usize, change: fn(f64) -> f64) {
+        let mut at = Some(stage);
+        while let Some(stage) = at.map(|at| &mut self.stages[at]) {
+            (stage.failures, at) = (change(stage.failures), stage.before.as_ref().map(|before| before.0));
+        }
+    }
+
     /// The last stage of a whole skeleton.
     pub(super) fn run(&mut self) -> Result<usize, Stop> {
         self.monitor.set_stage("trying skeletons");
-        while let Some(Reverse((_, index))) = self.queue.pop() {
+        while let Some(index) = self.pop() {
             self.monitor.spend(1000);
             self.monitor.check(self.samples, self.bytes + 400 * self.jobs.len())?;
             match self.jobs[index].take() {
                 Some((stage, doubt, Job::Choose(object))) => {
                     let handlings = self.domain.handlings(&self.stages[stage].state, object, self.monitor)?;
+                    if handlings.is_err() {
+                        self.count_failures(stage, |failures| failures + EXCUSED_FAILURES);
+                    }
                     let record = &mut self.records[object].1;
                     *record = Some(handlings.as_ref().err().copied().filter(|_| !matches!(record, Some(None))));
                     for (rank, handling) in handlings.into_iter().flatten().enumerate() {
@@ -141,8 +188,12 @@ impl<'a> Search<'a> {
                     }
                 }
                 Some((stage, doubt, Job::Try(step))) => {
+                    let stages = self.stages.len();
                     if let Some(last) = self.take_step(stage, doubt, step)? {
                         return Ok(last);
+                    }
+                    if self.stages.len() == stages {
+                        self.count_failures(stage, |failures| failures + 1.0);
                     }
                 }
                 None => {}
@@ -163,7 +214,7 @@ impl<'a> Search<'a> {
     /// Makes one attempt at each motion that `step` lacks. Returns the last stage, if that completes a skeleton.
     fn take_step(&mut self, stage: usize, doubt: f64, mut step: Step) -> Result<Option<usize>, Stop> {
         let (state, [idle, least]) = (self.stages[stage].state.clone(), self.domain.clearances());
-        let robot = &state[..self.goal.len()];
+        let (robot, step_is_last) = (&state[..self.goal.len()], step.handling.is_none());
         while step.paths.len() <= usize::from(step.handling.is_some()) {
             let (held, ends, clearance, then) = match (&step.handling, step.paths.len()) {
                 (None, _) => (None, [robot, self.goal], idle, state.clone()),
@@ -204,19 +255,25 @@ impl<'a> Search<'a> {
                 }
                 None => self.dropped += 1,
             }
+            // If the robot cannot get to its goal, only an earlier step can change that.
+            if step_is_last {
+                self.count_failures(stage, |failures| failures + EXCUSED_FAILURES);
+            }
             return Ok(None);
         }
         let (states, object) = (self.states_of(&state, &step), step.handling.as_ref().map(|(object, _)| *object));
-        let next = Stage {
-            state: states[states.len() - 1].clone(),
-            depth: self.stages[stage].depth + 1,
-            before: Some((stage, step)),
-        };
+        let next = Stage::new(states[states.len() - 1].clone(), self.stages[stage].depth + 1, Some((stage, step)));
         let Some(object) = object else {
             self.stages.push(next);
             return Ok(Some(self.stages.len() - 1));
         };
         self.records[object].0 = true;
+        if next.depth > self.deepest {
+            self.deepest = next.depth;
+            self.count_failures(stage, |_| 0.0);
+        }
+        let index = self.stages.len();
+        self.stages[stage].after.push((index, doubt));
         self.open(next);
         Ok(None)
     }

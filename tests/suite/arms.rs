@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use clearway::geometry::{Form, Object, Pose};
 use clearway::scenario::{Arm, ArmModel, ArmWorld};
-use clearway::sim::{self, ArmObstacle, Body, Joints, LoadWorld, Mode, Request, Status};
+use clearway::sim::{self, ArmObstacle, Counterpart, Joints, LoadWorld, Mode, Request, Status};
 use clearway::{Scenario, Verdict};
 use glam::{DMat4, DVec3};
 use rand::{RngExt, SeedableRng};
@@ -113,7 +113,7 @@ fn a_thin_plate_that_sampled_edges_miss_is_caught() {
     assert!(sampled.to_string().contains("only sampled") && sampled.to_json().contains(r#""edges":"sampled""#));
     let gap = &sampled.playback().unwrap().smallest_gap;
     assert!(
-        (gap.distance + 0.005).abs() < 1e-4 && (gap.time - 2.025).abs() < 1e-3 && gap.other == Body::Obstacle(0),
+        (gap.distance + 0.005).abs() < 1e-4 && (gap.time - 2.025).abs() < 1e-3 && gap.other == Counterpart::Obstacle(0),
         "{gap:?}"
     );
 }
@@ -223,8 +223,8 @@ fn playback_refutes_each_kind_of_fault() {
     let world = Scenario::from(world);
     for (axis, value, fault, link, other) in [
         (0, 3.0, "past its limits", None, None),
-        (3, -1.0, "collision", Some("held object 0"), Some(Body::Bounds)),
-        (5, 0.3, "collision", Some("held object 0"), Some(Body::Robot(0))),
+        (3, -1.0, "collision", Some("held object 0"), Some(Counterpart::Bounds)),
+        (5, 0.3, "collision", Some("held object 0"), Some(Counterpart::Robot(0))),
     ] {
         let mut middle = ready.clone();
         middle[axis] = value;

@@ -13,7 +13,7 @@ const LAYERS: [&[&str]; 11] = [
     &["tasks"],
     &["sim", "Plan", "Verdict"],
     &["report"],
-    &["dashboard", "conformance"],
+    &["bench", "dashboard", "conformance"],
     &["cli"],
 ];
 

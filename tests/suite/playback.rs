@@ -3,7 +3,7 @@
 use clearway::Scenario;
 use clearway::geometry::{Bounds, Shape};
 use clearway::scenario::Disc;
-use clearway::sim::{Body, Mode, Playback, Tracking, Trajectory};
+use clearway::sim::{Counterpart, Mode, Playback, Tracking, Trajectory};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -28,7 +28,7 @@ fn robots_that_swap_between_two_waypoints_are_caught() {
     let playback = straight(&room(&swap));
     let gap = &playback.smallest_gap;
     assert!(!playback.is_confirmed());
-    assert_eq!((gap.robot, gap.other), (0, Body::Robot(1)));
+    assert_eq!((gap.robot, gap.other), (0, Counterpart::Robot(1)));
     assert!((gap.distance + 0.015).abs() < 1e-12 && (gap.time - 2.0).abs() < 1e-9, "{gap:?}");
 }
 
@@ -36,7 +36,7 @@ fn robots_that_swap_between_two_waypoints_are_caught() {
 fn a_thin_wall_between_two_waypoints_is_caught() {
     let playback = straight(&built_in("thin_wall_1", "ia-star"));
     assert!(!playback.is_confirmed());
-    assert_eq!(playback.smallest_gap.other, Body::Obstacle(0));
+    assert_eq!(playback.smallest_gap.other, Counterpart::Obstacle(0));
 }
 
 #[test]

@@ -218,6 +218,9 @@ fn playback_refutes_what_the_robot_cannot_do() {
         fault(2, &[&[1.4, 3.4, PI / 2.0], &[1.4, 5.0, PI / 2.0], &[1.4, 5.0, 0.0], &[7.0, 5.0, 0.0]])
             .contains("radius of 0.4")
     );
+    let creeping: Vec<Vec<f64>> = (1..400).map(|step| vec![1.0, 3.0 + 1e-7 * f64::from(step), 0.0]).collect();
+    assert!(fault(2, &creeping.iter().map(Vec::as_slice).collect::<Vec<_>>()).contains("slips sideways"));
+    assert!(!fault(3, &[&[3.0, 4.5, 1e9, 0.0]]).is_empty());
     assert!(fault(3, &[&[3.0, 4.5, 2.6, 0.0], &[6.0, 4.5, 1.0, 0.0]]).contains("over its limit"));
 }
 
@@ -261,6 +264,7 @@ fn a_mistake_is_named_with_its_line() {
         (1, "(1.2, 0, 0)", "(1.2, 0)", "each of its 3 links"),
         (2, "radius: 0.8", "radius: 0", "turning_radius 0"),
         (3, "0.5, 0)", "5, 0)", "raise `max_speed`"),
+        (3, "radius: 0.2", "radius: 0.2, effort_weight: 0.1", "give at least 0.25"),
         (4, "(1, 3, 1,", "(1, 3, 3,", "the bounds"),
         (4, "(1, 0.2, 0.2)", "(1, -1, 0.2)", "part 0"),
     ];
@@ -271,4 +275,17 @@ fn a_mistake_is_named_with_its_line() {
     }
     let two = text(&format!("{},\n{}", ROBOTS[0], ROBOTS[2])).replace('@', "");
     assert!(Scenario::from_ron(&two).unwrap_err().to_string().contains("to itself"));
+}
+
+#[test]
+fn a_slow_double_integrator_crosses_a_large_world_and_other_times_are_not_taken_on_trust() {
+    let world = world(&ROBOTS[3].replace("max_speed: 2", "max_speed: 0.1").replace("0.5, 0)", "0, 0)"), "");
+    let (plan, folder) = (clearway::plan(&world).unwrap(), tempfile::tempdir().unwrap());
+    assert!(plan.is_solved(), "{plan}");
+    world.save(folder.path().join("w.ron")).unwrap();
+    let mut saved = json(&plan);
+    saved["times"][3] = 1e4.into();
+    std::fs::write(folder.path().join("p.json"), saved.to_string()).unwrap();
+    let (code, _, err) = crate::command::run(folder.path(), "check w.ron p.json");
+    assert!(code == 2 && err.contains("the time of waypoint 3"), "{err}");
 }

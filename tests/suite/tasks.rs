@@ -180,3 +180,22 @@ fn a_mistake_in_a_task_is_named_with_its_line() {
     let far = Scenario::from_ron(&text.replace("(0.38, -0.1, 0.035)", "(1.5, -0.1, 0.035)")).unwrap();
     assert!(clearway::plan(&far).unwrap().to_string().contains("no way to take hold of object 3 (orange)"));
 }
+
+#[test]
+fn crowded_starts_and_roomy_crates_are_no_hindrance() {
+    let row: String =
+        (0..8).map(|index| format!("(radius: 0.2, at: ({}, 0.2)),", 0.2 + 0.4 * f64::from(index))).collect();
+    assert!(clearway::plan(&rooms(1.0, &row, "").unwrap()).unwrap().is_solved());
+    // The hand does not fit at the crate's walls, where a small object does.
+    let text = built_in("panda_pack", "auto").to_ron().replace("size: (0.06, 0.1, 0.05)", "size: (0.015, 0.015, 0.05)");
+    let deep = text
+        .replace(", 0.1))", ", 0.24))")
+        .replace(", 0.05), size: (0.01,", ", 0.12), size: (0.01,")
+        .replace(", 0.05), size: (0.26", ", 0.12), size: (0.26");
+    let only = deep
+        .lines()
+        .filter(|line| ["carton", "tin", "orange"].iter().all(|name| !line.contains(name)))
+        .collect::<String>();
+    let plan = clearway::plan(&Scenario::from_ron(&only).unwrap()).unwrap();
+    assert!(plan.is_solved(), "{plan}");
+}

@@ -43,7 +43,7 @@ impl<'a> Map<'a> {
             self.ends.into_iter().try_for_each(|end| self.roadmap.insert(end, monitor).map(drop))?;
         }
         self.roadmap.set_connection(Connection::Nearest(prm_star_neighbours(self.axes.len(), samples as f64)));
-        let states = self.draws.free(self.space, (samples + 2).saturating_sub(self.roadmap.len()))?;
+        let states = self.draws.draw_free(self.space, (samples + 2).saturating_sub(self.roadmap.len()))?;
         self.roadmap.add(&states, monitor)?;
 
         self.to_go = vec![f64::INFINITY; self.roadmap.len()];

@@ -19,7 +19,8 @@ pub(super) fn solo(ui: &mut Ui, document: &mut Document, speed: f64) {
         plainly(&format!("{}. Its start and goal are below; its build is edited in the file.", solo.description())),
     );
     for (axis, name) in old.axis_names().iter().enumerate() {
-        let (range, speed) = if old.gait().angles().contains(&axis) { (-1e5..=1e5, TURN) } else { (ANYWHERE, speed) };
+        let (range, speed) =
+            if old.gait(document.world()).angles().contains(&axis) { (-1e5..=1e5, TURN) } else { (ANYWHERE, speed) };
         row(ui, name, &format!("The start and the goal of {name}."), |ui| {
             for (end, state) in [("Start", &mut solo.start), ("Goal", &mut solo.goal)] {
                 number(ui, &format!("{end} {name}"), &mut state[axis], range.clone(), speed);

@@ -66,7 +66,7 @@ impl User {
 fn a_plan_is_the_command_lines_and_plays_to_its_end_and_then_the_window_rests() {
     let world = Scenario::open("narrow_room").unwrap();
     let expected = crate::plan(&world).unwrap();
-    let mut user = User::of(View::new(sim::app()).with_world(world).planning());
+    let mut user = User::of(View::new(sim::app()).with_world(world).plan_at_once());
     assert!(user.sees("Solved") && user.sees("Certified for") && user.window().cursor.is_playing);
     assert_eq!(user.plan().solution().path(), expected.solution().path());
     assert!(user.sees(&crate::text::short(expected.solution().length.unwrap())));
@@ -153,7 +153,7 @@ fn both_planners_show_free_samples_edges_and_steps_for_each_robot() {
     for planner in ["auto", "ia-star"] {
         let mut world = Scenario::open("zigzag_2").unwrap();
         world.settings.planner = planner.to_owned();
-        let mut user = User::of(View::new(sim::app()).with_world(world.clone()).planning());
+        let mut user = User::of(View::new(sim::app()).with_world(world.clone()).plan_at_once());
         ["Samples", "Roadmap"].into_iter().for_each(|overlay| user.tick(overlay));
         user.click("Replay the search");
         let (trace, problem) = (&user.window().replay().unwrap().run.trace, world.problem().unwrap());

@@ -236,6 +236,7 @@ impl<'a> Roadmap<'a> {
             from_start,
             to_goal,
             learnt: Vec::new(),
+            measured: Default::default(),
             monitor,
             bytes,
         };

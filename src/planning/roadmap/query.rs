@@ -34,6 +34,8 @@ pub(super) struct Query<'a> {
     pub(super) to_goal: HashMap<u32, f64>,
     /// For a lazy roadmap, better estimates than the distance to the goal.
     pub(super) learnt: Vec<f64>,
+    /// For a lazy roadmap of a robot that steers, the edges that have been measured, since every search would measure them again.
+    pub(super) measured: HashMap<u32, Vec<Near>>,
     pub(super) monitor: &'a Monitor,
     pub(super) bytes: usize,
 }
@@ -129,15 +131,24 @@ impl Graph for Query<'_> {
     fn expand(&mut self, parent: u32, vertex: u32, edges: &mut Vec<Near>) -> Result<(), Stop> {
         let state = self.state(vertex);
         edges.clear();
-        match self.edges.get(vertex as usize) {
+        let others = self.edges.get(vertex as usize);
+        // Edges only ever go, so a list of the same length is the same list.
+        let known = self.measured.get(&vertex).filter(|known| Some(known.len()) == others.map(Vec::len));
+        let is_to_keep =
+            known.is_none() && others.is_some() && !self.learnt.is_empty() && self.cloud.space.as_curved().is_some();
+        match others {
+            Some(_) if known.is_some() => edges.extend(known.into_iter().flatten()),
             Some(others) => edges
                 .extend(others.iter().map(|&other| (self.cloud.space.distance(state, self.cloud.state(other)), other))),
             None => edges.extend(&self.from_start),
         }
-        edges.extend(self.to_goal.get(&vertex).map(|&distance| (distance, self.edges.len() as u32 + 1)));
         if self.learnt.is_empty() {
             self.monitor.show_step(self.state(parent), state);
+        } else if is_to_keep {
+            self.bytes += size_of_val(&edges[..])
+                - self.measured.insert(vertex, edges.clone()).map_or(0, |_| size_of_val(&edges[..]));
         }
+        edges.extend(self.to_goal.get(&vertex).map(|&distance| (distance, self.edges.len() as u32 + 1)));
         self.monitor.spend(10 + 2 * edges.len());
         self.monitor.check(self.edges.len(), self.bytes)
     }

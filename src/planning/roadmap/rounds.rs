@@ -149,7 +149,7 @@ impl Run<'_> {
             monitor.set_stage("sampling");
             let wanted = (round.samples as usize).saturating_sub(self.samples);
             let states =
-                monitor.holding(solver.bytes(), || self.draws.free(space, wanted)).map_err(Failure::Stopped)?;
+                monitor.holding(solver.bytes(), || self.draws.draw_free(space, wanted)).map_err(Failure::Stopped)?;
             self.samples += states.len() / dimension;
             let connection = self.connect(round);
             self.radius = if let Connection::Radius(radius) = connection { self.radius.min(radius) } else { 0.0 };

@@ -8,7 +8,7 @@ use glam::DVec2;
 use super::layout::Layout;
 use super::mark::{Colour, Drawn, Mark, Outline};
 use crate::Plan;
-use crate::text::printable;
+use crate::text::{escape, printable};
 
 /// Key frames in all, between the waypoints, where robots turn or change speed.
 const RAMP_FRAMES: f64 = 400.0;
@@ -163,8 +163,4 @@ fn paint(property: &str, Colour { rgb, opacity }: Colour) -> String {
 
 fn pair(point: DVec2) -> String {
     format!("{:.1},{:.1}", point.x, point.y)
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

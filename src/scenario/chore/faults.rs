@@ -93,7 +93,15 @@ impl Chore {
         let (obstacles, robot): (Vec<usize>, _) = ((0..world.obstacles.len()).collect(), &world.robots[0]);
         let placement = Placement::new(world, &obstacles, &[], margin);
         let fault = |(index, object): (usize, &super::Parcel)| {
-            if 2.0 * object.radius > into.size().min_element() {
+            let is_on_goal =
+                placement.is_short(DVec2::from(object.at).distance(robot.goal.into()) - object.radius - robot.radius);
+            if is_on_goal && self.is_placed(index, &world.start()) {
+                return Some(self.of_object(
+                    index,
+                    "is in the region already, so it stays where it is, on the robot's goal; move one",
+                ));
+            }
+            if 2.0 * object.radius * (1.0 - 1e-9) > into.size().min_element() {
                 return Some(
                     self.of_object(index, "is wider than the region that it must go `into`; make that larger"),
                 );

@@ -11,7 +11,7 @@ use std::ops::Range;
 use glam::{DAffine3, DVec2, DVec3};
 
 use super::{ArmWorld, Scenario};
-use crate::geometry::{Bounds, IntoPose, Object, Pose};
+use crate::geometry::{Ball, Bounds, IntoPose, Object, Pose};
 use crate::space::Linkage;
 use crate::text::printable;
 
@@ -172,16 +172,21 @@ impl Gripper {
         numbers_of((self.pose(after) * self.pose(before).inverse() * pose_of(numbers).transform()).into_pose())
     }
 
-    /// How far along the tool's z axis the top of `object` is when it is held: just beyond all that moves with the tool.
-    pub(crate) fn standoff(&self, object: &Object, margin: f64) -> f64 {
+    /// The spheres that move with the tool, in its frame.
+    pub(crate) fn hand(&self) -> Vec<Ball> {
         let (parts, poses) = (&self.linkage.parts, self.linkage.poses(&vec![0.0; self.linkage.variables.len()]));
         let hand = (0..parts.len()).filter(|&part| parts[part].body == parts[self.tool].body);
         let spheres = hand.flat_map(|part| {
             let in_tool = poses[self.tool].inverse() * poses[part];
             parts[part].link.spheres.iter().map(move |sphere| sphere.moved(&in_tool))
         });
+        spheres.collect()
+    }
+
+    /// How far along the tool's z axis the top of `object` is when it is held: just beyond the hand.
+    pub(crate) fn standoff(&self, object: &Object, margin: f64) -> f64 {
         let (half, rounding) = object.form.core();
-        spheres.map(|sphere| sphere.center.z + sphere.radius).fold(0.0, f64::max)
+        self.hand().iter().map(|sphere| sphere.center.z + sphere.radius).fold(0.0, f64::max)
             + margin
             + HOLDING_GAP * 2.0 * (half.max_element() + rounding)
     }

@@ -4,7 +4,7 @@ use super::{Build, Solo};
 use crate::scenario::arms::object_fault;
 use crate::scenario::validate::{SCALE_LIMIT, UNUSABLE, limit_faults, shape_fault};
 use crate::scenario::{Fault, Key, Scenario};
-use crate::space::{Gait, Nearness, Other};
+use crate::space::{Gait, Integrator, Nearness, Other};
 use crate::text::{count, short};
 
 const MOST_LINKS: usize = 64;
@@ -34,7 +34,7 @@ impl Solo {
                 found.push((end, format!("has a {end} of {}; give {wanted}", count(values.len(), "number"))));
             } else if !values.iter().all(|value| value.abs() <= SCALE_LIMIT) {
                 found.push((end, format!("has a {end} that {UNUSABLE}")));
-            } else if values[self.gait().angles()].iter().any(|angle| angle.abs() > LARGEST_ANGLE) {
+            } else if values[self.gait(world).angles()].iter().any(|angle| angle.abs() > LARGEST_ANGLE) {
                 found.push((end, format!("has a {end} with an angle beyond ±1e5; angles are in radians")));
             }
         }
@@ -97,7 +97,7 @@ impl Solo {
                 message: format!("{who} is too small for bounds this large; draw them closer"),
             }];
         }
-        if matches!(self.gait(), Gait::Rolling { radius } if radius > 1e-2 * MOST_SCALE * reach) {
+        if matches!(self.gait(world), Gait::Rolling { radius } if radius > 1e-2 * MOST_SCALE * reach) {
             return vec![of_robot(
                 "turning_radius",
                 format!("{who} has a turning radius over 10,000 times its size; give a smaller one"),
@@ -105,7 +105,7 @@ impl Solo {
         }
         let space = self.space(world, margin);
         let fault = |(end, state): (&str, &Vec<f64>)| {
-            if let Gait::Coasting(limits) = self.gait()
+            if let Gait::Coasting(limits) = self.gait(world)
                 && state[2].hypot(state[3]) > limits.max_speed
             {
                 let (speed, most) = (short(state[2].hypot(state[3])), short(limits.max_speed));
@@ -113,6 +113,16 @@ impl Solo {
                     "the {end} of {who} has a speed of {speed}, and its top speed is {most}; raise `max_speed`"
                 );
                 return Some(of_robot(end, message));
+            }
+            if let Gait::Coasting(Integrator { weight, max_acceleration, .. }) = self.gait(world)
+                && state[2..] == [0.0; 2]
+                && weight * max_acceleration * max_acceleration < 1.0
+            {
+                let least = short(1.001 * max_acceleration.powi(-2));
+                let message = format!(
+                    "with this weight, {who} would pass its max_acceleration at its {end}; give at least {least}"
+                );
+                return Some(of_robot("effort_weight", message));
             }
             let Nearness { part, other, .. } = space.too_near(state)?;
             let own = match self.build {

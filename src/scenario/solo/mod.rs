@@ -15,8 +15,10 @@ use crate::space::{Bulk, CurvedSpace, Footprint, Frames, Gait, Hull, Integrator,
 const USUAL_SPEED: f64 = 4.0;
 /// and a joint of a chain this many radians.
 const USUAL_SPIN: f64 = 1.0;
-/// With no `effort_weight`, a double integrator sets off from rest with this share of its greatest acceleration.
+/// With no `effort_weight`, a double integrator sets off from rest with this share of its greatest acceleration,
 const USUAL_EAGERNESS: f64 = 0.7;
+/// or with less if it could not then cross this share of the world in one motion without passing its top speed.
+const USUAL_STRIDE: f64 = 0.3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Solo {
@@ -126,7 +128,7 @@ impl Solo {
         self.max_speed.unwrap_or_else(usual)
     }
 
-    pub(crate) fn gait(&self) -> Gait {
+    pub(crate) fn gait(&self, world: &Scenario) -> Gait {
         match &self.build {
             Build::Body { .. } => Gait::Sliding { reach: self.reach() },
             Build::Chain { links, .. } => Gait::Jointed { joints: links.len() },
@@ -134,7 +136,10 @@ impl Solo {
             Build::DoubleIntegrator { effort_weight, .. } => {
                 // The cheapest motion from rest begins with an acceleration of 1/√weight.
                 let (max_speed, limit) = (self.top_speed(), self.max_acceleration);
-                let weight = effort_weight.unwrap_or((USUAL_EAGERNESS * limit.unwrap_or(max_speed)).powi(-2));
+                // From rest to rest over a way d, it then reaches a speed of √(3·d·acceleration/8).
+                let within_speed = 8.0 / 3.0 * max_speed * max_speed / (USUAL_STRIDE * world.bounds.size().length());
+                let weight =
+                    effort_weight.unwrap_or((USUAL_EAGERNESS * limit.unwrap_or(max_speed)).min(within_speed).powi(-2));
                 Gait::Coasting(Integrator { weight, max_speed, max_acceleration: limit.unwrap_or(f64::INFINITY) })
             }
             Build::Body3 { .. } => Gait::Tumbling { reach: self.reach() },
@@ -148,11 +153,16 @@ impl Solo {
             let (frames, parts) = self.outlines();
             Bulk::Flat(Box::new(Footprint::new(world.bounds, &world.obstacles, frames, parts, margin)))
         };
-        CurvedSpace::new(self.gait(), bulk, &self.start, margin)
+        CurvedSpace::new(self.gait(world), bulk, &self.start, margin)
     }
 }
 
 impl Scenario {
+    /// Whether the robot is a double integrator, whose steering decides its timing.
+    pub(crate) fn is_coasting(&self) -> bool {
+        self.solo().is_some_and(|solo| matches!(solo.build, Build::DoubleIntegrator { .. }))
+    }
+
     pub(crate) fn solo(&self) -> Option<&Solo> {
         if let Kind::Solo(solo) = &self.kind { Some(solo) } else { None }
     }

@@ -12,7 +12,7 @@ use rapier2d_f64::parry::shape::Segment;
 use rapier2d_f64::prelude::*;
 
 use super::site::Site;
-use super::{Body, Course, Gap};
+use super::{Counterpart, Course, Gap};
 use crate::scenario::Scenario;
 
 /// Lengths here are in the site's frame.
@@ -40,7 +40,7 @@ impl Arena {
         site.physics.detect_collisions(&(), &());
         let smallest = match site.buried(world, &starts) {
             Some((robot, other)) => Gap::new(-radii[robot], 0.0, robot, other, starts[robot].to_array().into()),
-            None => Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, vec![0.0; 2]),
+            None => Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, vec![0.0; 2]),
         };
         Self { site, bodies, radii, smallest, travelled: 0.0 }
     }
@@ -83,7 +83,7 @@ impl Arena {
 
         self.travelled += moves.iter().map(Segment::length).fold(0.0, f64::max);
         let mut smallest = self.smallest.clone();
-        let note = |smallest: &mut Gap, distance: f64, robot: usize, other: Body, share: f64| {
+        let note = |smallest: &mut Gap, distance: f64, robot: usize, other: Counterpart, share: f64| {
             if distance < smallest.distance {
                 let position = moves[robot].a.lerp(moves[robot].b, share).to_array().into();
                 *smallest = Gap::new(distance, time_at(share), robot, other, position);
@@ -104,7 +104,13 @@ impl Arena {
             {
                 let relative = Segment::new(path.a - moves[other].a, path.b - moves[other].b);
                 let (distance, share) = project(&relative, Vector::ZERO);
-                note(&mut smallest, distance - self.radii[robot] - self.radii[other], robot, Body::Robot(other), share);
+                note(
+                    &mut smallest,
+                    distance - self.radii[robot] - self.radii[other],
+                    robot,
+                    Counterpart::Robot(other),
+                    share,
+                );
             }
         }
         self.smallest = smallest;

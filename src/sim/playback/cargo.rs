@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::arena::Arena;
 use super::cell::Cell;
-use super::{Body, COLLISION, Course, Gap};
+use super::{COLLISION, Counterpart, Course, Gap};
 use crate::scenario::{ArmWorld, Carry, Chore, Disc, Gripper, Pack, Scenario, pose_of};
 
 /// The object that moves between two states, if any does, or else what is wrong.
@@ -73,8 +73,11 @@ impl Course for Porterage {
 
     fn take_smallest_gap(&mut self) -> Gap {
         let (gap, name) = (self.arena.take_smallest_gap(), |body: usize| Some(self.chore.label(body.checked_sub(1)?)));
-        let (other, other_link) =
-            if let Body::Robot(body) = gap.other { (Body::Robot(0), name(body)) } else { (gap.other, None) };
+        let (other, other_link) = if let Counterpart::Robot(body) = gap.other {
+            (Counterpart::Robot(0), name(body))
+        } else {
+            (gap.other, None)
+        };
         Gap { robot: 0, link: name(gap.robot), other, other_link, ..gap }
     }
 
@@ -154,10 +157,10 @@ impl Course for Bench {
         for link in [&mut gap.link, &mut gap.other_link].into_iter().flatten().filter(|link| **link == own_name) {
             *link = held.map(|object| self.chore.label(object)).unwrap_or_default();
         }
-        if let Body::Obstacle(index) = gap.other
+        if let Counterpart::Obstacle(index) = gap.other
             && let Some(object) = index.checked_sub(self.cell.obstacles.len()).and_then(|rank| resting().nth(rank))
         {
-            (gap.other, gap.other_link) = (Body::Robot(0), Some(self.chore.label(object)));
+            (gap.other, gap.other_link) = (Counterpart::Robot(0), Some(self.chore.label(object)));
         }
         fault = fault.or(cell.fault()).or((gap.distance < -self.tolerance).then(|| COLLISION.to_owned()));
         self.fault = self.fault.take().or(fault);
@@ -167,7 +170,7 @@ impl Course for Bench {
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, Vec::new()))
+        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new()))
     }
 
     fn state(&self) -> Vec<f64> {

@@ -9,7 +9,7 @@ use parry3d_f64::math::{Pose, Rotation, Vector};
 use parry3d_f64::query;
 use parry3d_f64::shape::SharedShape;
 
-use super::{Body, Course, Gap, worth_finding};
+use super::{Counterpart, Course, Gap, worth_finding};
 use crate::geometry::{Form, Object};
 use crate::scenario::ArmWorld;
 use crate::space::Linkage;
@@ -221,9 +221,9 @@ impl Cell {
         if let (distance, Some((Watch { piece, against, .. }, point))) = least {
             let part = |piece: usize| &self.linkage.parts[self.pieces[piece].owner];
             let (other, other_link) = match against {
-                Against::Piece(other) => (Body::Robot(part(other).arm), Some(part(other).link.name.clone())),
-                Against::Obstacle(index) => (Body::Obstacle(index), None),
-                Against::Bounds => (Body::Bounds, None),
+                Against::Piece(other) => (Counterpart::Robot(part(other).arm), Some(part(other).link.name.clone())),
+                Against::Obstacle(index) => (Counterpart::Obstacle(index), None),
+                Against::Bounds => (Counterpart::Bounds, None),
             };
             let gap = Gap::new(distance, (motion.time_at)(share), part(piece).arm, other, point.to_array().into());
             self.smallest = Some(Gap {
@@ -316,7 +316,7 @@ impl Course for Cell {
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, Vec::new()))
+        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new()))
     }
 
     fn state(&self) -> Vec<f64> {

@@ -65,7 +65,7 @@ impl Default for Tracking {
 /// Something that a robot can come close to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Body {
+pub enum Counterpart {
     /// The robot with this index.
     Robot(usize),
     /// The obstacle with this index.
@@ -85,7 +85,7 @@ pub struct Gap {
     /// The index of the robot.
     pub robot: usize,
     /// What it came close to.
-    pub other: Body,
+    pub other: Counterpart,
     /// Where a disc's or a point's centre was. For other robots it is a point of the robot, or nothing if there is nothing to come close to.
     pub position: Vec<f64>,
     /// The link of an arm or a chain, or the object, that came close.
@@ -95,7 +95,7 @@ pub struct Gap {
 }
 
 impl Gap {
-    fn new(distance: f64, time: f64, robot: usize, other: Body, position: Vec<f64>) -> Self {
+    fn new(distance: f64, time: f64, robot: usize, other: Counterpart, position: Vec<f64>) -> Self {
         Self { distance, time, robot, other, position, link: None, other_link: None }
     }
 }

@@ -7,7 +7,7 @@ use rapier2d_f64::parry::shape::Segment;
 use rapier2d_f64::parry::utils::point_in_poly2d;
 use rapier2d_f64::prelude::*;
 
-use super::Body;
+use super::Counterpart;
 use crate::geometry::Shape as Obstacle;
 use crate::scenario::Scenario;
 
@@ -15,7 +15,7 @@ use crate::scenario::Scenario;
 pub(super) struct Piece {
     pub(super) segment: Segment,
     pub(super) radius: f64,
-    pub(super) body: Body,
+    pub(super) body: Counterpart,
 }
 
 /// Here, lengths are in a frame that is centred on the world and in which the robots are about a unit across, since
@@ -65,7 +65,7 @@ impl Site {
         point / self.scale + self.origin
     }
 
-    fn add_piece(&mut self, a: [f64; 2], b: [f64; 2], radius: f64, body: Body) {
+    fn add_piece(&mut self, a: [f64; 2], b: [f64; 2], radius: f64, body: Counterpart) {
         let (a, b, radius) = (self.inwards(a), self.inwards(b), radius * self.scale * (1.0 - 16.0 * f64::EPSILON));
         let collider =
             if a == b { ColliderBuilder::ball(radius).translation(a) } else { ColliderBuilder::segment(a, b) };
@@ -82,13 +82,13 @@ impl Site {
     }
 
     /// One of `points` that is inside a polygon or outside the bounds, where it may be near no edge.
-    pub(super) fn buried(&self, world: &Scenario, points: &[Vector]) -> Option<(usize, Body)> {
+    pub(super) fn buried(&self, world: &Scenario, points: &[Vector]) -> Option<(usize, Counterpart)> {
         shapes(world).find_map(|(body, shape)| {
             let rings: Vec<Vec<Vector>> =
                 rings(&shape).iter().map(|ring| ring.iter().map(|&point| self.inwards(point)).collect()).collect();
             let around = (!rings.is_empty()).then(|| Aabb::from_points(rings.iter().flatten().copied()))?;
             let is_in = |at| around.contains_local_point(at) && is_within(&rings, at);
-            points.iter().position(|&at| is_in(at) != (body == Body::Bounds)).map(|point| (point, body))
+            points.iter().position(|&at| is_in(at) != (body == Counterpart::Bounds)).map(|point| (point, body))
         })
     }
 }
@@ -98,12 +98,12 @@ pub(super) fn is_within(rings: &[Vec<Vector>], point: Vector) -> bool {
 }
 
 /// The bounds, and then the obstacles.
-fn shapes(world: &Scenario) -> impl Iterator<Item = (Body, Cow<'_, Obstacle>)> {
+fn shapes(world: &Scenario) -> impl Iterator<Item = (Counterpart, Cow<'_, Obstacle>)> {
     let bounds = Cow::Owned(Obstacle::Rect { min: world.bounds().min, max: world.bounds().max });
     let obstacles = world.obstacles().iter().enumerate();
-    [(Body::Bounds, bounds)]
+    [(Counterpart::Bounds, bounds)]
         .into_iter()
-        .chain(obstacles.map(|(index, shape)| (Body::Obstacle(index), Cow::Borrowed(shape))))
+        .chain(obstacles.map(|(index, shape)| (Counterpart::Obstacle(index), Cow::Borrowed(shape))))
 }
 
 pub(super) fn rings(shape: &Obstacle) -> Vec<Vec<[f64; 2]>> {

@@ -3,7 +3,7 @@
 //! The signed distance to a convex obstacle is convex along a straight motion, so a golden-section
 //! search finds its least value. That is another method than the planners', and shares no code with it.
 
-use super::{Body, COLLISION, Course, Gap};
+use super::{COLLISION, Counterpart, Course, Gap};
 use crate::geometry::{Solid, rounding_among};
 use crate::scenario::PointWorld;
 
@@ -55,7 +55,7 @@ impl Course for Sweep {
         let (from, touch) = (std::mem::replace(&mut self.state, to.to_vec()), self.tolerance() / 16.0);
         let at = |axis: usize, share: f64| from[axis] + (to[axis] - from[axis]) * share;
         let length = from.iter().zip(to).map(|(a, b)| (b - a).powi(2)).sum::<f64>().sqrt();
-        let note = |smallest: &mut Option<Gap>, (distance, share): (f64, f64), other: Body| {
+        let note = |smallest: &mut Option<Gap>, (distance, share): (f64, f64), other: Counterpart| {
             if smallest.as_ref().is_none_or(|known| distance < known.distance) {
                 let position = (0..to.len()).map(|axis| at(axis, share)).collect();
                 *smallest = Some(Gap::new(distance, time_at(share), 0, other, position));
@@ -66,7 +66,7 @@ impl Course for Sweep {
             note(
                 &mut self.smallest,
                 ((at(axis, share) - min[axis]).min(max[axis] - at(axis, share)), share),
-                Body::Bounds,
+                Counterpart::Bounds,
             );
         }
         for (index, solid) in obstacles.iter().enumerate() {
@@ -76,13 +76,13 @@ impl Course for Sweep {
             if (distance(0.0) + distance(1.0) - length) / 2.0 <= of_interest {
                 let least = minimum(distance);
                 self.has_touched |= least.0 <= touch;
-                note(&mut self.smallest, least, Body::Obstacle(index));
+                note(&mut self.smallest, least, Counterpart::Obstacle(index));
             }
         }
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        let unmoved = || Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, self.state.clone());
+        let unmoved = || Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, self.state.clone());
         self.smallest.take().unwrap_or_else(unmoved)
     }
 

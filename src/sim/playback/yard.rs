@@ -9,7 +9,7 @@ use rapier2d_f64::prelude::*;
 
 use super::arena::project;
 use super::site::{Site, is_within, rings};
-use super::{Body, COLLISION, Course, Gap, worth_finding};
+use super::{COLLISION, Counterpart, Course, Gap, worth_finding};
 use crate::geometry::{Shape as Outline, wrapped};
 use crate::scenario::{Build, Scenario, Solo};
 use crate::sim::curve::{twist, twisted};
@@ -38,6 +38,8 @@ pub(super) struct Yard {
     tolerance: f64,
     smallest: Option<Gap>,
     has_touched: bool,
+    /// How far a car has slipped, and how much way its turns have lacked, beyond rounding.
+    cheating: [f64; 2],
     fault: Option<String>,
 }
 
@@ -106,6 +108,7 @@ impl Yard {
             tolerance: (TOLERANCE * size).max(site.rounding) * scale,
             smallest: None,
             has_touched: false,
+            cheating: [0.0; 2],
             fault: None,
             site,
         };
@@ -147,7 +150,7 @@ impl Yard {
     fn look(&mut self, motion: &Motion, share: f64, range: f64) -> f64 {
         let poses = self.pose_limbs(&(motion.at)(share));
         let mut least = (range, None);
-        let mut note = |(gap, point): (f64, Vector), radii: f64, limb: usize, other: (Body, Option<usize>)| {
+        let mut note = |(gap, point): (f64, Vector), radii: f64, limb: usize, other: (Counterpart, Option<usize>)| {
             if gap - radii < least.0 {
                 least = (gap - radii, Some((point, limb, other)));
             }
@@ -160,7 +163,7 @@ impl Yard {
                 for (other, pose) in poses[..index].iter().enumerate() {
                     let earlier = self.limbs[other].edges[0].transformed(pose);
                     let mut of = |own: &Segment, earlier: &Segment| {
-                        note(gap_between(own, earlier), 2.0 * limb.radius, index, (Body::Robot(0), Some(other)))
+                        note(gap_between(own, earlier), 2.0 * limb.radius, index, (Counterpart::Robot(0), Some(other)))
                     };
                     // Neighbours share a joint, so only their far ends count.
                     if other + 1 == index {
@@ -205,7 +208,11 @@ impl Yard {
     }
 
     /// The motion between two states, and what in it the robot cannot do.
-    fn motion<'a>(&self, [from, to]: [&'a [f64]; 2], time_at: &'a dyn Fn(f64) -> f64) -> (Motion<'a>, Option<String>) {
+    fn motion<'a>(
+        &mut self,
+        [from, to]: [&'a [f64]; 2],
+        time_at: &'a dyn Fn(f64) -> f64,
+    ) -> (Motion<'a>, Option<String>) {
         let (scale, way) = (self.site.scale, || Vector::from_slice(to) - Vector::from_slice(from));
         let (at, travel, fault): (Box<dyn Fn(f64) -> Vec<f64>>, _, _) = match &self.robot.build {
             Build::Chain { links, .. } => {
@@ -220,12 +227,14 @@ impl Yard {
             }
             Build::Car { turning_radius, .. } => {
                 let (way, turn) = twist(from, to);
-                let leeway = 1e-2 * self.tolerance / scale + 1e-9 * turning_radius + self.site.rounding;
-                let fault = if way.y.abs() > leeway {
-                    Some(format!("the car slips sideways by {}", short(way.y.abs())))
+                let (leeway, rounding) = (1e-2 * self.tolerance / scale, 1e-9 * turning_radius + self.site.rounding);
+                self.cheating[0] += (way.y.abs() - rounding).max(0.0);
+                self.cheating[1] += (turn.abs() * turning_radius - way.x.abs() - rounding).max(0.0);
+                let fault = if self.cheating[0] > leeway {
+                    Some(format!("the car slips sideways by {}", short(self.cheating[0])))
                 } else {
                     let radius = (way.x / turn).abs();
-                    (turn.abs() * turning_radius > way.x.abs() + leeway)
+                    (self.cheating[1] > leeway)
                         .then(|| format!("the car turns with a radius of {}, which is too tight", short(radius)))
                 };
                 (
@@ -298,11 +307,15 @@ impl Course for Yard {
         }
         let range = self.smallest.as_ref().map_or(0.0, |gap| gap.distance.max(0.0)) + motion.travel;
         let ends = [0.0, 1.0].map(|share| (share, self.look(&motion, share, range)));
-        self.scan(&motion, ends);
+        // A motion that the robot cannot make may be very long.
+        if self.fault.is_none() {
+            self.scan(&motion, ends);
+        }
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        let gap = self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Body::Bounds, vec![0.0; 2]));
+        let gap =
+            self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, vec![0.0; 2]));
         let position = self.site.outwards(Vector::from_slice(&gap.position)).to_array().into();
         Gap { distance: gap.distance / self.site.scale, position, ..gap }
     }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DMat3, DQuat, DVec2, DVec3, EulerRot};
 
 use super::integrator::Integrator;
 use super::reeds_shepp::Drive;
-use crate::geometry::distance::between_sq;
+use crate::geometry::distance::{between_sq, point_to_segment_sq};
 use crate::geometry::{IntoPose, wrapped};
 
 /// A larger turn is written as two, since which way round half a turn goes is left to rounding.
@@ -100,6 +100,25 @@ impl Gait {
                 let [way, turn] = self.apart(from, to);
                 (way * way + (turn * self.scale(self.positions())).powi(2)).sqrt()
             }
+        }
+    }
+
+    /// Whether the distance is sure to be over `limit`, by a test that costs far less than steering.
+    pub(crate) fn is_beyond(self, from: &[f64], to: &[f64], limit: f64) -> bool {
+        let way = || DVec2::from_slice(to) - DVec2::from_slice(from);
+        match self {
+            Self::Rolling { radius } if limit < 3.0 * radius => {
+                // The heading strays from the mean of the two by no more than turning at full lock allows.
+                let turn = wrapped(to[2] - from[2]);
+                let aside = DVec2::from_angle(from[2] + turn / 2.0).perp_dot(way()).abs();
+                radius * turn.abs() > limit || aside > limit * (limit / (4.0 * radius) + turn.abs() / 2.0)
+            }
+            Self::Coasting(Integrator { weight, .. }) if limit.is_finite() => {
+                // At a time τ, the cost leaves |d − v̄τ|² at most (limit − τ)·τ³/(12·weight).
+                let mean = DVec2::from_slice(&from[2..]).midpoint(DVec2::from_slice(&to[2..]));
+                point_to_segment_sq(way(), DVec2::ZERO, mean * limit) > 9.0 / 1024.0 * limit.powi(4) / weight
+            }
+            _ => false,
         }
     }
 

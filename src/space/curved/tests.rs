@@ -63,6 +63,7 @@ fn distances_obey_the_triangle_inequality_and_bound_their_embeddings() {
             let direct = gait.distance(&a, &c);
             assert!(direct <= gait.distance(&a, &b) + gait.distance(&b, &c) + 1e-7, "{gait:?} {a:?} {b:?} {c:?}");
             assert!(matches!(gait, Gait::Coasting(_)) || (gait.distance(&c, &a) - direct).abs() < 1e-9);
+            assert!(!gait.is_beyond(&a, &c, direct + 1e-7), "{gait:?} {a:?} {c:?}");
             let [first, last] = [&a, &c].map(|state| {
                 let mut point = Vec::new();
                 gait.embed(state, &mut point);

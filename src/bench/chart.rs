@@ -1,0 +1,211 @@
+//! The two kinds of plot in a report, as SVG that stands alone.
+
+use std::fmt::Write;
+
+use super::statistics::Estimate;
+use crate::report::ROBOT_COLOURS;
+use crate::text::{escape, round_step, short};
+
+const WIDTH: f64 = 520.0;
+const ROW: f64 = 18.0;
+/// About the width of a letter.
+const LETTER: f64 = 6.1;
+/// A curve of more points than this is thinned.
+const MOST_POINTS: usize = 200;
+
+/// A range of values, laid between two places on the page.
+struct Axis {
+    range: [f64; 2],
+    places: [f64; 2],
+    is_logarithmic: bool,
+}
+
+impl Axis {
+    fn around(values: impl Iterator<Item = f64>, places: [f64; 2], is_logarithmic: bool) -> Self {
+        let values = values.map(|value| if is_logarithmic { value.max(1e-9).log10() } else { value });
+        let [low, high] = values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)]);
+        let [low, high] = if low > high { [0.0, 1.0] } else { [low, high] };
+        let spare = (0.06 * (high - low)).max(if is_logarithmic {
+            0.2 - (high - low) / 2.0
+        } else {
+            0.005 * high.abs() + 1e-300
+        });
+        Self { range: [low - spare, high + spare], places, is_logarithmic }
+    }
+
+    fn place(&self, value: f64) -> f64 {
+        let value = if self.is_logarithmic { value.max(1e-9).log10() } else { value };
+        let place = self.places[0]
+            + (self.places[1] - self.places[0]) * (value - self.range[0]) / (self.range[1] - self.range[0]);
+        (10.0 * place).round() / 10.0
+    }
+
+    fn ticks(&self) -> Vec<f64> {
+        let [low, high] = self.range;
+        if !self.is_logarithmic {
+            let step = round_step((high - low) / 3.5);
+            return (0..20)
+                .map(|tick| ((low / step).ceil() + f64::from(tick)) * step)
+                .take_while(|&tick| tick <= high)
+                .collect();
+        }
+        let factors: &[f64] = if high - low < 2.2 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let decades = (low.floor() as i32..=high as i32 + 1).step_by(1 + (high - low) as usize / 8);
+        decades
+            .flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)))
+            .filter(|tick| (low..=high).contains(&tick.log10()))
+            .collect()
+    }
+}
+
+fn colour(index: usize) -> String {
+    format!("#{:06x}", ROBOT_COLOURS[index % ROBOT_COLOURS.len()])
+}
+
+fn pen(index: usize) -> String {
+    let dashes = ["none", "7 4", "2 3", "9 3 2 3"][index / ROBOT_COLOURS.len() % 4];
+    format!(r#"fill="none" stroke="{}" stroke-width="2" stroke-dasharray="{dashes}""#, colour(index))
+}
+
+fn text(x: f64, y: f64, anchor: &str, text: &str) -> String {
+    format!(r#"<text x="{x}" y="{y}" text-anchor="{anchor}">{}</text>"#, escape(text))
+}
+
+/// The grid lines, figures and name of the axis across, for a plot from `top` to `bottom`.
+fn across(axis: &Axis, name: &str, [top, bottom]: [f64; 2]) -> String {
+    let tick = |value: f64| {
+        let x = axis.place(value);
+        format!(
+            r##"<path d="M{x},{top}V{bottom}" stroke="#e3e6ec"/>{}"##,
+            text(x, bottom + 16.0, "middle", &short(value))
+        )
+    };
+    axis.ticks().into_iter().map(tick).collect::<String>()
+        + &text(axis.places[0].midpoint(axis.places[1]), bottom + 34.0, "middle", name)
+}
+
+fn framed(title: &str, height: f64, body: &str) -> String {
+    let title = escape(title);
+    format!(
+        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Ubuntu, Helvetica, Arial, sans-serif" font-size="12" fill="#3a4352"><title>{title}</title><rect width="100%" height="100%" fill="#fff"/><text x="14" y="24" font-size="14" font-weight="bold" fill="#1c2330">{title}</text>{body}</svg>"##
+    )
+}
+
+/// A name, and values along the axis across.
+type Curve<'a> = (&'a str, Vec<(f64, Estimate)>);
+
+pub(super) struct Curves<'a> {
+    pub(super) title: String,
+    /// The name of the axis across, which is logarithmic.
+    pub(super) across: &'a str,
+    /// Whether the values are shares, which are shown from 0 to 100%.
+    pub(super) are_shares: bool,
+    /// Whether each value holds until the next, as in a distribution.
+    pub(super) are_steps: bool,
+    /// One that is left out still takes up its colour, so that a world's plots agree.
+    pub(super) curves: Vec<Option<Curve<'a>>>,
+}
+
+impl Curves<'_> {
+    /// There is none if there is nothing to show.
+    pub(super) fn svg(&self) -> Option<String> {
+        let points = || self.curves.iter().flatten().flat_map(|(_, points)| points);
+        points().next()?;
+        let ([top, bottom], right) = ([40.0, 270.0], WIDTH - 20.0);
+        let x = Axis::around(points().map(|point| point.0), [62.0, right], true);
+        let values = points().flat_map(|(_, estimate)| estimate.interval.unwrap_or([estimate.value; 2]));
+        let y = if self.are_shares {
+            Axis { range: [-0.02, 1.02], places: [bottom, top], is_logarithmic: false }
+        } else {
+            Axis::around(values, [bottom, top], false)
+        };
+        let mut body = across(&x, self.across, [top, bottom]);
+        for tick in y.ticks() {
+            let figure = if self.are_shares { format!("{:.0}%", 100.0 * tick.abs()) } else { short(tick) };
+            let _ = write!(
+                body,
+                r##"<path d="M62,{}H{right}" stroke="#e3e6ec"/>{}"##,
+                y.place(tick),
+                text(55.0, y.place(tick) + 4.0, "end", &figure)
+            );
+        }
+        let (mut column, mut row) = (14.0, bottom + 58.0);
+        for (index, (name, points)) in
+            self.curves.iter().enumerate().filter_map(|(index, curve)| Some((index, curve.as_ref()?)))
+        {
+            let kept = points.iter().rev().step_by(points.len().div_ceil(MOST_POINTS).max(1)).rev();
+            let mut places: Vec<(f64, Estimate)> = kept.map(|&(at, estimate)| (x.place(at), estimate)).collect();
+            if self.are_steps {
+                let nothing = Estimate { value: 0.0, interval: None };
+                let befores = [nothing].into_iter().chain(places.iter().map(|point| point.1));
+                let risers = places.iter().zip(befores).flat_map(|(&(at, after), before)| [(at, before), (at, after)]);
+                places = [(62.0, nothing)]
+                    .into_iter()
+                    .chain(risers)
+                    .chain([(right, places.last().map_or(nothing, |point| point.1))])
+                    .collect();
+            }
+            let line = |value: &dyn Fn(Estimate) -> f64| {
+                places.iter().map(|&(at, estimate)| format!("{at},{}", y.place(value(estimate)))).collect::<Vec<_>>()
+            };
+            let [low, high] =
+                [0, 1].map(|end| line(&|estimate| estimate.interval.map_or(estimate.value, |ends| ends[end])));
+            let band: Vec<String> = low.into_iter().chain(high.into_iter().rev()).collect();
+            let _ = write!(
+                body,
+                r#"<g><title>{}</title><polygon points="{}" fill="{}" opacity="0.11"/><polyline points="{}" {}/>"#,
+                escape(name),
+                band.join(" "),
+                colour(index),
+                line(&|estimate| estimate.value).join(" "),
+                pen(index)
+            );
+            for (at, estimate) in places.iter().filter(|_| !self.are_steps) {
+                let _ = write!(
+                    body,
+                    r#"<circle cx="{at}" cy="{}" r="2.6" fill="{}"/>"#,
+                    y.place(estimate.value),
+                    colour(index)
+                );
+            }
+            let width = 44.0 + LETTER * name.chars().count() as f64;
+            if column + width > WIDTH && column > 14.0 {
+                (column, row) = (14.0, row + ROW);
+            }
+            let _ = write!(
+                body,
+                r#"<path d="M{column},{}h22" {}/>{}</g>"#,
+                row - 4.0,
+                pen(index),
+                text(column + 28.0, row, "start", name)
+            );
+            column += width;
+        }
+        Some(framed(&self.title, row + 14.0, &body))
+    }
+}
+
+/// A row for each estimate, with its interval as a bar.
+pub(super) fn intervals(title: &str, name: &str, rows: &[(&str, Option<Estimate>)]) -> Option<String> {
+    rows.iter().find_map(|row| row.1)?;
+    let ends =
+        rows.iter().filter_map(|row| row.1).flat_map(|estimate| estimate.interval.unwrap_or([estimate.value; 2]));
+    let left = (22.0 + LETTER * rows.iter().map(|row| row.0.chars().count()).max()? as f64).min(0.64 * WIDTH).round();
+    let (x, bottom) = (Axis::around(ends, [left, WIDTH - 20.0], false), 46.0 + ROW * rows.len() as f64);
+    let mut body = across(&x, name, [40.0, bottom]);
+    for (index, (label, estimate)) in rows.iter().enumerate() {
+        let y = 52.0 + ROW * index as f64;
+        body += &text(left - 8.0, y + 4.0, "end", label);
+        if let Some(Estimate { value, interval }) = *estimate {
+            let ([low, high], colour) = (interval.unwrap_or([value; 2]).map(|end| x.place(end)), colour(index));
+            let _ = write!(body, r#"<path d="M{low},{y}H{high}" stroke="{colour}" stroke-width="6" opacity="0.35"/>"#);
+            let _ = write!(
+                body,
+                r#"<circle cx="{}" cy="{y}" r="4" fill="{colour}"><title>{}</title></circle>"#,
+                x.place(value),
+                short(value)
+            );
+        }
+    }
+    Some(framed(title, bottom + 46.0, &body))
+}

@@ -1,0 +1,191 @@
+//! The report: one page, with no script and nothing to fetch.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use super::Results;
+use super::chart::{Curves, intervals};
+use super::statistics::{Estimate, Series, Setup, World, share};
+use super::trial::{Record, Status};
+use crate::report::verdict::duration;
+use crate::text::{count, escape, grouped, printable, short};
+
+const STYLE: &str = "body{font:15px/1.45 Ubuntu,Helvetica,Arial,sans-serif;color:#1c2330;background:#f6f7f9;max-width:1120px;margin:auto;padding:24px}\
+    h1{margin:0}h2{margin:0 0 8px;overflow-wrap:anywhere}p,small{color:#586274}nav a{margin-right:12px;color:#0072b2;display:inline-block}\
+    section{background:#fff;border:1px solid #dde1e8;border-radius:8px;padding:18px 20px;margin:18px 0}\
+    svg{max-width:100%;height:auto;vertical-align:top;margin:0 10px 10px 0}div{overflow-x:auto}summary{cursor:pointer;color:#0072b2}\
+    table{border-collapse:collapse;margin:10px 0;font-variant-numeric:tabular-nums}th{font-size:13px;color:#586274}\
+    th,td{padding:4px 12px;text-align:right;white-space:nowrap;border-bottom:1px solid #e3e6ec}\
+    th:first-child,td:first-child{text-align:left;padding-left:0}li{color:#c62828;overflow-wrap:anywhere}";
+const METHOD: &str = "Times are medians of the trials that ended with a path or a proof, and lengths are medians of those that were solved. \
+    Small figures, bands and bars are 95% confidence intervals: Wilson's for a share, and from order statistics for a median of six or more. \
+    Samples are the free ones, or for the RRTs the states that they aimed at.";
+
+/// The share of a setup's trials that were solved within each amount of something.
+fn distribution(setup: &Setup, amount: impl Fn(&Record) -> Option<f64>) -> Vec<(f64, Estimate)> {
+    let mut amounts: Vec<f64> = setup.with(Status::Solved).filter_map(amount).collect();
+    amounts.sort_by(f64::total_cmp);
+    (1..).zip(amounts).map(|(solved, amount)| (amount, share(solved, setup.records.len()))).collect()
+}
+
+/// The plots of a world, each with a word for its file.
+pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
+    let plot = |what: &str, across, are_shares, are_steps, points: &dyn Fn(&Series) -> Vec<(f64, Estimate)>| {
+        // A planner that does not count its samples would look as if it never solved anything.
+        let is_shown = |series: &Series| across == "seconds" || series.by_samples().next().is_some();
+        let curves = world
+            .series
+            .iter()
+            .map(|series| is_shown(series).then(|| (series.label.as_str(), points(series))))
+            .collect();
+        Curves { title: format!("{}: {what}", printable(&world.stem)), across, are_shares, are_steps, curves }.svg()
+    };
+    let of_last = |series: &Series, amount: fn(&Record) -> Option<f64>| {
+        series.setups.last().map(|setup| distribution(setup, amount)).unwrap_or_default()
+    };
+    let what = if world.is_swept() { "solved within a time, at the most samples" } else { "solved within a time" };
+    let by_time = plot(what, "seconds", true, true, &|series| of_last(series, |record| record.plan_seconds));
+    let [by_samples, lengths] = if world.is_swept() {
+        let along = |series: &Series, value: fn(&Setup) -> Option<Estimate>| {
+            series.by_samples().filter_map(|(samples, setup)| Some((samples, value(setup)?))).collect()
+        };
+        [
+            plot("solved, by the number of samples", "samples", true, false, &|series| {
+                along(series, |setup| Some(setup.success()))
+            }),
+            plot("median length", "samples", false, false, &|series| along(series, |setup| setup.length())),
+        ]
+    } else {
+        let rows: Vec<_> = world.setups().map(|setup| (setup.label.as_str(), setup.length())).collect();
+        [
+            plot("solved within a number of samples", "samples", true, true, &|series| {
+                of_last(series, Record::samples)
+            }),
+            intervals(&format!("{}: median length", printable(&world.stem)), "length", &rows),
+        ]
+    };
+    [("time", by_time), ("samples", by_samples), ("length", lengths)]
+        .into_iter()
+        .filter_map(|(kind, svg)| Some((kind, svg?)))
+        .collect()
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
+}
+
+fn figure(estimate: Option<Estimate>, written: fn(f64) -> String) -> String {
+    let Some(Estimate { value, interval }) = estimate else { return "–".to_owned() };
+    written(value)
+        + &interval
+            .map(|ends| format!(" <small>{} – {}</small>", written(ends[0]), written(ends[1])))
+            .unwrap_or_default()
+}
+
+fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: String = rows.map(|row| format!("<tr><td>{}</td></tr>", row.join("</td><td>"))).collect();
+    format!("<div><table><tr><th>{}</th></tr>{rows}</table></div>", headings.join("</th><th>"))
+}
+
+/// The median length at a count of samples, between the counts on either side.
+fn length_at(series: &Series, samples: f64) -> Option<f64> {
+    let points: Vec<(f64, Option<f64>)> =
+        series.by_samples().map(|(count, setup)| (count.ln(), setup.length().map(|length| length.value))).collect();
+    let ends =
+        points.windows(2).find(|ends| ends[0].0 < ends[1].0 && (ends[0].0..=ends[1].0).contains(&samples.ln()))?;
+    let share = (samples.ln() - ends[0].0) / (ends[1].0 - ends[0].0);
+    Some(if share == 1.0 { ends[1].1? } else { ends[0].1? + share * (ends[1].1? - ends[0].1?) })
+}
+
+/// How the series of a world with several counts compare with its first.
+fn comparison(world: &World) -> String {
+    let swept = || world.series.iter().filter(|series| series.setups.len() > 1);
+    let most =
+        swept().filter_map(|series| series.by_samples().next_back()).map(|(samples, _)| samples).reduce(f64::min);
+    let (Some(first), Some(most)) = (swept().next(), most) else { return String::new() };
+    let beside = |own: Option<f64>, first: Option<f64>, written: fn(f64) -> String| {
+        let ratio = own.zip(first).map(|(own, first)| format!(" <small>{}</small>", percent(own / first)));
+        own.map_or("–".to_owned(), written) + &ratio.unwrap_or_default()
+    };
+    let row = |series: &Series| {
+        let reliable = beside(series.reliable_from(), first.reliable_from(), |samples| grouped(samples.round()));
+        [escape(&series.label), reliable, beside(length_at(series, most), length_at(first, most), short)]
+    };
+    let length = format!("length at {} samples", grouped(most.round()));
+    table(["beside the first row", "90% solved from this many samples", &length], swept().map(row))
+}
+
+fn section(world: &World) -> String {
+    let row = |setup: &Setup| {
+        let others = Status::ALL[1..]
+            .iter()
+            .map(|&status| (status, setup.with(status).count()))
+            .filter(|&(_, trials)| trials > 0);
+        [
+            escape(&setup.label),
+            setup.records.len().to_string(),
+            figure(Some(setup.success()), percent),
+            figure(setup.seconds(), duration),
+            figure(setup.length(), short),
+            setup.samples().map_or("–".to_owned(), |samples| grouped(samples.round())),
+            setup.records.iter().filter(|record| record.certified).count().to_string(),
+            others
+                .map(|(status, trials)| format!("{trials} {}", status.name().replace('_', " ")))
+                .collect::<Vec<_>>()
+                .join(", "),
+        ]
+    };
+    let all = table(
+        ["planner and sampler", "trials", "solved", "time", "length", "samples", "certified", "otherwise"],
+        world.setups().map(row),
+    );
+    let all = if world.is_swept() {
+        format!("{}<details><summary>Every count</summary>{all}</details>", comparison(world))
+    } else {
+        all
+    };
+    let mut faults: BTreeMap<(&str, &str), usize> = BTreeMap::new();
+    for (setup, record) in world.setups().flat_map(|setup| setup.records.iter().map(move |record| (setup, record))) {
+        record.message.iter().for_each(|message| *faults.entry((&setup.label, message)).or_default() += 1);
+    }
+    let faults = faults.iter().take(50).map(|((label, message), &trials)| {
+        format!("<li>{}, {}: {}</li>", escape(label), count(trials, "trial"), escape(message))
+    });
+    let plots: String = plots(world).into_iter().map(|(_, svg)| svg).collect();
+    format!(
+        "<section id=\"{}\"><h2>{}</h2>{plots}{all}<ul>{}</ul></section>\n",
+        world.stem,
+        escape(&world.name),
+        faults.collect::<String>()
+    )
+}
+
+pub(super) fn page(results: &Results, worlds: &[World]) -> String {
+    let title = escape(&printable(results.headers.last().map_or("Results", |header| &header.suite)));
+    let machines = results
+        .headers
+        .iter()
+        .map(|run| format!("Clearway {} on {}, {} at a time", run.clearway, run.processor, count(run.jobs, "trial")));
+    let machines = machines.collect::<BTreeSet<_>>().into_iter().collect::<Vec<_>>().join("; ");
+    let began = results
+        .headers
+        .iter()
+        .map(|run| run.began.as_str())
+        .min()
+        .unwrap_or_default()
+        .replace('T', " at ")
+        .replace('Z', " UTC");
+    let mut page = format!(
+        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\
+         <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{STYLE}</style></head><body>\n<h1>{title}</h1>\
+         <p>{} in {}, begun on {}. {}.</p><p>{METHOD}</p><nav>",
+        count(results.records.len(), "trial"),
+        count(worlds.len(), "world"),
+        escape(&began),
+        escape(&machines),
+    );
+    for world in worlds.iter().filter(|_| worlds.len() > 1) {
+        let _ = write!(page, "<a href=\"#{}\">{}</a>", world.stem, escape(&world.name));
+    }
+    page + "</nav>\n" + &worlds.iter().map(section).collect::<String>() + "</body></html>\n"
+}

@@ -1,0 +1,109 @@
+//! One world's results as a log of OMPL's, which `ompl_benchmark_statistics` turns into a database for Planner Arena.
+
+use std::io::{self, Write};
+
+use super::Results;
+use super::statistics::World;
+use super::trial::{Record, Status, shown};
+use crate::planning::Settings;
+
+const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecognized goal type|Timeout|Approximate solution|Exact solution|Crash|Abort|Infeasible";
+const PROPERTIES: [&str; 10] = [
+    "time REAL",
+    "solved BOOLEAN",
+    "status ENUM",
+    "correct solution BOOLEAN",
+    "certified BOOLEAN",
+    "solution length REAL",
+    "lower bound REAL",
+    "solution clearance REAL",
+    "graph states INTEGER",
+    "trial seed INTEGER",
+];
+
+fn values(record: &Record) -> [Option<f64>; 10] {
+    let (is_solved, flag) = (record.status == Status::Solved, |flag: bool| f64::from(u8::from(flag)));
+    let status = match record.status {
+        Status::Solved => 6.0,
+        Status::NotFound if record.reason.as_deref() == Some("time_limit") => 4.0,
+        Status::NotFound => 8.0,
+        Status::Refuted => 0.0,
+        Status::Failed => 7.0,
+        Status::Infeasible => 9.0,
+    };
+    [
+        record.plan_seconds,
+        Some(flag(is_solved)),
+        Some(status),
+        record.length.map(|_| flag(is_solved)),
+        Some(flag(record.certified)),
+        record.length.filter(|_| is_solved),
+        record.lower_bound,
+        record.min_clearance,
+        record.samples(),
+        Some(record.trial.seed as f64),
+    ]
+}
+
+pub(super) fn write(results: &Results, world: &World, out: &mut impl Write) -> io::Result<()> {
+    let (Some(header), line) = (results.headers.first(), |text: &str| text.replace(char::is_control, " ")) else {
+        return Ok(());
+    };
+    let most = |name: &str| world.setups().filter_map(|setup| setup.trial().number(name)).reduce(f64::max);
+    let seconds: f64 = world.setups().flat_map(|setup| &setup.records).filter_map(|record| record.plan_seconds).sum();
+    let word = |text: &str| (if text.trim().is_empty() { "unknown" } else { text }).replace(char::is_whitespace, "_");
+    writeln!(
+        out,
+        "Clearway version {}\nExperiment {}\n0 experiment properties",
+        word(&header.clearway),
+        word(&world.stem)
+    )?;
+    writeln!(
+        out,
+        "Running on {}\nStarting at {}",
+        word(&header.host),
+        line(&header.began).replace('T', " ").trim_end_matches('Z')
+    )?;
+    writeln!(
+        out,
+        "<<<|\nSuite: {}\nWorld: {}\n|>>>\n<<<|\nProcessor: {}\n|>>>",
+        line(&header.suite),
+        line(&world.name),
+        line(&header.processor)
+    )?;
+    writeln!(out, "0 is the random seed\n{} seconds per run", most("time_limit").unwrap_or(f64::INFINITY))?;
+    writeln!(out, "{} MB per run", most("memory_limit").unwrap_or(Settings::default().memory_limit))?;
+    writeln!(out, "{} runs per planner", world.setups().map(|setup| setup.records.len()).max().unwrap_or(0))?;
+    writeln!(
+        out,
+        "{seconds} seconds spent to collect the data\n1 enum type\n{STATUSES}\n{} planners",
+        world.setups().count()
+    )?;
+    for setup in world.setups() {
+        let trial = setup.trial();
+        writeln!(
+            out,
+            "{}\n{} common properties\nsampler = {}",
+            setup.label,
+            1 + trial.parameters.len(),
+            line(&trial.sampler)
+        )?;
+        trial
+            .parameters
+            .iter()
+            .try_for_each(|(name, value)| writeln!(out, "{} = {}", line(name), line(&shown(value))))?;
+        writeln!(
+            out,
+            "{} properties for each run\n{}\n{} runs",
+            PROPERTIES.len(),
+            PROPERTIES.join("\n"),
+            setup.records.len()
+        )?;
+        for record in &setup.records {
+            let cells = values(record).map(|value| value.map(|value| value.to_string()).unwrap_or_default() + "; ");
+            writeln!(out, "{}", cells.concat())?;
+        }
+        writeln!(out, ".")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,295 @@
+//! The files that results are kept in, version 1: a line of JSON at the head of each run, and then one for each trial.
+
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::time::{Duration, Instant, SystemTime};
+
+use foldhash::{HashMap, HashMapExt};
+use serde::{Deserialize, Serialize};
+
+use super::Suite;
+use super::trial::{Record, Status, Trial};
+use crate::Error;
+use crate::file::{self, cannot_write};
+
+const VERSION: u64 = 1;
+const WHOLE: &str = "results.jsonl";
+/// Lines reach the disk itself at least this often.
+const SYNC_EVERY: Duration = Duration::from_secs(1);
+
+/// One of `of` equal parts of a suite, counted from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Shard {
+    of: usize,
+    pub(crate) number: usize,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    /// Shard 0 is the last, so that an array may count from 0 or from 1.
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers =
+            text.split_once('/').and_then(|(number, of)| number.trim().parse().ok().zip(of.trim().parse().ok()));
+        let (number, of) = numbers
+            .filter(|&(number, of)| number <= of && (1..=1_000_000).contains(&of))
+            .ok_or("expected I/N, with I from 1 to N, such as 3/8")?;
+        Ok(Self { number: if number == 0 { of } else { number }, of })
+    }
+}
+
+impl Shard {
+    fn has(self, trial: usize) -> bool {
+        trial % self.of + 1 == self.number
+    }
+
+    fn file_name(self) -> String {
+        format!("shard-{}-of-{}.jsonl", self.number, self.of)
+    }
+
+    fn of_file(path: &Path) -> Option<Self> {
+        path.file_name()?.to_str()?.strip_prefix("shard-")?.strip_suffix(".jsonl")?.replace("-of-", "/").parse().ok()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Header {
+    version: u64,
+    pub(super) suite: String,
+    pub(super) clearway: String,
+    /// In UTC.
+    pub(super) began: String,
+    pub(super) host: String,
+    pub(super) processor: String,
+    /// The trials that ran at once.
+    pub(super) jobs: usize,
+}
+
+impl Header {
+    fn new(suite: &Suite, jobs: usize) -> Self {
+        let named = |variable: &str| std::env::var(variable).ok();
+        let host = fs::read_to_string("/proc/sys/kernel/hostname")
+            .ok()
+            .or_else(|| named("HOSTNAME"))
+            .or_else(|| named("COMPUTERNAME"));
+        let processors = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = processors
+            .lines()
+            .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
+            .map(|(_, model)| model.trim());
+        Self {
+            version: VERSION,
+            suite: suite.name.clone(),
+            clearway: env!("CARGO_PKG_VERSION").to_owned(),
+            began: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+            host: host.map_or("unknown".to_owned(), |host| host.trim().to_owned()),
+            processor: model.unwrap_or(std::env::consts::ARCH).to_owned(),
+            jobs,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Results {
+    pub(super) headers: Vec<Header>,
+    /// One for each trial. A later one takes the place of an earlier.
+    pub(crate) records: Vec<Record>,
+    places: HashMap<String, usize>,
+    /// The shards that there are files for.
+    shards: Vec<Shard>,
+}
+
+pub(super) fn make_folder(folder: &Path) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))
+}
+
+impl Results {
+    /// Those of one file.
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let mut results = Self::default();
+        results.read(path).map(|_| results)
+    }
+
+    /// Those of every run and every shard in `folder`.
+    pub(crate) fn gather(folder: &Path) -> Result<Self, Error> {
+        let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut results = Self { shards: files.filter_map(|path| Shard::of_file(&path)).collect(), ..Self::default() };
+        results.shards.sort();
+        let paths: Vec<PathBuf> = results.shards.iter().map(|shard| folder.join(shard.file_name())).collect();
+        for path in paths.into_iter().chain(Some(folder.join(WHOLE)).filter(|whole| whole.exists())) {
+            results.read(&path)?;
+        }
+        Ok(results)
+    }
+
+    pub(crate) fn add(&mut self, record: Record) {
+        let place = *self.places.entry(record.trial.key()).or_insert(self.records.len());
+        match self.records.get_mut(place) {
+            // A trial that failed may have been run again, into any of the files.
+            Some(known) if record.status == Status::Failed && known.status != Status::Failed => {}
+            Some(known) => *known = record,
+            None => self.records.push(record),
+        }
+    }
+
+    /// Returns how many of the file's bytes are whole lines. What follows them was cut off in mid-line.
+    fn read(&mut self, path: &Path) -> Result<u64, Error> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: Option<u64>,
+        }
+
+        let unreadable = |error| Error::File(format!("cannot read {}: {error}", path.display()));
+        let (mut reader, mut line, mut whole, mut has_header) =
+            (BufReader::new(File::open(path).map_err(unreadable)?), Vec::new(), 0, false);
+        for number in 1.. {
+            line.clear();
+            if reader.read_until(b'\n', &mut line).map_err(unreadable)? == 0 {
+                break;
+            }
+            let bad = |fault: &str| Error::Input(format!("{}:{number}: {fault}", path.display()));
+            let read = serde_json::from_slice(&line).and_then(|Versioned { version }| match version {
+                Some(VERSION) => serde_json::from_slice(&line).map(|header| {
+                    self.headers.extend(Some(header).filter(|header| !self.headers.contains(header)));
+                    has_header = true;
+                    None
+                }),
+                Some(other) => Ok(Some(format!(
+                    "these results have version {other}, and this Clearway reads version {VERSION}; install a newer one"
+                ))),
+                None if !has_header => Ok(Some(
+                    "this is not a file of results, which begins with a line that has its `version`".to_owned(),
+                )),
+                None => serde_json::from_slice(&line).map(|record| self.add(record)).map(|()| None),
+            });
+            match read {
+                Ok(Some(fault)) => return Err(bad(&fault)),
+                Err(_) if !line.ends_with(b"\n") && (has_header || line.starts_with(b"{") || line[0] == 0) => break,
+                Err(error) if !line.trim_ascii().is_empty() => {
+                    let cause = error.to_string();
+                    let cause = cause.rsplit_once(" at line").map_or(&*cause, |(cause, _)| cause);
+                    return Err(bad(&format!(
+                        "this line is not a result ({cause}); delete it, and its trial is run again"
+                    )));
+                }
+                _ => whole += line.len() as u64,
+            }
+        }
+        Ok(whole)
+    }
+
+    fn of(&self, trial: &Trial) -> Option<&Record> {
+        self.places.get(&trial.key()).map(|&place| &self.records[place])
+    }
+
+    /// How many trials `shard` has, and those of them that are still to be run.
+    pub(crate) fn left<'a>(
+        &self,
+        suite: &'a Suite,
+        shard: Option<Shard>,
+        retries_failed: bool,
+    ) -> (usize, Vec<&'a Trial>) {
+        let own = suite
+            .trials
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| shard.is_none_or(|shard| shard.has(index)))
+            .map(|(_, trial)| trial);
+        let is_left =
+            |trial: &&Trial| self.of(trial).is_none_or(|record| retries_failed && record.status == Status::Failed);
+        (own.clone().count(), own.filter(is_left).collect())
+    }
+
+    /// The results of the trials of `shard`, or of all that `suite` now has, in its order.
+    pub(crate) fn of_suite(&self, suite: &Suite, shard: Option<Shard>) -> Self {
+        let own = suite.trials.iter().enumerate().filter(|&(index, _)| shard.is_none_or(|shard| shard.has(index)));
+        let records = own.filter_map(|(_, trial)| self.of(trial).cloned()).collect();
+        Self { headers: self.headers.clone(), records, places: HashMap::new(), shards: Vec::new() }
+    }
+
+    /// For the last way in which the suite was cut: the number of shards, and those that lack results, each with whether it has begun.
+    pub(crate) fn unfinished_shards(&self, suite: &Suite) -> Option<(usize, Vec<(usize, bool)>)> {
+        let of = self.shards.last()?.of;
+        let lacking = suite
+            .trials
+            .iter()
+            .enumerate()
+            .filter(|(_, trial)| self.of(trial).is_none())
+            .map(|(index, _)| index % of + 1);
+        let numbers: std::collections::BTreeSet<usize> = lacking.collect();
+        Some((
+            of,
+            numbers
+                .into_iter()
+                .map(|number| (number, self.shards.binary_search(&Shard { of, number }).is_ok()))
+                .collect(),
+        ))
+    }
+}
+
+/// A file of results that this process alone may add to.
+pub(crate) struct Log {
+    path: PathBuf,
+    file: File,
+    /// It is written before the first record.
+    header: Option<Header>,
+    synced: Instant,
+}
+
+impl Log {
+    /// Opens the file for `shard`, or for the whole suite, and cuts off a line that a killed run left unfinished.
+    pub(crate) fn open(folder: &Path, suite: &Suite, shard: Option<Shard>, jobs: usize) -> Result<Self, Error> {
+        make_folder(folder)?;
+        let path = folder.join(shard.map_or(WHOLE.to_owned(), Shard::file_name));
+        let mut file = OpenOptions::new()
+            .read(true)
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(|error| cannot_write(&path, error))?;
+        // Some network file systems have no locks, and must do without.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(cannot_write(
+                &path,
+                "another run is adding to it; wait for that, or give another --out or --shard",
+            ));
+        }
+        let whole = Results::default().read(&path)?;
+        let mend = |file: &mut File| {
+            let mut last = [b'\n'];
+            file.set_len(whole)?;
+            if whole > 0 {
+                file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last))?;
+            }
+            if last == [b'\n'] { Ok(()) } else { file.write_all(b"\n") }
+        };
+        mend(&mut file).map_err(|error| cannot_write(&path, error))?;
+        Ok(Self { path, file, header: Some(Header::new(suite, jobs)), synced: Instant::now() })
+    }
+
+    /// Adds `record` to the file and to `results`.
+    pub(crate) fn append(&mut self, record: Record, results: &mut Results) -> Result<(), Error> {
+        let header = self.header.take();
+        let lines = header.iter().map(line_of).chain([line_of(&record)]).collect::<String>();
+        results.headers.extend(header);
+        results.add(record);
+        self.file.write_all(lines.as_bytes()).map_err(|error| cannot_write(&self.path, error))?;
+        if self.synced.elapsed() > SYNC_EVERY {
+            self.synced = Instant::now();
+            self.file.sync_data().map_err(|error| cannot_write(&self.path, error))?;
+        }
+        Ok(())
+    }
+
+    /// Replaces the file with one that has all of `results`.
+    pub(crate) fn replace(self, results: &Results) -> Result<(), Error> {
+        let mut lines = results.headers.iter().map(line_of).chain(results.records.iter().map(line_of));
+        file::write(&self.path, |out| lines.try_for_each(|line| out.write_all(line.as_bytes())))
+    }
+}
+
+fn line_of(entry: &impl Serialize) -> String {
+    serde_json::to_string(entry).unwrap_or_default() + "\n"
+}

@@ -1,0 +1,322 @@
+//! The RON form of a suite, version 1, and the trials that it stands for.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use foldhash::HashSet;
+use serde::Deserialize;
+
+use super::trial::{SETTINGS, Trial, to_json};
+use crate::error::suggestion;
+use crate::file::{read_bytes, read_text};
+use crate::planning::Settings;
+use crate::scenario::{Given, Key, Source, any_fields, read_ron};
+use crate::sim::{Planners, Samplers, drop_unused_values, naming_faults, parameter_names};
+use crate::text::printable;
+use crate::{Error, Scenario};
+
+const VERSION: u64 = 1;
+const MOST_TRIALS: usize = 2_000_000;
+const MOST_FAULTS: usize = 20;
+/// The seconds for a trial, if neither the suite nor its world gives a limit.
+const USUAL_TIME_LIMIT: f64 = 10.0;
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a parameter is a number, true, false, text in double quotes, or a list of those")]
+enum Sweep {
+    One(Given),
+    Many(Vec<Given>),
+}
+
+/// A suite, or one of its variants.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Suite")]
+struct Group {
+    version: Option<u64>,
+    name: Option<String>,
+    worlds: Option<Vec<String>>,
+    planners: Option<Vec<String>>,
+    samplers: Option<Vec<String>>,
+    #[serde(default, deserialize_with = "any_fields")]
+    parameters: Vec<(String, Sweep)>,
+    seeds: Option<u32>,
+    time_limit: Option<f64>,
+    memory_limit: Option<f64>,
+    #[serde(default)]
+    variants: Vec<Group>,
+}
+
+/// A value, and where in the file it was given.
+type Placed<T> = (T, Vec<Key>);
+
+/// A group with what it inherits.
+#[derive(Clone, Default)]
+struct Product {
+    worlds: Vec<Placed<String>>,
+    /// With none, each world has its own.
+    planners: Vec<Placed<String>>,
+    samplers: Vec<Placed<String>>,
+    parameters: BTreeMap<String, Placed<Vec<serde_json::Value>>>,
+    seeds: Option<u32>,
+}
+
+pub(crate) struct Suite {
+    pub(crate) name: String,
+    /// Where its worlds' files are looked for.
+    pub(super) folder: PathBuf,
+    pub(super) trials: Vec<Trial>,
+}
+
+/// The world that a suite in `folder` calls `name`: a file there, or else a built-in one. With it comes a digest of its text.
+pub(super) fn open_world(folder: &Path, name: &str) -> Result<(Scenario, String), Error> {
+    let path = folder.join(name);
+    let (world, bytes) = match Scenario::built_in(name).filter(|_| !path.is_file()) {
+        Some(world) => world
+            .map(|world| (world.source.as_ref().map(|source| source.text.clone().into_bytes()), world))
+            .map(|(text, world)| (world, text.unwrap_or_default()))?,
+        None if path.extension().is_none() && !path.exists() => {
+            return Err(Error::File(format!(
+                "there is no such file or built-in world; {}",
+                suggestion(name, Scenario::built_in_names())
+            )));
+        }
+        None => (Scenario::open(&path)?, read_bytes(&path)?),
+    };
+    // FNV-1a, which is the same in every release. A checkout may have changed the line endings.
+    let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    Ok((world, format!("{:016x}", bytes.iter().filter(|&&byte| byte != b'\r').fold(0xcbf2_9ce4_8422_2325, mix))))
+}
+
+/// The settings of `world` with another planner and sampler.
+pub(super) fn settings_for(
+    world: &Scenario,
+    planner: &str,
+    sampler: Option<&str>,
+    (planners, samplers): Registry,
+) -> Settings {
+    let mut settings =
+        Settings { planner: planner.to_lowercase(), sampler: sampler.map(str::to_owned), ..world.settings.clone() };
+    settings.sampler = Some(planners.sampler_for(&settings).to_lowercase());
+    drop_unused_values(&mut settings, &world.settings, planners, samplers);
+    settings
+}
+
+type Registry<'a> = (&'a Planners, &'a Samplers);
+
+/// A parameter's place and name, and the names that it could have had, until some planner or sampler has a use for it.
+type Unused = (Vec<Key>, String, Option<Vec<&'static str>>);
+
+struct Reader<'a> {
+    registry: Registry<'a>,
+    folder: &'a Path,
+    worlds: BTreeMap<String, Option<(Scenario, String)>>,
+    trials: Vec<Trial>,
+    seen: HashSet<String>,
+    unused: Vec<Unused>,
+    faults: Vec<Placed<String>>,
+}
+
+impl Suite {
+    /// # Errors
+    /// [`Error::Input`] with every fault in the suite and its worlds.
+    pub(crate) fn open(path: &Path, planners: &Planners, samplers: &Samplers) -> Result<Self, Error> {
+        let source = Source::new(path.display().to_string(), read_text(path)?);
+        if source.text.trim().is_empty() {
+            return Err(Error::Input(format!(
+                "{} is empty; a suite needs at least `Suite(worlds: […])`",
+                path.display()
+            )));
+        }
+        source.version_fault("suite", VERSION).map_or(Ok(()), |message| Err(Error::Input(message)))?;
+        let (mut whole, folder): (Group, _) = (read_ron(&source)?, path.parent().unwrap_or(path));
+        let (worlds, trials, seen, unused, faults) = Default::default();
+        let mut reader = Reader { registry: (planners, samplers), folder, worlds, trials, seen, unused, faults };
+        let (name, variants) = (whole.name.take(), std::mem::take(&mut whole.variants));
+        let base = reader.inherit(Product::default(), whole, &[]);
+        if variants.is_empty() {
+            reader.expand(&base, &[]);
+        }
+        for (index, variant) in variants.into_iter().enumerate() {
+            let place = ["variants".into(), Key::Index(index)];
+            if variant.version.is_some() || variant.name.is_some() || !variant.variants.is_empty() {
+                reader.blame(
+                    &place,
+                    "a variant has no `version`, `name` or `variants` of its own; remove them".to_owned(),
+                );
+            }
+            let product = reader.inherit(base.clone(), variant, &place);
+            reader.expand(&product, &place);
+        }
+        for (place, name, known) in std::mem::take(&mut reader.unused) {
+            if let Some(known) = known.filter(|known| !known.is_empty()) {
+                let hint = suggestion(&name, known.into_iter().collect::<std::collections::BTreeSet<_>>());
+                reader.blame(
+                    &place,
+                    format!("none of these planners and samplers has a parameter `{}`; {hint}", printable(&name)),
+                );
+            }
+        }
+        if !reader.faults.is_empty() {
+            let messages = reader.faults.iter().map(|(message, place)| {
+                let (first, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
+                source.blame(place, first) + rest
+            });
+            return Err(Error::Input(messages.collect::<Vec<_>>().join("\n\n")));
+        }
+        let name = name.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+        Ok(Self { name, folder: folder.to_owned(), trials: reader.trials })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.trials.len()
+    }
+}
+
+impl Reader<'_> {
+    fn blame(&mut self, place: &[Key], message: String) {
+        if self.faults.len() < MOST_FAULTS && self.faults.iter().all(|(known, _)| *known != message) {
+            self.faults.push((message, place.to_vec()));
+        }
+    }
+
+    fn inherit(&mut self, mut product: Product, group: Group, place: &[Key]) -> Product {
+        let within = |keys: &[Key]| [place, keys].concat();
+        let lists = [
+            ("worlds", group.worlds, &mut product.worlds),
+            ("planners", group.planners, &mut product.planners),
+            ("samplers", group.samplers, &mut product.samplers),
+        ];
+        for (field, given, list) in lists {
+            if let Some(given) = given {
+                *list = given
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, name)| (name, within(&[field.into(), Key::Index(index)])))
+                    .collect();
+                if list.is_empty() {
+                    self.blame(&within(&[field.into()]), format!("`{field}` is empty; name at least one"));
+                }
+            }
+        }
+        for (field, limit) in [("time_limit", group.time_limit), ("memory_limit", group.memory_limit)] {
+            product
+                .parameters
+                .extend(limit.map(|limit| (field.to_owned(), (vec![to_json(&limit.into())], within(&[field.into()])))));
+        }
+        for (name, sweep) in group.parameters {
+            let (place, values) = (
+                within(&["parameters".into(), name.as_str().into()]),
+                match sweep {
+                    Sweep::One(value) => vec![value],
+                    Sweep::Many(values) => values,
+                },
+            );
+            if values.is_empty() {
+                self.blame(&place, format!("`{}` has no values; give at least one", printable(&name)));
+            }
+            self.unused.push((place.clone(), name.clone(), Some(Vec::new())));
+            product.parameters.insert(name, (values.into_iter().map(|value| to_json(&value.into())).collect(), place));
+        }
+        if group.seeds == Some(0) {
+            self.blame(&within(&["seeds".into()]), "`seeds` is how many to run, so it must be at least 1".to_owned());
+        }
+        Product { seeds: group.seeds.or(product.seeds), ..product }
+    }
+
+    fn expand(&mut self, product: &Product, place: &[Key]) {
+        if product.worlds.is_empty() && self.faults.is_empty() {
+            self.blame(place, "there are no `worlds` to run; add a list of files or built-in names".to_owned());
+        }
+        for (name, place) in &product.worlds {
+            if !self.worlds.contains_key(name) {
+                let opened = open_world(self.folder, name).and_then(|opened| opened.0.validate().map(|()| opened));
+                let opened = opened.map_err(|error| {
+                    self.blame(place, format!("the world `{}` cannot be used\n\n{error}", printable(name)))
+                });
+                self.worlds.insert(name.clone(), opened.ok());
+            }
+            let Some((world, digest)) = self.worlds[name].clone() else { continue };
+            let or_own = |list: &[Placed<String>], own: Option<&String>| match list {
+                [] => vec![(own.cloned(), place.clone())],
+                _ => list.iter().map(|(name, place)| (Some(name.clone()), place.clone())).collect(),
+            };
+            for (planner, at_planner) in or_own(&product.planners, Some(&world.settings.planner)) {
+                for (sampler, at_sampler) in or_own(&product.samplers, world.settings.sampler.as_ref()) {
+                    let settings =
+                        settings_for(&world, planner.as_deref().unwrap_or_default(), sampler.as_deref(), self.registry);
+                    let (planner, sampler) = (settings.planner.clone(), settings.sampler.clone().unwrap_or_default());
+                    let limit =
+                        ("time_limit".to_owned(), to_json(&settings.time_limit.unwrap_or(USUAL_TIME_LIMIT).into()));
+                    let trial = Trial {
+                        world: name.clone(),
+                        digest: digest.clone(),
+                        planner,
+                        sampler,
+                        parameters: [limit].into(),
+                        seed: 0,
+                    };
+                    self.sweep(product, trial, &settings, [place, &at_planner, &at_sampler]);
+                }
+            }
+        }
+    }
+
+    /// Adds a trial for each seed and each choice of the parameters that its planner and sampler have.
+    fn sweep(
+        &mut self,
+        product: &Product,
+        first: Trial,
+        settings: &Settings,
+        [at_world, at_planner, at_sampler]: [&Vec<Key>; 3],
+    ) {
+        let ((planners, samplers), seeds) = (self.registry, product.seeds.unwrap_or(1));
+        let known: Vec<&str> = parameter_names(settings, planners, samplers).into_iter().chain(SETTINGS).collect();
+        let mut trials = vec![first];
+        for (name, (values, place)) in &product.parameters {
+            let is_used = known.contains(&name.as_str());
+            for (_, _, names) in self.unused.iter_mut().filter(|unused| unused.0 == *place) {
+                names.take_if(|_| is_used);
+                names.iter_mut().filter(|names| names.len() < 1000).for_each(|names| names.extend(&known));
+            }
+            if is_used && trials.len() <= MOST_TRIALS {
+                let with = |trial: &Trial, value: &serde_json::Value| {
+                    let mut trial = trial.clone();
+                    trial.parameters.insert(name.clone(), value.clone());
+                    trial
+                };
+                trials = trials
+                    .iter()
+                    .flat_map(|trial| values.iter().map(|value| with(trial, value)))
+                    .take(MOST_TRIALS + 1)
+                    .collect();
+            }
+        }
+        if self.trials.len() + trials.len().saturating_mul(seeds as usize) > MOST_TRIALS {
+            return self.blame(at_world, format!("this makes more than {MOST_TRIALS} trials; split the suite"));
+        }
+        for trial in trials {
+            let mut settings = settings.clone();
+            let wrong = trial
+                .apply(&mut settings)
+                .err()
+                .into_iter()
+                .chain(settings.faults().into_iter().map(|(name, message)| (name.to_owned(), message)));
+            let named = naming_faults(&settings, planners, samplers).into_iter().filter_map(|fault| {
+                match fault.place.last()? {
+                    Key::Field(name) => Some((name.clone(), fault.message)),
+                    Key::Index(_) => None,
+                }
+            });
+            for (name, message) in wrong.chain(named) {
+                let place = match (name.as_str(), product.parameters.get(&name)) {
+                    ("planner", _) => at_planner,
+                    ("sampler", _) => at_sampler,
+                    (_, given) => given.map_or(at_world, |(_, place)| place),
+                };
+                self.blame(place, message);
+            }
+            let seeded = (0..u64::from(seeds)).map(|seed| Trial { seed, ..trial.clone() });
+            self.trials.extend(seeded.filter(|trial| self.seen.insert(trial.key())));
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The results as CSV: a row for each trial.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use super::trial::{Record, shown};
+
+/// `text` in quotes if it needs them, and never as something that a spreadsheet would run.
+fn cell(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    let guard =
+        if text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err() { "'" } else { "" };
+    if text.contains([',', ';', '"']) {
+        format!("\"{guard}{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("{guard}{text}")
+    }
+}
+
+pub(super) fn write(records: &[Record], out: &mut impl Write) -> io::Result<()> {
+    let parameters: BTreeSet<&String> = records.iter().flat_map(|record| record.trial.parameters.keys()).collect();
+    let stats: BTreeSet<&String> = records.iter().flat_map(|record| record.stats.keys()).collect();
+    let mut row =
+        |cells: Vec<String>| writeln!(out, "{}", cells.iter().map(|text| cell(text)).collect::<Vec<_>>().join(","));
+    let fixed = "world planner sampler seed status reason plan_seconds length lower_bound certified delta min_clearance message";
+    let own =
+        parameters.iter().map(|name| format!("set_{name}")).chain(stats.iter().map(|name| format!("stat_{name}")));
+    row(fixed.split(' ').map(str::to_owned).chain(own).collect())?;
+    for record in records {
+        let (trial, number) =
+            (&record.trial, |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default());
+        let fixed = [
+            trial.world.clone(),
+            trial.planner.clone(),
+            trial.sampler.clone(),
+            trial.seed.to_string(),
+            record.status.name().to_owned(),
+            record.reason.clone().unwrap_or_default(),
+            number(record.plan_seconds),
+            number(record.length),
+            number(record.lower_bound),
+            record.certified.to_string(),
+            number(record.delta),
+            number(record.min_clearance),
+            record.message.clone().unwrap_or_default(),
+        ];
+        let set = parameters.iter().map(|&name| trial.parameters.get(name).map(shown).unwrap_or_default());
+        row(fixed
+            .into_iter()
+            .chain(set)
+            .chain(stats.iter().map(|&name| number(record.stats.get(name).copied())))
+            .collect())?;
+    }
+    Ok(())
+}

@@ -1,0 +1,182 @@
+//! One run of one planner, and what came of it: a line of the results, version 1.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Plan;
+use crate::parameters::Value;
+use crate::planning::Settings;
+use crate::report::{json, verdict};
+use crate::text::short;
+
+/// The fields of [`Settings`] that a suite sets as it does a planner's parameters.
+pub(super) const SETTINGS: [&str; 8] =
+    ["delta", "epsilon", "margin", "sampled_edges", "samples", "time_limit", "memory_limit", "shorten"];
+
+/// Everything that decides a run. Two trials are the same if they are written the same.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    /// As the suite names it.
+    pub(super) world: String,
+    /// Of the world's text, so that an edited world is run again.
+    pub(super) digest: String,
+    pub(super) planner: String,
+    pub(super) sampler: String,
+    /// Those that replace the world's own.
+    pub(super) parameters: BTreeMap<String, serde_json::Value>,
+    pub(super) seed: u64,
+}
+
+/// JSON has no infinity, so that is written as text.
+pub(super) fn to_json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Number(number) if number.fract() == 0.0 && number.abs() < 9e15 => (*number as i64).into(),
+        Value::Number(number) if number.is_finite() => (*number).into(),
+        Value::Number(number) => number.to_string().into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Text(text) => text.as_str().into(),
+    }
+}
+
+fn from_json(value: &serde_json::Value) -> Value {
+    match value {
+        serde_json::Value::String(text) if !["inf", "-inf", "NaN"].contains(&text.as_str()) => {
+            Value::Text(text.clone())
+        }
+        other => Value::from(shown(other).as_str()),
+    }
+}
+
+/// A parameter's value without quotes.
+pub(super) fn shown(value: &serde_json::Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+impl Trial {
+    pub(super) fn key(&self) -> String {
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    pub(super) fn number(&self, name: &str) -> Option<f64> {
+        if let Value::Number(number) = from_json(self.parameters.get(name)?) { Some(number) } else { None }
+    }
+
+    /// Sets its parameters in `settings`, or else names one that has a value of the wrong kind, and says what it must be.
+    pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), (String, String)> {
+        settings.seed = self.seed;
+        for (name, value) in &self.parameters {
+            let wrong = |expected: &str| {
+                Err((name.clone(), format!("{name} is {}; it must be {expected}", shown(value).escape_debug())))
+            };
+            match (name.as_str(), from_json(value)) {
+                ("delta", Value::Number(delta)) => settings.delta = Some(delta),
+                ("epsilon", Value::Number(epsilon)) => settings.epsilon = epsilon,
+                ("margin", Value::Number(margin)) => settings.margin = margin,
+                ("sampled_edges", Value::Number(step)) => settings.sampled_edges = (step != 0.0).then_some(step),
+                ("samples", Value::Number(count)) if count.fract() == 0.0 && count >= 1.0 => {
+                    settings.samples = Some(count as u64)
+                }
+                ("time_limit", Value::Number(seconds)) => settings.time_limit = Some(seconds),
+                ("memory_limit", Value::Number(megabytes)) => settings.memory_limit = megabytes,
+                ("shorten", Value::Flag(shorten)) => settings.shorten = shorten,
+                ("shorten", _) => return wrong("true or false"),
+                ("samples", _) => return wrong("a whole number, at least 1"),
+                (name, _) if SETTINGS.contains(&name) => return wrong("a number"),
+                (name, value) => settings.values.set(name, value),
+            }
+        }
+        Ok(())
+    }
+
+    /// The planner, the sampler, and those of its parameters that are `wanted`.
+    pub(super) fn label(&self, wanted: impl Fn(&str) -> bool) -> String {
+        let parameters = self.parameters.iter().filter(|(name, _)| wanted(name));
+        let parameters = parameters.map(|(name, value)| {
+            format!(
+                ", {name} {}",
+                value.as_f64().filter(|number| number.fract() != 0.0).map_or_else(|| shown(value), short)
+            )
+        });
+        format!("{}, {}{}", self.planner, self.sampler, parameters.collect::<String>()).replace(char::is_control, " ")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Status {
+    Solved,
+    Infeasible,
+    NotFound,
+    Refuted,
+    /// The planner refused the trial, panicked, crashed or hung.
+    Failed,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 5] = [Self::Solved, Self::Infeasible, Self::NotFound, Self::Refuted, Self::Failed];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["solved", "infeasible", "not_found", "refuted", "failed"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(super) trial: Trial,
+    pub(crate) status: Status,
+    pub(super) reason: Option<String>,
+    /// What went wrong, if the trial failed or its path was refuted.
+    pub(crate) message: Option<String>,
+    pub(super) plan_seconds: Option<f64>,
+    pub(super) length: Option<f64>,
+    pub(super) lower_bound: Option<f64>,
+    pub(super) certified: bool,
+    pub(super) delta: Option<f64>,
+    pub(super) min_clearance: Option<f64>,
+    pub(super) stats: BTreeMap<String, f64>,
+}
+
+impl Record {
+    pub(super) fn failed(trial: Trial, message: String) -> Self {
+        let (reason, plan_seconds, length, lower_bound, certified, delta, min_clearance, stats) = Default::default();
+        let (status, message) = (Status::Failed, Some(message));
+        Self {
+            trial,
+            status,
+            reason,
+            message,
+            plan_seconds,
+            length,
+            lower_bound,
+            certified,
+            delta,
+            min_clearance,
+            stats,
+        }
+    }
+
+    pub(super) fn of(trial: Trial, plan: &Plan) -> Self {
+        let (solution, finite) = (plan.solution(), |value: f64| Some(value).filter(|value| value.is_finite()));
+        let status =
+            Status::ALL.into_iter().find(|status| status.name() == json::status(plan)).unwrap_or(Status::Failed);
+        Self {
+            trial,
+            status,
+            reason: json::reason(plan).map(str::to_owned),
+            message: (status == Status::Refuted).then(|| verdict::sentences(plan).join(" ")),
+            plan_seconds: Some(solution.seconds),
+            length: solution.length.and_then(finite),
+            lower_bound: finite(solution.lower_bound),
+            certified: solution.is_certified(),
+            delta: finite(solution.delta),
+            min_clearance: plan.playback().and_then(|playback| finite(playback.smallest_gap.distance)),
+            stats: solution.stats.iter().filter_map(|(name, &value)| Some((name.clone(), finite(value)?))).collect(),
+        }
+    }
+
+    /// The free samples that the planner had, if it says.
+    pub(super) fn samples(&self) -> Option<f64> {
+        self.stats.get("samples").copied().filter(|&count| count > 0.0)
+    }
+}

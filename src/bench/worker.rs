@@ -1,0 +1,56 @@
+//! A worker process. It takes trials on standard input and answers on standard output, so that whatever a planner does to it, the run goes on.
+
+use std::io::Write;
+use std::path::Path;
+
+use bevy_app::App;
+
+use super::suite::{open_world, settings_for};
+use super::trial::{Record, Trial};
+use crate::{Error, Plan, Scenario, sim};
+
+/// Marks an answer, among whatever a plugin may print.
+pub(super) const MARK: &str = "\u{1e}clearway result ";
+
+/// Runs trials, whose worlds are in `folder`, until standard input ends.
+pub(crate) fn serve(app: &mut App, folder: &Path) -> Result<(), Error> {
+    let (orders, inbox) = crossbeam::channel::unbounded();
+    std::thread::spawn(move || {
+        std::io::stdin().lines().map_while(Result::ok).for_each(|line| drop(orders.send(line)));
+        // The run is over or has been killed, so a trial that is under way is of no use.
+        std::process::exit(0);
+    });
+    let mut last = None;
+    for line in inbox {
+        let trial: Trial =
+            serde_json::from_str(&line).map_err(|error| Error::Input(format!("this is not a trial: {error}")))?;
+        let record = match run(app, folder, &trial, &mut last) {
+            Ok(plan) => Record::of(trial, &plan),
+            Err(error) => Record::failed(trial, error.to_string()),
+        };
+        let answer = serde_json::to_string(&record).map_err(|error| Error::Internal(error.to_string()))?;
+        writeln!(std::io::stdout(), "\n{MARK}{answer}").map_err(|error| Error::File(error.to_string()))?;
+    }
+    Ok(())
+}
+
+/// `last` is the world of the trial before, with its digest.
+fn run(
+    app: &mut App,
+    folder: &Path,
+    trial: &Trial,
+    last: &mut Option<(String, (Scenario, String))>,
+) -> Result<Plan, Error> {
+    let (_, (world, digest)) = match last.take().filter(|(name, _)| *name == trial.world) {
+        Some(known) => last.insert(known),
+        None => last.insert((trial.world.clone(), open_world(folder, &trial.world)?)),
+    };
+    if *digest != trial.digest {
+        return Err(Error::Input("the world was changed during the run; run the suite again".to_owned()));
+    }
+    let mut world = world.clone();
+    world.settings =
+        settings_for(&world, &trial.planner, Some(&trial.sampler), (app.world().resource(), app.world().resource()));
+    trial.apply(&mut world.settings).map_err(|(_, message)| Error::Settings(message))?;
+    sim::plan_in(app, &world, |_| {})
+}
