@@ -29,6 +29,12 @@
 //! | keep a roadmap for many queries | [`planning::Roadmap`] |
 //! | watch and edit in a window | `dashboard::View`, with the default feature `dashboard` |
 //! | plan without blocking | [`sim`] |
+//! | plan for arms, or a point in any dimension | [`scenario::ArmWorld`], [`scenario::PointWorld`] |
+//! | plan for a rigid body, a chain, a car, a double integrator or a task | [`Scenario::from_ron`] |
+//!
+//! Data goes one way. A [`Scenario`] gives a [`planning::Problem`]; a planner and a sampler make a [`planning::Solution`] of
+//! that; its path is timed as a [`sim::Trajectory`] and checked in a [`sim::Playback`]; and a [`Plan`] holds all three.
+//! The manual, in the repository's `docs` folder, has the file formats and the command line.
 
 #![cfg_attr(
     not(feature = "dashboard"),

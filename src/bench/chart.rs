@@ -41,20 +41,22 @@ impl Axis {
     }
 
     fn ticks(&self) -> Vec<f64> {
-        let [low, high] = self.range;
-        if !self.is_logarithmic {
-            let step = round_step((high - low) / 3.5);
-            return (0..20)
+        let even = |[low, high]: [f64; 2]| {
+            let step = round_step((high - low) / 3.0);
+            (0..20)
                 .map(|tick| ((low / step).ceil() + f64::from(tick)) * step)
                 .take_while(|&tick| tick <= high)
-                .collect();
+                .collect()
+        };
+        let [low, high] = self.range;
+        if !self.is_logarithmic {
+            return even(self.range);
         }
-        let factors: &[f64] = if high - low < 2.2 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        let factors: &[f64] = if high - low < 3.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let decades = (low.floor() as i32..=high as i32 + 1).step_by(1 + (high - low) as usize / 8);
-        decades
-            .flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)))
-            .filter(|tick| (low..=high).contains(&tick.log10()))
-            .collect()
+        let ticks = decades.flat_map(|decade| factors.iter().map(move |factor| factor * 10f64.powi(decade)));
+        let ticks: Vec<f64> = ticks.filter(|tick| (low..=high).contains(&tick.log10())).collect();
+        if ticks.len() < 3 && high - low < 0.7 { even(self.range.map(|end| 10f64.powf(end))) } else { ticks }
     }
 }
 
@@ -84,10 +86,13 @@ fn across(axis: &Axis, name: &str, [top, bottom]: [f64; 2]) -> String {
         + &text(axis.places[0].midpoint(axis.places[1]), bottom + 34.0, "middle", name)
 }
 
+/// How each plot begins.
+pub(super) const OPENING: &str = r#"<svg class="clearway-plot" xmlns="http://www.w3.org/2000/svg""#;
+
 fn framed(title: &str, height: f64, body: &str) -> String {
     let title = escape(title);
     format!(
-        r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Ubuntu, Helvetica, Arial, sans-serif" font-size="12" fill="#3a4352"><title>{title}</title><rect width="100%" height="100%" fill="#fff"/><text x="14" y="24" font-size="14" font-weight="bold" fill="#1c2330">{title}</text>{body}</svg>"##
+        r##"{OPENING} width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Ubuntu, Helvetica, Arial, sans-serif" font-size="12" fill="#3a4352"><title>{title}</title><rect width="100%" height="100%" fill="#fff"/><text x="14" y="24" font-size="14" font-weight="bold" fill="#1c2330">{title}</text>{body}</svg>"##
     )
 }
 
@@ -150,7 +155,12 @@ impl Curves<'_> {
             };
             let [low, high] =
                 [0, 1].map(|end| line(&|estimate| estimate.interval.map_or(estimate.value, |ends| ends[end])));
-            let band: Vec<String> = low.into_iter().chain(high.into_iter().rev()).collect();
+            // Many bands would hide the curves.
+            let band: Vec<String> = low
+                .into_iter()
+                .chain(high.into_iter().rev())
+                .filter(|_| self.curves.len() <= ROBOT_COLOURS.len())
+                .collect();
             let _ = write!(
                 body,
                 r#"<g><title>{}</title><polygon points="{}" fill="{}" opacity="0.11"/><polyline points="{}" {}/>"#,

@@ -32,13 +32,15 @@ fn distribution(setup: &Setup, amount: impl Fn(&Record) -> Option<f64>) -> Vec<(
 pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
     let plot = |what: &str, across, are_shares, are_steps, points: &dyn Fn(&Series) -> Vec<(f64, Estimate)>| {
         // A planner that does not count its samples would look as if it never solved anything.
-        let is_shown = |series: &Series| across == "seconds" || series.by_samples().next().is_some();
+        let is_shown = |series: &Series| {
+            across == "seconds" && series.setups.iter().any(Setup::has_run) || series.by_samples().next().is_some()
+        };
         let curves = world
             .series
             .iter()
             .map(|series| is_shown(series).then(|| (series.label.as_str(), points(series))))
             .collect();
-        Curves { title: format!("{}: {what}", printable(&world.stem)), across, are_shares, are_steps, curves }.svg()
+        Curves { title: format!("{}: {what}", printable(&world.name)), across, are_shares, are_steps, curves }.svg()
     };
     let of_last = |series: &Series, amount: fn(&Record) -> Option<f64>| {
         series.setups.last().map(|setup| distribution(setup, amount)).unwrap_or_default()
@@ -61,7 +63,7 @@ pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
             plot("solved within a number of samples", "samples", true, true, &|series| {
                 of_last(series, Record::samples)
             }),
-            intervals(&format!("{}: median length", printable(&world.stem)), "length", &rows),
+            intervals(&format!("{}: median length", printable(&world.name)), "length", &rows),
         ]
     };
     [("time", by_time), ("samples", by_samples), ("length", lengths)]
@@ -124,7 +126,7 @@ fn section(world: &World) -> String {
         [
             escape(&setup.label),
             setup.records.len().to_string(),
-            figure(Some(setup.success()), percent),
+            figure(setup.has_run().then(|| setup.success()), percent),
             figure(setup.seconds(), duration),
             figure(setup.length(), short),
             setup.samples().map_or("–".to_owned(), |samples| grouped(samples.round())),
@@ -161,7 +163,7 @@ fn section(world: &World) -> String {
 }
 
 pub(super) fn page(results: &Results, worlds: &[World]) -> String {
-    let title = escape(&printable(results.headers.last().map_or("Results", |header| &header.suite)));
+    let title = escape(&printable(&results.name));
     let machines = results
         .headers
         .iter()

@@ -11,13 +11,15 @@ mod table;
 mod trial;
 mod worker;
 
+use std::fs;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) use pool::{Pool, Summons};
 pub(crate) use results::{Log, Results, Shard};
 pub(crate) use suite::Suite;
 pub(crate) use trial::Status;
-pub(crate) use worker::serve;
+pub(crate) use worker::{WORLD_CHANGED, serve};
 
 use crate::{Error, file};
 
@@ -26,6 +28,8 @@ pub(crate) fn write_reports(results: &Results, folder: &Path) -> Result<PathBuf,
     let worlds = statistics::by_world(&results.records);
     let [plots, logs] = ["plots", "ompl"].map(|name| folder.join(name));
     [&plots, &logs].into_iter().try_for_each(|inner| results::make_folder(inner))?;
+    remove_own_files(&plots, chart::OPENING);
+    remove_own_files(&logs, ompl::OPENING);
     file::write(&folder.join("results.csv"), |out| table::write(&results.records, out))?;
     for world in &worlds {
         file::write(&logs.join(format!("{}.log", world.stem)), |out| ompl::write(results, world, out))?;
@@ -35,4 +39,17 @@ pub(crate) fn write_reports(results: &Results, folder: &Path) -> Result<PathBuf,
     }
     let report = folder.join("report.html");
     file::write_text(&report, &html::page(results, &worlds), true).map(|()| report)
+}
+
+/// Removes what an earlier report wrote in `folder`, since it may be of worlds that this one lacks. Those files begin with `opening`.
+fn remove_own_files(folder: &Path, opening: &str) {
+    for path in
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).filter(|path| path.is_file())
+    {
+        let mut first = vec![0; opening.len()];
+        if fs::File::open(&path).and_then(|mut file| file.read_exact(&mut first)).is_ok() && first == opening.as_bytes()
+        {
+            let _ = fs::remove_file(path);
+        }
+    }
 }

@@ -7,6 +7,7 @@ use super::statistics::World;
 use super::trial::{Record, Status, shown};
 use crate::planning::Settings;
 
+pub(super) const OPENING: &str = "Clearway version ";
 const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecognized goal type|Timeout|Approximate solution|Exact solution|Crash|Abort|Infeasible";
 const PROPERTIES: [&str; 10] = [
     "time REAL",
@@ -52,12 +53,7 @@ pub(super) fn write(results: &Results, world: &World, out: &mut impl Write) -> i
     let most = |name: &str| world.setups().filter_map(|setup| setup.trial().number(name)).reduce(f64::max);
     let seconds: f64 = world.setups().flat_map(|setup| &setup.records).filter_map(|record| record.plan_seconds).sum();
     let word = |text: &str| (if text.trim().is_empty() { "unknown" } else { text }).replace(char::is_whitespace, "_");
-    writeln!(
-        out,
-        "Clearway version {}\nExperiment {}\n0 experiment properties",
-        word(&header.clearway),
-        word(&world.stem)
-    )?;
+    writeln!(out, "{OPENING}{}\nExperiment {}\n0 experiment properties", word(&header.clearway), word(&world.stem))?;
     writeln!(
         out,
         "Running on {}\nStarting at {}",
@@ -67,7 +63,7 @@ pub(super) fn write(results: &Results, world: &World, out: &mut impl Write) -> i
     writeln!(
         out,
         "<<<|\nSuite: {}\nWorld: {}\n|>>>\n<<<|\nProcessor: {}\n|>>>",
-        line(&header.suite),
+        line(&results.name),
         line(&world.name),
         line(&header.processor)
     )?;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::{Duration, Instant, SystemTime};
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Suite;
 use super::trial::{Record, Status, Trial};
 use crate::Error;
-use crate::file::{self, cannot_write};
+use crate::file::cannot_write;
 
 const VERSION: u64 = 1;
 const WHOLE: &str = "results.jsonl";
@@ -93,11 +93,15 @@ impl Header {
 
 #[derive(Default)]
 pub(crate) struct Results {
+    /// The suite's.
+    pub(super) name: String,
     pub(super) headers: Vec<Header>,
     /// One for each trial. A later one takes the place of an earlier.
     pub(crate) records: Vec<Record>,
+    /// For each record, the header of its run.
+    runs: Vec<usize>,
     places: HashMap<String, usize>,
-    /// The shards that there are files for.
+    /// The shards that there are files for, the one that was written to last at the end.
     shards: Vec<Shard>,
 }
 
@@ -116,7 +120,9 @@ impl Results {
     pub(crate) fn gather(folder: &Path) -> Result<Self, Error> {
         let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut results = Self { shards: files.filter_map(|path| Shard::of_file(&path)).collect(), ..Self::default() };
-        results.shards.sort();
+        results.shards.sort_by_cached_key(|shard| {
+            (fs::metadata(folder.join(shard.file_name())).and_then(|file| file.modified()).ok(), *shard)
+        });
         let paths: Vec<PathBuf> = results.shards.iter().map(|shard| folder.join(shard.file_name())).collect();
         for path in paths.into_iter().chain(Some(folder.join(WHOLE)).filter(|whole| whole.exists())) {
             results.read(&path)?;
@@ -124,13 +130,30 @@ impl Results {
         Ok(results)
     }
 
-    pub(crate) fn add(&mut self, record: Record) {
+    /// The index of a run's header, which is added if it is new.
+    fn run_of(&mut self, header: &Header) -> usize {
+        self.name.clone_from(&header.suite);
+        self.headers.iter().position(|known| known == header).unwrap_or_else(|| {
+            self.headers.push(header.clone());
+            self.headers.len() - 1
+        })
+    }
+
+    /// A release other than this one that some of the results are from.
+    pub(crate) fn other_release(&self) -> Option<&str> {
+        self.headers.iter().map(|header| header.clearway.as_str()).find(|&release| release != env!("CARGO_PKG_VERSION"))
+    }
+
+    fn add(&mut self, record: Record, run: usize) {
         let place = *self.places.entry(record.trial.key()).or_insert(self.records.len());
         match self.records.get_mut(place) {
             // A trial that failed may have been run again, into any of the files.
             Some(known) if record.status == Status::Failed && known.status != Status::Failed => {}
-            Some(known) => *known = record,
-            None => self.records.push(record),
+            Some(known) => (*known, self.runs[place]) = (record, run),
+            None => {
+                self.records.push(record);
+                self.runs.push(run);
+            }
         }
     }
 
@@ -142,31 +165,35 @@ impl Results {
         }
 
         let unreadable = |error| Error::File(format!("cannot read {}: {error}", path.display()));
-        let (mut reader, mut line, mut whole, mut has_header) =
-            (BufReader::new(File::open(path).map_err(unreadable)?), Vec::new(), 0, false);
+        let (mut reader, mut line, mut whole, mut run) =
+            (BufReader::new(File::open(path).map_err(unreadable)?), Vec::new(), 0, None);
         for number in 1.. {
             line.clear();
             if reader.read_until(b'\n', &mut line).map_err(unreadable)? == 0 {
                 break;
             }
             let bad = |fault: &str| Error::Input(format!("{}:{number}: {fault}", path.display()));
-            let read = serde_json::from_slice(&line).and_then(|Versioned { version }| match version {
-                Some(VERSION) => serde_json::from_slice(&line).map(|header| {
-                    self.headers.extend(Some(header).filter(|header| !self.headers.contains(header)));
-                    has_header = true;
+            // An editor may have added a byte-order mark.
+            let (length, line) = (line.len() as u64, line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line));
+            let is_cut_off = !line.contains(&b'\n')
+                && !line.contains(&b'\r')
+                && (run.is_some() || line.iter().zip(br#"{"version":1,"suite""#).all(|(a, b)| a == b || *a == 0));
+            let read = serde_json::from_slice(line).and_then(|Versioned { version }| match version {
+                Some(VERSION) => serde_json::from_slice(line).map(|header| {
+                    run = Some(self.run_of(&header));
                     None
                 }),
                 Some(other) => Ok(Some(format!(
                     "these results have version {other}, and this Clearway reads version {VERSION}; install a newer one"
                 ))),
-                None if !has_header => Ok(Some(
+                None if run.is_none() => Ok(Some(
                     "this is not a file of results, which begins with a line that has its `version`".to_owned(),
                 )),
-                None => serde_json::from_slice(&line).map(|record| self.add(record)).map(|()| None),
+                None => serde_json::from_slice(line).map(|record| self.add(record, run.unwrap_or(0))).map(|()| None),
             });
             match read {
                 Ok(Some(fault)) => return Err(bad(&fault)),
-                Err(_) if !line.ends_with(b"\n") && (has_header || line.starts_with(b"{") || line[0] == 0) => break,
+                Err(_) if is_cut_off => break,
                 Err(error) if !line.trim_ascii().is_empty() => {
                     let cause = error.to_string();
                     let cause = cause.rsplit_once(" at line").map_or(&*cause, |(cause, _)| cause);
@@ -174,7 +201,7 @@ impl Results {
                         "this line is not a result ({cause}); delete it, and its trial is run again"
                     )));
                 }
-                _ => whole += line.len() as u64,
+                _ => whole += length,
             }
         }
         Ok(whole)
@@ -206,7 +233,7 @@ impl Results {
     pub(crate) fn of_suite(&self, suite: &Suite, shard: Option<Shard>) -> Self {
         let own = suite.trials.iter().enumerate().filter(|&(index, _)| shard.is_none_or(|shard| shard.has(index)));
         let records = own.filter_map(|(_, trial)| self.of(trial).cloned()).collect();
-        Self { headers: self.headers.clone(), records, places: HashMap::new(), shards: Vec::new() }
+        Self { name: suite.name.clone(), headers: self.headers.clone(), records, ..Self::default() }
     }
 
     /// For the last way in which the suite was cut: the number of shards, and those that lack results, each with whether it has begun.
@@ -219,13 +246,7 @@ impl Results {
             .filter(|(_, trial)| self.of(trial).is_none())
             .map(|(index, _)| index % of + 1);
         let numbers: std::collections::BTreeSet<usize> = lacking.collect();
-        Some((
-            of,
-            numbers
-                .into_iter()
-                .map(|number| (number, self.shards.binary_search(&Shard { of, number }).is_ok()))
-                .collect(),
-        ))
+        Some((of, numbers.into_iter().map(|number| (number, self.shards.contains(&Shard { of, number }))).collect()))
     }
 }
 
@@ -233,8 +254,11 @@ impl Results {
 pub(crate) struct Log {
     path: PathBuf,
     file: File,
-    /// It is written before the first record.
-    header: Option<Header>,
+    /// What the file held when it was opened.
+    held: Results,
+    /// This run's, and the one that was last written.
+    header: Header,
+    written: Option<Header>,
     synced: Instant,
 }
 
@@ -256,7 +280,8 @@ impl Log {
                 "another run is adding to it; wait for that, or give another --out or --shard",
             ));
         }
-        let whole = Results::default().read(&path)?;
+        let mut held = Results::default();
+        let whole = held.read(&path)?;
         let mend = |file: &mut File| {
             let mut last = [b'\n'];
             file.set_len(whole)?;
@@ -266,27 +291,37 @@ impl Log {
             if last == [b'\n'] { Ok(()) } else { file.write_all(b"\n") }
         };
         mend(&mut file).map_err(|error| cannot_write(&path, error))?;
-        Ok(Self { path, file, header: Some(Header::new(suite, jobs)), synced: Instant::now() })
+        Ok(Self { path, file, held, header: Header::new(suite, jobs), written: None, synced: Instant::now() })
     }
 
     /// Adds `record` to the file and to `results`.
     pub(crate) fn append(&mut self, record: Record, results: &mut Results) -> Result<(), Error> {
-        let header = self.header.take();
-        let lines = header.iter().map(line_of).chain([line_of(&record)]).collect::<String>();
-        results.headers.extend(header);
-        results.add(record);
-        self.file.write_all(lines.as_bytes()).map_err(|error| cannot_write(&self.path, error))?;
+        let run = results.run_of(&self.header);
+        self.write(&results.headers[run], &record).map(|()| results.add(record, run))
+    }
+
+    /// Adds those of `results` that the file lacks, each under the header of its own run.
+    pub(crate) fn adopt(&mut self, results: &Results) -> Result<(), Error> {
+        let held = std::mem::take(&mut self.held);
+        let mut lacking =
+            results.records.iter().zip(&results.runs).filter(|(record, _)| held.of(&record.trial) != Some(record));
+        lacking.try_for_each(|(record, &run)| self.write(&results.headers[run], record))
+    }
+
+    fn write(&mut self, header: &Header, record: &Record) -> Result<(), Error> {
+        let heading = if self.written.as_ref() == Some(header) {
+            String::new()
+        } else {
+            line_of(self.written.insert(header.clone()))
+        };
+        self.file
+            .write_all((heading + &line_of(record)).as_bytes())
+            .map_err(|error| cannot_write(&self.path, error))?;
         if self.synced.elapsed() > SYNC_EVERY {
             self.synced = Instant::now();
             self.file.sync_data().map_err(|error| cannot_write(&self.path, error))?;
         }
         Ok(())
-    }
-
-    /// Replaces the file with one that has all of `results`.
-    pub(crate) fn replace(self, results: &Results) -> Result<(), Error> {
-        let mut lines = results.headers.iter().map(line_of).chain(results.records.iter().map(line_of));
-        file::write(&self.path, |out| lines.try_for_each(|line| out.write_all(line.as_bytes())))
     }
 }
 

@@ -55,6 +55,11 @@ impl Setup<'_> {
         self.records.iter().copied().filter(move |record| record.status == status)
     }
 
+    /// Whether any trial of it ran at all.
+    pub(super) fn has_run(&self) -> bool {
+        self.records.iter().any(|record| record.status != Status::Failed)
+    }
+
     pub(super) fn success(&self) -> Estimate {
         share(self.with(Status::Solved).count(), self.records.len())
     }
@@ -80,9 +85,17 @@ pub(super) struct Series<'a> {
 }
 
 impl Series<'_> {
-    /// Each setup at the free samples that it had. A finite set's count includes those that are not free, so it would not do.
+    /// Each setup at the most samples that a trial of it had. A finite set's count includes those that are not free, so it would not do.
     pub(super) fn by_samples(&self) -> impl DoubleEndedIterator<Item = (f64, &Setup<'_>)> {
-        self.setups.iter().filter_map(|setup| Some((setup.samples().or(setup.trial().number("samples"))?, setup)))
+        self.setups.iter().filter(|setup| setup.has_run()).filter_map(|setup| {
+            // Two trees stop when they meet, short of what they were allowed.
+            let had = setup
+                .records
+                .iter()
+                .filter(|record| record.trial.planner != "rrt-connect")
+                .filter_map(|record| record.samples());
+            Some((had.reduce(f64::max).or(setup.trial().number("samples")).or(setup.samples())?, setup))
+        })
     }
 
     /// The fewest samples from which nine trials in ten are solved at every count.
@@ -121,10 +134,11 @@ fn grouped<'a>(records: impl IntoIterator<Item = &'a Record>, key: impl Fn(&Tria
 }
 
 pub(super) fn by_world(records: &[Record]) -> Vec<World<'_>> {
-    let (mut names, mut stems) = (HashSet::default(), HashSet::default());
+    let (versions, mut stems): (HashSet<_>, HashSet<String>) =
+        (records.iter().map(|record| (&record.trial.world, &record.trial.digest)).collect(), HashSet::default());
     let unseeded = |trial: &Trial| Trial { seed: 0, ..trial.clone() };
     let mut world = |first: &Trial| {
-        let name = if names.insert(first.world.clone()) {
+        let name = if versions.iter().filter(|version| *version.0 == first.world).count() == 1 {
             first.world.clone()
         } else {
             format!("{} (version {:.8})", first.world, first.digest)

@@ -1,6 +1,6 @@
 //! The RON form of a suite, version 1, and the trials that it stands for.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use foldhash::HashSet;
@@ -16,7 +16,7 @@ use crate::text::printable;
 use crate::{Error, Scenario};
 
 const VERSION: u64 = 1;
-const MOST_TRIALS: usize = 2_000_000;
+const MOST_TRIALS: usize = 500_000;
 const MOST_FAULTS: usize = 20;
 /// The seconds for a trial, if neither the suite nor its world gives a limit.
 const USUAL_TIME_LIMIT: f64 = 10.0;
@@ -96,7 +96,7 @@ pub(super) fn settings_for(
 ) -> Settings {
     let mut settings =
         Settings { planner: planner.to_lowercase(), sampler: sampler.map(str::to_owned), ..world.settings.clone() };
-    settings.sampler = Some(planners.sampler_for(&settings).to_lowercase());
+    settings.sampler = Some(planners.sampler_in(world, &settings).to_lowercase());
     drop_unused_values(&mut settings, &world.settings, planners, samplers);
     settings
 }
@@ -149,7 +149,10 @@ impl Suite {
         }
         for (place, name, known) in std::mem::take(&mut reader.unused) {
             if let Some(known) = known.filter(|known| !known.is_empty()) {
-                let hint = suggestion(&name, known.into_iter().collect::<std::collections::BTreeSet<_>>());
+                let hint = match name.as_str() {
+                    "seed" | "seeds" => "give the suite's own field `seeds`".to_owned(),
+                    _ => suggestion(&name, known.into_iter().collect::<BTreeSet<_>>()),
+                };
                 reader.blame(
                     &place,
                     format!("none of these planners and samplers has a parameter `{}`; {hint}", printable(&name)),
@@ -214,6 +217,11 @@ impl Reader<'_> {
             if values.is_empty() {
                 self.blame(&place, format!("`{}` has no values; give at least one", printable(&name)));
             }
+            if name == "time_limit" && group.time_limit.is_some()
+                || name == "memory_limit" && group.memory_limit.is_some()
+            {
+                self.blame(&place, format!("`{name}` is given twice; remove one"));
+            }
             self.unused.push((place.clone(), name.clone(), Some(Vec::new())));
             product.parameters.insert(name, (values.into_iter().map(|value| to_json(&value.into())).collect(), place));
         }
@@ -270,7 +278,13 @@ impl Reader<'_> {
         [at_world, at_planner, at_sampler]: [&Vec<Key>; 3],
     ) {
         let ((planners, samplers), seeds) = (self.registry, product.seeds.unwrap_or(1));
-        let known: Vec<&str> = parameter_names(settings, planners, samplers).into_iter().chain(SETTINGS).collect();
+        let is_of_use = |name: &&str| match *name {
+            "samples" => first.planner != "auto" || !first.sampler.starts_with("lattice-"),
+            "sampled_edges" => self.worlds[&first.world].as_ref().is_some_and(|(world, _)| world.arm_world().is_some()),
+            _ => true,
+        };
+        let known: Vec<&str> =
+            parameter_names(settings, planners, samplers).into_iter().chain(SETTINGS).filter(is_of_use).collect();
         let mut trials = vec![first];
         for (name, (values, place)) in &product.parameters {
             let is_used = known.contains(&name.as_str());

@@ -22,7 +22,7 @@ pub(super) fn write(records: &[Record], out: &mut impl Write) -> io::Result<()> 
     let stats: BTreeSet<&String> = records.iter().flat_map(|record| record.stats.keys()).collect();
     let mut row =
         |cells: Vec<String>| writeln!(out, "{}", cells.iter().map(|text| cell(text)).collect::<Vec<_>>().join(","));
-    let fixed = "world planner sampler seed status reason plan_seconds length lower_bound certified delta min_clearance message";
+    let fixed = "world planner sampler seed status reason plan_seconds length lower_bound certified delta min_clearance message digest";
     let own =
         parameters.iter().map(|name| format!("set_{name}")).chain(stats.iter().map(|name| format!("stat_{name}")));
     row(fixed.split(' ').map(str::to_owned).chain(own).collect())?;
@@ -43,6 +43,7 @@ pub(super) fn write(records: &[Record], out: &mut impl Write) -> io::Result<()> 
             number(record.delta),
             number(record.min_clearance),
             record.message.clone().unwrap_or_default(),
+            trial.digest.clone(),
         ];
         let set = parameters.iter().map(|&name| trial.parameters.get(name).map(shown).unwrap_or_default());
         row(fixed

@@ -8,7 +8,6 @@ use crate::Plan;
 use crate::parameters::Value;
 use crate::planning::Settings;
 use crate::report::{json, verdict};
-use crate::text::short;
 
 /// The fields of [`Settings`] that a suite sets as it does a planner's parameters.
 pub(super) const SETTINGS: [&str; 8] =
@@ -92,12 +91,7 @@ impl Trial {
     /// The planner, the sampler, and those of its parameters that are `wanted`.
     pub(super) fn label(&self, wanted: impl Fn(&str) -> bool) -> String {
         let parameters = self.parameters.iter().filter(|(name, _)| wanted(name));
-        let parameters = parameters.map(|(name, value)| {
-            format!(
-                ", {name} {}",
-                value.as_f64().filter(|number| number.fract() != 0.0).map_or_else(|| shown(value), short)
-            )
-        });
+        let parameters = parameters.map(|(name, value)| format!(", {name} {}", shown(value)));
         format!("{}, {}{}", self.planner, self.sampler, parameters.collect::<String>()).replace(char::is_control, " ")
     }
 }

@@ -12,6 +12,10 @@ use crate::{Error, Plan, Scenario, sim};
 /// Marks an answer, among whatever a plugin may print.
 pub(super) const MARK: &str = "\u{1e}clearway result ";
 
+/// This ends the run, and is not kept as a result.
+pub(crate) const WORLD_CHANGED: &str =
+    "a world was changed during the run; the same command goes on with it as it now is";
+
 /// Runs trials, whose worlds are in `folder`, until standard input ends.
 pub(crate) fn serve(app: &mut App, folder: &Path) -> Result<(), Error> {
     let (orders, inbox) = crossbeam::channel::unbounded();
@@ -46,7 +50,7 @@ fn run(
         None => last.insert((trial.world.clone(), open_world(folder, &trial.world)?)),
     };
     if *digest != trial.digest {
-        return Err(Error::Input("the world was changed during the run; run the suite again".to_owned()));
+        return Err(Error::Input(WORLD_CHANGED.to_owned()));
     }
     let mut world = world.clone();
     world.settings =

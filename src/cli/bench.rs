@@ -54,8 +54,12 @@ impl BenchArguments {
                 return Err(Error::Input(format!("{} {fault}; give its suite instead", self.suite.display())));
             }
             print(&tally(&results))?;
-            return report(&results, self.out.as_deref().or(self.suite.parent()).unwrap_or(Path::new("")))
-                .map(|()| SUCCESS);
+            // Only a whole run's reports belong beside it.
+            let beside = match self.suite.file_stem().is_some_and(|stem| stem == "results") {
+                true => self.suite.with_file_name(""),
+                false => self.suite.with_extension(""),
+            };
+            return report(&results, self.out.as_ref().unwrap_or(&beside)).map(|()| exit_code(&results));
         }
         let suite = Suite::open(&self.suite, app.world().resource(), app.world().resource())?;
         let usual = || format!("{}-results", self.suite.file_stem().unwrap_or_default().to_string_lossy()).into();
@@ -68,14 +72,7 @@ impl BenchArguments {
             None if !results.records.is_empty() => report(&results, &folder)?,
             _ => {}
         }
-        let is_refuted = results.records.iter().any(|record| record.status == Status::Refuted);
-        Ok(if left > 0 {
-            NOT_FOUND
-        } else if is_refuted {
-            FAILURE
-        } else {
-            SUCCESS
-        })
+        Ok(if left > 0 { NOT_FOUND } else { exit_code(&results) })
     }
 
     /// Runs the trials that have no result yet. Returns all the results, and how many trials are still left.
@@ -84,6 +81,12 @@ impl BenchArguments {
             .jobs
             .map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), |jobs| jobs.get().into());
         let (mut log, mut results) = (Log::open(folder, suite, self.shard, jobs)?, Results::gather(folder)?);
+        if self.shard.is_none() {
+            log.adopt(&results)?;
+        }
+        if let Some(release) = results.other_release() {
+            print(&format!("Some of the results so far are from Clearway {}.", printable(release)))?;
+        }
         let (total, trials) = results.left(suite, self.shard, self.retry_failed);
         let part = self.shard.map(|shard| format!(" in shard {}", shard.number)).unwrap_or_default();
         let (heading, done) =
@@ -113,6 +116,13 @@ impl BenchArguments {
         bar.enable_steady_tick(Duration::from_millis(500));
         let (mut ran, mut failed) = (0, 0);
         Pool { summons, jobs, grace: GRACE, stop: terminal::interruption() }.run(suite, &trials, |record| {
+            match &record.message {
+                Some(message) if message == bench::WORLD_CHANGED => return Err(Error::Input(message.clone())),
+                Some(message) if failed == 0 => {
+                    bar.println(format!("A trial went wrong: {}", message.replace(char::is_control, " ")))
+                }
+                _ => {}
+            }
             (ran, failed) = (ran + 1, failed + usize::from(record.status == Status::Failed));
             bar.set_message(if failed > 0 { format!("{failed} failed") } else { String::new() });
             bar.inc(1);
@@ -137,8 +147,8 @@ fn merge(suite: &Suite, folder: &Path) -> Result<(Results, usize), Error> {
             folder.display()
         )));
     };
-    let (log, results) = (Log::open(folder, suite, None, 0)?, Results::gather(folder)?);
-    log.replace(&results)?;
+    let (mut log, results) = (Log::open(folder, suite, None, 0)?, Results::gather(folder)?);
+    log.adopt(&results)?;
     let left = results.left(suite, None, false).1.len();
     print(&format!(
         "{}: {} of {} in {}.",
@@ -160,6 +170,12 @@ fn merge(suite: &Suite, folder: &Path) -> Result<(Results, usize), Error> {
     Ok((results, left))
 }
 
+/// A trial that fails is a result like any other, unless they all do.
+fn exit_code(results: &Results) -> u8 {
+    let count = |status: Status| results.records.iter().filter(|record| record.status == status).count();
+    if count(Status::Refuted) > 0 || count(Status::Failed) == results.records.len().max(1) { FAILURE } else { SUCCESS }
+}
+
 /// How many trials ended in each way, and why the first to go wrong did.
 fn tally(results: &Results) -> String {
     let counts =
@@ -173,7 +189,12 @@ fn tally(results: &Results) -> String {
     counts
         + "."
         + &message
-            .map(|message| format!(" The first to go wrong: {}", message.replace(char::is_control, " ")))
+            .map(|message| {
+                format!(
+                    " The first to go wrong: {}\n--retry-failed runs the failed trials again.",
+                    message.replace(char::is_control, " ")
+                )
+            })
             .unwrap_or_default()
 }
 

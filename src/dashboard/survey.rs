@@ -32,7 +32,7 @@ impl Survey {
     fn of(world: &Scenario, planners: &Planners, samplers: &Samplers) -> Self {
         let (faults, settings) = (faults_in(world, planners, samplers), &world.settings);
         let problem = faults.is_empty().then(|| world.problem_of_valid().ok()).flatten();
-        let (Some(problem), Some(sampler)) = (problem, samplers.get(planners.sampler_for(settings))) else {
+        let (Some(problem), Some(sampler)) = (problem, samplers.get(planners.sampler_in(world, settings))) else {
             return Self { faults, ..Self::default() };
         };
         let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));

@@ -87,15 +87,15 @@ impl<'a> Task<'a> {
     /// # Errors
     /// [`Error::Settings`] if the sampler does not suit the task.
     pub fn samples(&self) -> Result<Samples<'a>, Error> {
-        self.samples_in(self.space, self.start)
+        self.samples_in(self.space, self.start, self.settings.seed)
     }
 
-    fn samples_in<'b>(&self, space: &'b dyn Space, start: &'b [f64]) -> Result<Samples<'b>, Error>
+    fn samples_in<'b>(&self, space: &'b dyn Space, start: &'b [f64], seed: u64) -> Result<Samples<'b>, Error>
     where
         'a: 'b,
     {
         let request = self.settings.sample_request(space, start, self.sampled_delta());
-        self.sampler.sample(&SampleRequest { has_tight_end: !self.ends_are_clear(), ..request })
+        self.sampler.sample(&SampleRequest { seed, has_tight_end: !self.ends_are_clear(), ..request })
     }
 
     /// The chosen sampler's states, one at a time. A finite set comes shuffled, and a lattice too large to list at random.
@@ -114,8 +114,14 @@ impl<'a> Task<'a> {
     where
         'a: 'b,
     {
-        let (dimension, seed) = (space.dimension(), self.settings.seed);
-        let samples = self.samples_in(space, start)?;
+        self.seeded_draws(space, start, self.settings.seed)
+    }
+
+    pub(super) fn seeded_draws<'b>(&self, space: &'b dyn Space, start: &'b [f64], seed: u64) -> Result<Draws<'b>, Error>
+    where
+        'a: 'b,
+    {
+        let (dimension, samples) = (space.dimension(), self.samples_in(space, start, seed)?);
         let stream = samples.into_short_stream(space, MOST_LISTED_POINTS, seed);
         if let Some(size) = stream.size().filter(|size| size * dimension as f64 > MOST_SHUFFLED_NUMBERS) {
             let (sampler, size) = (self.sampler.name(), Magnitude::new(size.round()));

@@ -26,11 +26,13 @@ impl Sampler for Spread {
         let gait = request.space.as_curved().map(|space| space.gait).filter(|gait| gait.positions() > 0);
         let Some((gait, count)) = gait.zip(request.count) else { return Sukharev.sample(request) };
         let extents = Extents::of(request.space);
-        // A small robot's turns are short ways, but it needs some headings all the same.
+        // A small robot's turns are short ways, but it needs some headings all the same. Velocities get fewer cells than places do.
         let widest = extents.widths[..gait.positions()].iter().fold(0.0, |widest: f64, width| widest.max(*width))
             * gait.scale(0);
-        let width = |(axis, width): (usize, &f64)| {
-            (width * gait.scale(axis)).max(if axis < gait.positions() { 0.0 } else { widest / 4.0 })
+        let width = |(axis, width): (usize, &f64)| match width * gait.scale(axis) {
+            place if axis < gait.positions() => place,
+            _ if gait.angles().is_empty() => widest / 2.0,
+            turn => turn.max(widest / 4.0),
         };
         let mut sides = sides_for(&extents.widths.iter().enumerate().map(width).collect::<Vec<_>>(), count);
         // Only an odd number of velocities includes standing still.

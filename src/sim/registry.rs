@@ -27,6 +27,12 @@ impl Planners {
         settings.sampler.as_deref().unwrap_or_else(default)
     }
 
+    /// As [`sampler_for`](Self::sampler_for), in a world like `world`. Where no lattice can prove anything, `auto` takes random samples.
+    pub(crate) fn sampler_in<'a>(&'a self, world: &Scenario, settings: &'a Settings) -> &'a str {
+        let is_random = settings.planner.eq_ignore_ascii_case("auto") && (world.solo().is_some() || world.has_task());
+        if is_random && settings.sampler.is_none() { "uniform" } else { self.sampler_for(settings) }
+    }
+
     /// All of them.
     pub fn iter(&self) -> impl Iterator<Item = &dyn Planner> {
         self.0.iter().map(Arc::as_ref)
@@ -87,7 +93,8 @@ pub(crate) struct Choice {
 /// The planner and sampler of `scenario`, or an error with all of [`faults_in`] it.
 pub(crate) fn choose(scenario: &Scenario, planners: &Planners, samplers: &Samplers) -> Result<Choice, Error> {
     scenario.refuse(faults_in(scenario, planners, samplers))?;
-    let chosen = planners.get(&scenario.settings.planner).zip(samplers.get(planners.sampler_for(&scenario.settings)));
+    let chosen =
+        planners.get(&scenario.settings.planner).zip(samplers.get(planners.sampler_in(scenario, &scenario.settings)));
     let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
     Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
 }

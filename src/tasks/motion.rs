@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::bounds::{Magnitude, ball_share, numerical_samples, prm_star_radius};
 use crate::planning::{Connection, Draws, Monitor, Planner, Prm, Roadmap, Schedule, Settings, Stop, given_connection};
-use crate::sampling::{Extents, SampleRequest, Sampler, Samples, Uniform, free_volume};
+use crate::sampling::{Extents, SampleRequest, Sampler, Samples, free_volume};
 use crate::space::Space;
 
 /// The bound is far above what is needed, and for an arm astronomical. So no roadmap has more samples than this over its dimension.
@@ -31,7 +31,6 @@ impl<'a> Method<'a> {
                 "a task keeps a roadmap for each of its motions, and {name} has none to keep; use auto, lazy-prm, prm-knn or prm-radius"
             ))
         })?;
-        let sampler = if is_auto && sampler.name() == planner.default_sampler() { &Uniform } else { sampler };
         let looks_early = !Schedule::is_named(&settings.values) && settings.samples.is_none();
         let schedule =
             if looks_early { Schedule::adaptive(&settings.values) } else { Schedule::chosen(&settings.values, true) };

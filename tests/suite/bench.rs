@@ -44,7 +44,7 @@ fn results(file: &Path) -> Vec<String> {
 fn a_suite_runs_every_trial_once_as_plan_would_and_reports_on_them() {
     let folder = folder();
     let (code, out, err) = run(folder.path(), "bench s.ron");
-    assert!(code == 0 && out.contains(&format!("{TRIALS} trials")) && out.contains("4 failed"), "{out}{err}");
+    assert!(code == 0 && out.contains(&format!("{TRIALS} trials")) && out.contains("2 failed"), "{out}{err}");
     let read = |name: &str| fs::read_to_string(folder.path().join("s-results").join(name)).unwrap();
     let records = results(&folder.path().join("s-results/results.jsonl"));
     assert!(records.len() == TRIALS && records.windows(2).all(|pair| pair[0] != pair[1]));
@@ -81,12 +81,16 @@ fn a_suite_runs_every_trial_once_as_plan_would_and_reports_on_them() {
 
     // Nothing is run twice, but for an edited world and on request.
     assert!(run(folder.path(), "bench s.ron").1.contains("all with results"));
-    assert!(run(folder.path(), "bench s.ron --retry-failed").1.contains(&format!("{} have results", TRIALS - 4)));
+    assert!(run(folder.path(), "bench s.ron --retry-failed").1.contains(&format!("{} have results", TRIALS - 2)));
     clearway::Scenario::open("zigzag_2").unwrap().save(folder.path().join("=own world.ron")).unwrap();
     assert!(run(folder.path(), "bench s.ron").1.contains(&format!("{} have results", TRIALS / 2)));
     assert_eq!(read("results.csv").lines().count(), 1 + TRIALS);
     assert_eq!(run(folder.path(), "bench s-results/results.jsonl").0, 0);
     assert_eq!(read("results.csv").lines().count(), 1 + TRIALS + TRIALS / 2);
+    // The files of the world's old version go when the suite's own reports are written again.
+    let logs = || folder.path().join("s-results/ompl").read_dir().unwrap().count();
+    fs::write(folder.path().join("s-results/ompl/mine.log"), "not Clearway's to remove").unwrap();
+    assert_eq!((logs(), run(folder.path(), "bench s.ron").0, logs()), (4, 0, 3));
 }
 
 #[test]
@@ -106,6 +110,12 @@ fn a_run_that_is_cut_off_at_any_byte_resumes_with_nothing_lost_or_repeated() {
     fs::write(&file, [&whole[..ends[3] - 9], &whole[ends[3]..]].concat()).unwrap();
     let (code, _, err) = run(folder.path(), "bench s.ron");
     assert!(code == 2 && err.contains("results.jsonl:4: this line is not a result"), "{err}");
+    let (marked, old_style) =
+        (["\u{feff}".as_bytes(), &whole].concat(), String::from_utf8_lossy(&whole).replace('\n', "\r"));
+    for (bytes, expected) in [(&marked[..], 0), (old_style.as_bytes(), 2)] {
+        fs::write(&file, bytes).unwrap();
+        assert!(run(folder.path(), "bench s.ron").0 == expected && fs::read(&file).unwrap() == bytes);
+    }
     fs::write(&file, "{\"version\":2}\n").unwrap();
     assert!(run(folder.path(), "bench s.ron").2.contains("install a newer one"));
 }
@@ -152,6 +162,10 @@ fn shards_make_up_the_whole_and_a_merge_names_those_that_are_missing() {
         results(&folder.path().join("whole/results.jsonl"))
     );
     assert_eq!(run(folder.path(), "bench s.ron --shard 6/5").0, 2);
+    // A whole run takes in the shards too.
+    fs::remove_file(folder.path().join("s-results/results.jsonl")).unwrap();
+    run(folder.path(), "bench s.ron");
+    assert_eq!(results(&folder.path().join("s-results/results.jsonl")).len(), TRIALS);
 }
 
 #[test]
@@ -195,4 +209,18 @@ fn each_shipped_suite_opens_and_its_first_trial_runs() {
             "{suite:?}: {output:?}"
         );
     }
+}
+
+#[test]
+fn success_is_set_against_the_samples_allowed_and_a_suite_that_only_fails_says_so() {
+    let folder = folder();
+    let suite =
+        r#"Suite(worlds: ["zigzag_2"], planners: ["rrt-connect"], parameters: (samples: [10, 1000000]), seeds: 3)"#;
+    fs::write(folder.path().join("s.ron"), suite).unwrap();
+    assert_eq!(run(folder.path(), "bench s.ron").0, 0);
+    assert!(
+        fs::read_to_string(folder.path().join("s-results/report.html")).unwrap().contains("uniform</td><td>1,000,000 ")
+    );
+    fs::write(folder.path().join("s.ron"), suite.replace("zigzag_2", "moving_day")).unwrap();
+    assert_eq!(run(folder.path(), "bench s.ron").0, 1);
 }

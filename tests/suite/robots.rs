@@ -46,6 +46,7 @@ fn each_built_in_world_is_solved_claims_nothing_and_is_saved_in_every_format() {
         let world = built_in(name, "auto");
         let plan = clearway::plan(&world).unwrap();
         assert!(plan.is_solved() && plan.solution().guarantee() == Guarantee::None, "{plan}");
+        assert_eq!(json(&plan)["sampler"], "uniform");
         assert!(plan.solution().lower_bound <= plan.solution().length.unwrap());
         assert_eq!(Scenario::from_ron(&world.to_ron()).unwrap().to_ron(), world.to_ron());
         let path: Vec<Vec<f64>> = serde_json::from_value(json(&plan)["path"].clone()).unwrap();

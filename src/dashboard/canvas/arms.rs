@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 
 use super::figure::is_about;
 use super::mesh::Cached;
-use super::{Easel, Overlays, Scene, add_strokes, marks, tag};
+use super::{Easel, Overlays, Scene, add_strokes, marks};
 use crate::Plan;
 use crate::dashboard::document::Version;
 use crate::geometry::Bounds;
@@ -18,7 +18,6 @@ use crate::report::diorama::{
     Diorama, GHOST_OPACITY, Item, OBSTACLE_OPACITY, Orbit, SHADING, Solid, Trails, View, lightened,
 };
 use crate::scenario::Part;
-use crate::text::short;
 
 /// Radians for each point that the pointer is dragged.
 const TURN: f64 = 0.008;
@@ -117,15 +116,7 @@ impl Arms {
                 }
             }
         }
-        if let Some(shown) =
-            scene.shown.filter(|shown| !scene.is_playing && 0.0 < scene.time && scene.time < shown.duration())
-            && let Some((gap, _)) = shown.gap_at(scene.time)
-            && let Ok(position) = <[f64; 3]>::try_from(&gap.position[..])
-        {
-            let (at, colour) = (place(position.into()), if gap.distance < 0.0 { palette.alarm } else { palette.ink });
-            painter.circle_stroke(at, 7.0, Stroke::new(1.5, colour));
-            tag(easel, at - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, format!("gap {}", short(gap.distance)), colour);
-        }
+        marks::closest_point(easel, scene, |position| Some(place(DVec3::from(*position.first_chunk()?))));
         paint_compass(easel, &view);
         marks::scale(easel);
     }

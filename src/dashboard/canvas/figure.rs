@@ -3,19 +3,18 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use eframe::egui::{Align2, Color32, FontId, Stroke, vec2};
+use eframe::egui::{Align2, Color32, FontId};
 use glam::DVec2;
 
 use super::arms::lit;
 use super::mesh::{Cached, Sketch};
 use super::obstacles::{self, Obstacles};
-use super::{Easel, Overlays, Scene, add_strokes, clip, marks, tag};
+use super::{Easel, Overlays, Scene, add_strokes, clip, marks};
 use crate::Plan;
 use crate::geometry::{Shape, ring_edges};
 use crate::report::figure::{Figure, Piece, placed};
 use crate::scenario::{Fault, Key, Part};
 use crate::space::Frame;
-use crate::text::short;
 
 #[derive(Default)]
 pub(super) struct Figures {
@@ -102,17 +101,7 @@ impl Figures {
             });
         }
         paint_pieces(easel, scene, figure, overlays);
-        if let Some(shown) =
-            scene.shown.filter(|shown| !scene.is_playing && 0.0 < scene.time && scene.time < shown.duration())
-            && let Some((gap, _)) = shown.gap_at(scene.time)
-        {
-            let (at, colour) = (
-                easel.camera.place(DVec2::from_slice(&gap.position)),
-                if gap.distance < 0.0 { palette.alarm } else { palette.ink },
-            );
-            easel.painter.circle_stroke(at, 7.0, Stroke::new(1.5, colour));
-            tag(easel, at - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, format!("gap {}", short(gap.distance)), colour);
-        }
+        marks::closest_point(easel, scene, |position| Some(easel.camera.place(DVec2::from(*position.first_chunk()?))));
         marks::problems(easel, world, scene.faults);
         marks::scale(easel);
         true

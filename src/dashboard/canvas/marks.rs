@@ -3,8 +3,8 @@
 use eframe::egui::{Align2, Color32, FontId, Pos2, Rect, Stroke, StrokeKind, pos2, vec2};
 use glam::DVec2;
 
-use super::Easel;
 use super::robots::radius_of;
+use super::{Easel, Scene};
 use crate::Scenario;
 use crate::geometry::Bounds;
 use crate::scenario::{Fault, Part};
@@ -102,4 +102,17 @@ pub(super) fn gap(easel: &Easel, world: &Scenario, gap: &Gap, ends: [DVec2; 2]) 
     }
     let above = center - vec2(0.0, radius_of(&easel.camera, world, gap.robot) + 8.0);
     tag(easel, above, Align2::CENTER_BOTTOM, format!("gap {}", short(gap.distance)), colour);
+}
+
+/// While playback is paused on the way, rings the robot's point that is closest to anything. `place` puts that on the screen.
+pub(super) fn closest_point(easel: &Easel, scene: &Scene, place: impl Fn(&[f64]) -> Option<Pos2>) {
+    if let Some(shown) =
+        scene.shown.filter(|shown| !scene.is_playing && 0.0 < scene.time && scene.time < shown.duration())
+        && let Some((gap, _)) = shown.gap_at(scene.time)
+        && let Some(at) = place(&gap.position)
+    {
+        let colour = if gap.distance < 0.0 { easel.palette.alarm } else { easel.palette.ink };
+        easel.painter.circle_stroke(at, 7.0, Stroke::new(1.5, colour));
+        tag(easel, at - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, format!("gap {}", short(gap.distance)), colour);
+    }
 }

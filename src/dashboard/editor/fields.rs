@@ -4,7 +4,7 @@ use eframe::egui::Ui;
 
 use super::inspector::pair;
 use crate::dashboard::document::Document;
-use crate::dashboard::widgets::{ANYWHERE, POSITIVE, amount, note, number, plainly, row, section};
+use crate::dashboard::widgets::{ANYWHERE, POSITIVE, amount, note, number, row, section};
 use crate::scenario::{Chore, Kind};
 
 /// Radians for each point that a field is dragged.
@@ -14,10 +14,7 @@ pub(super) fn solo(ui: &mut Ui, document: &mut Document, speed: f64) {
     let Some(old) = document.world().solo() else { return };
     let mut solo = old.clone();
     section(ui, "Robot");
-    note(
-        ui,
-        plainly(&format!("{}. Its start and goal are below; its build is edited in the file.", solo.description())),
-    );
+    note(ui, "Its start and its goal. The rest of it is edited in the file.");
     for (axis, name) in old.axis_names().iter().enumerate() {
         let (range, speed) =
             if old.gait(document.world()).angles().contains(&axis) { (-1e5..=1e5, TURN) } else { (ANYWHERE, speed) };

@@ -93,7 +93,7 @@ fn whole_world(ui: &mut Ui, document: &mut Document, speed: f64) {
         speed,
     );
     is_changed |= pair(ui, "Bounds to", "The corner with the greatest x and y.", &mut bounds.max, ANYWHERE, speed);
-    note(ui, format!("{}. Click one to edit it.", world.contents()));
+    note(ui, plainly(&format!("{}. Click one to edit it.", world.contents())));
     if is_changed {
         document.edit(|world| (world.name, world.bounds) = (name, bounds));
     }

@@ -63,9 +63,9 @@ impl Window {
         );
         let of_planner = planners.get(&settings.planner).map(|planner| planner.parameters()).unwrap_or_default();
         parameters(ui, "planner", &of_planner.iter().collect::<Vec<_>>(), &mut settings.values);
-        let mut sampler = planners.sampler_for(settings).to_owned();
+        let mut sampler = planners.sampler_in(self.document.world(), settings).to_owned();
         choice(ui, "Sampler", &mut sampler, samplers.iter().map(|sampler| (sampler.name(), sampler.summary())));
-        if sampler != planners.sampler_for(settings) {
+        if sampler != planners.sampler_in(self.document.world(), settings) {
             settings.sampler = Some(sampler.clone());
         }
         let of_sampler = samplers.get(&sampler).map(|sampler| sampler.parameters()).unwrap_or_default();

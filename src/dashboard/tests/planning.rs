@@ -262,3 +262,22 @@ fn arms_are_planned_orbited_and_posed() {
     user.press(Modifiers::NONE, Key::F);
     assert!(!user.sees("overlaps obstacle") && user.window().canvas.direction() == Some(home));
 }
+
+#[test]
+fn steered_robots_and_tasks_are_planned_and_edited() {
+    for (name, field, value, fault) in [
+        ("car_park", "Start y", "10", "overlaps obstacle 0"),
+        ("chain_8", "Goal joint0", "0", "overlaps obstacle"),
+        ("ell_window", "Start z", "0", "the bounds"),
+        ("moving_day", "Radius 1", "2", "wider than the region"),
+        ("panda_pack", "Start 0 panda_joint2", "1.7", "overlaps"),
+    ] {
+        let mut user = User::opening(name);
+        user.click("Plan");
+        assert!(user.plan().is_solved() && user.sees("none applies"), "{name}");
+        user.tick("Search");
+        user.click("To the tightest moment");
+        user.set(field, value);
+        assert!(user.sees(fault), "{name}");
+    }
+}

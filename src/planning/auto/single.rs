@@ -50,6 +50,10 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
 fn planted<'a>(task: &'a Task<'a>, attempt: u64) -> Result<TwoTrees<'a>, Error> {
     let Task { space, start, monitor, settings, .. } = *task;
     let seed = settings.seed.wrapping_add(attempt << 32);
+    if space.as_curved().is_some() {
+        // The chosen sampler is not needed for a lattice search here.
+        return Ok(TwoTrees::new(task, task.seeded_draws(space, start, seed)?));
+    }
     let stream = Uniform
         .sample(&SampleRequest { seed, ..settings.sample_request(space, start, task.delta) })?
         .into_stream(space);

@@ -170,7 +170,7 @@ impl Course for Bench {
     }
 
     fn take_smallest_gap(&mut self) -> Gap {
-        self.smallest.take().unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new()))
+        self.smallest.take().unwrap_or_else(Gap::boundless)
     }
 
     fn state(&self) -> Vec<f64> {

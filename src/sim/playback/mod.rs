@@ -95,6 +95,11 @@ pub struct Gap {
 }
 
 impl Gap {
+    /// That of an arm with nothing to come close to.
+    fn boundless() -> Self {
+        Self::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new())
+    }
+
     fn new(distance: f64, time: f64, robot: usize, other: Counterpart, position: Vec<f64>) -> Self {
         Self { distance, time, robot, other, position, link: None, other_link: None }
     }
