@@ -94,7 +94,9 @@ impl Series<'_> {
                 .iter()
                 .filter(|record| record.trial.planner != "rrt-connect")
                 .filter_map(|record| record.samples());
-            Some((had.reduce(f64::max).or(setup.trial().number("samples")).or(setup.samples())?, setup))
+            // A task counts those of all its roadmaps together.
+            let least = [had.reduce(f64::max), setup.trial().number("samples")].into_iter().flatten().reduce(f64::min);
+            Some((least.or(setup.samples())?, setup))
         })
     }
 

@@ -199,8 +199,11 @@ fn a_mistake_in_a_suite_is_named_with_its_line_before_anything_runs() {
 #[test]
 fn each_shipped_suite_opens_and_its_first_trial_runs() {
     let (folder, suites) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")).join("suites"));
-    let suites =
-        suites.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() == "ron");
+    let suites = suites
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file() && path.extension().unwrap() == "ron");
     for suite in suites {
         let output = command(folder.path(), "bench --shard 1/100000").arg(&suite).output().unwrap();
         let out = String::from_utf8_lossy(&output.stdout);
