@@ -91,6 +91,12 @@ impl BoundsArguments {
             ..Settings::default()
         };
         self.set.iter().for_each(|(name, value)| world.settings.values.set(name, value.as_str()));
+        if let Some(solo) = world.solo() {
+            let robot = solo.description();
+            return Err(Error::Settings(format!(
+                "these bounds are for straight motions in a Euclidean space, which {robot} does not have; give --dimension instead"
+            )));
+        }
         let problem = world.problem()?;
         let delta = world.settings.delta.unwrap_or_else(|| first_delta(&problem));
 

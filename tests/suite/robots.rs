@@ -290,3 +290,22 @@ fn a_slow_double_integrator_crosses_a_large_world_and_other_times_are_not_taken_
     let (code, _, err) = crate::command::run(folder.path(), "check w.ron p.json");
     assert!(code == 2 && err.contains("the time of waypoint 3"), "{err}");
 }
+
+#[test]
+fn a_post_or_a_floor_with_no_end_is_measured_as_a_small_one_is() {
+    let post = Scenario::from_ron(&text(ROBOTS[4]).replace("length: 2", "length: 1e6").replace('@', "")).unwrap();
+    let floor =
+        Scenario::from_ron(&built_in("panda_pack", "auto").to_ron().replace("(0.7, 1.1,", "(0.7, 1e6,")).unwrap();
+    for (huge, small) in [(post, world(ROBOTS[4], "")), (floor, built_in("panda_pack", "auto"))] {
+        let plan = clearway::plan(&small).unwrap();
+        let playback = play_back(&huge, plan.solution().path().unwrap(), Mode::Exact).unwrap();
+        let expected = plan.playback().unwrap().smallest_gap.distance;
+        assert!(playback.is_confirmed() && (playback.smallest_gap.distance - expected).abs() < 1e-3, "{playback:?}");
+    }
+}
+
+#[test]
+fn the_euclidean_bounds_are_not_offered_for_a_car() {
+    let (code, _, err) = crate::command::run(std::path::Path::new("."), "bounds car_park");
+    assert!(code == 2 && err.contains("straight motions"), "{err}");
+}

@@ -24,7 +24,7 @@ struct Curves {
 
 impl Curves {
     fn of(world: &Scenario) -> Option<Self> {
-        let (problem, settings) = (world.problem().ok()?, &world.settings);
+        let (problem, settings) = (world.problem().ok().filter(|_| world.solo().is_none())?, &world.settings);
         let delta = settings.delta.unwrap_or_else(|| first_delta(&problem));
         let question = Question::about(problem.space(), delta, settings.epsilon, gamma_of(settings), settings.seed);
         let mut lines: Vec<_> = question.counts().into_iter().map(|figure| (figure, Vec::new())).collect();
@@ -69,9 +69,14 @@ impl BoundsPlot {
         let window = egui::Window::new("How many samples?").open(&mut self.is_open).collapsible(false);
         window.default_pos([304.0, 90.0]).default_size([840.0, 420.0]).show(context, |ui| match &self.curves {
             Some(curves) => plot(ui, curves),
-            None => {
-                drop(note(ui, if self.job.is_some() { "Working…" } else { "The world has problems to mend first." }))
-            }
+            None => drop(note(
+                ui,
+                if self.job.is_some() {
+                    "Working…"
+                } else {
+                    "This needs a world of discs, a point or arms, with no task and no problems."
+                },
+            )),
         });
     }
 }

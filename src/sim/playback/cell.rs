@@ -100,6 +100,26 @@ fn piece(object: &Object, owner: usize) -> Piece {
     }
 }
 
+/// The part of `object` that holds the nearest point to anything within `radius` of `center`. parry cannot measure a small
+/// shape against a huge one, such as a floor with no end.
+fn cropped(object: &Object, center: Vector, radius: f64) -> Object {
+    let (turn, mut object) = (rotation(&object.pose.rpy), object.clone());
+    let near = turn.inverse() * (center - Vector::from(object.pose.position));
+    let mut shift = Vector::ZERO;
+    let mut crop = |axis: usize, side: &mut f64| {
+        let at = near[axis].clamp(-*side / 2.0, *side / 2.0);
+        let [low, high] = [(at - radius).max(-*side / 2.0), (at + radius).min(*side / 2.0)];
+        (shift[axis], *side) = (low.midpoint(high), high - low);
+    };
+    match &mut object.form {
+        Form::Box { size } => size.iter_mut().enumerate().for_each(|(axis, side)| crop(axis, side)),
+        Form::Cylinder { length, .. } | Form::Capsule { length, .. } => crop(2, length),
+        Form::Sphere { .. } => {}
+    }
+    object.pose.position = (Vector::from(object.pose.position) + turn * shift).into();
+    object
+}
+
 impl Cell {
     /// A `linkage` with no joints is a free body, whose state is its pose.
     pub(super) fn new(world: &ArmWorld, linkage: Linkage, start: &[f64], margin: f64) -> Self {
@@ -121,13 +141,39 @@ impl Cell {
                 .sum::<f64>()
         };
         let reach = pieces.iter().map(|piece| piece.radius + piece.reach + offsets(piece)).fold(0.0, f64::max);
+        // Whatever keeps to its limits, or for a free body to the bounds, stays in this ball.
+        let (center, radius) =
+            match world.bounds.filter(|_| linkage.variables.is_empty()).map(|corners| corners.map(Vector::from)) {
+                Some([min, max]) => (min.midpoint(max), min.distance(max)),
+                None => {
+                    let slides = linkage.parts.iter().filter_map(|part| part.motion).filter(|motion| motion.is_sliding);
+                    let strokes = slides.flat_map(|motion| {
+                        linkage.variables[motion.variable]
+                            .limits
+                            .unwrap_or([f64::MAX; 2])
+                            .map(|end| motion.value(end).abs())
+                    });
+                    let bases = || world.arms.iter().map(|arm| Vector::from(arm.base.position));
+                    let first = bases().next().unwrap_or_default();
+                    (
+                        first,
+                        2.0 * (reach + strokes.sum::<f64>())
+                            + bases().map(|base| base.distance(first)).fold(0.0, f64::max),
+                    )
+                }
+            };
         Self {
             origins: linkage
                 .parts
                 .iter()
                 .map(|part| Pose::from_parts(part.origin.translation, Rotation::from_mat3(&part.origin.matrix3)))
                 .collect(),
-            obstacles: world.obstacles.iter().enumerate().map(|(index, object)| piece(object, index)).collect(),
+            obstacles: world
+                .obstacles
+                .iter()
+                .enumerate()
+                .map(|(index, object)| piece(&cropped(object, center, radius), index))
+                .collect(),
             bounds: world.bounds.map(|corners| corners.map(Vector::from)),
             state: start.to_vec(),
             tolerance: if linkage.variables.is_empty() { BODY_TOLERANCE } else { TOLERANCE } * reach,
