@@ -50,7 +50,7 @@ pub(super) enum Command {
     Bounds(BoundsArguments),
     /// Run a suite of trials, and write a report, a table and OMPL's logs
     #[command(
-        after_help = "Try: clearway bench suites/quick.ron\n\nExit codes: 0 every trial has a result, 1 a path was refuted or every trial failed, 2 bad input, 4 some trials have none yet"
+        after_help = "A suite is a file such as:\n  Suite(worlds: [\"narrow_room_3\"], planners: [\"auto\", \"rrt-connect\"], seeds: 20)\n\nExit codes: 0 every trial has a result, 1 a path was refuted or every trial failed, 2 bad input, 4 some trials have none yet"
     )]
     Bench(BenchArguments),
     /// List the planners, the samplers, their parameters and the built-in worlds
