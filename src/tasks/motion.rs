@@ -18,6 +18,7 @@ pub(super) struct Method<'a> {
     settings: &'a Settings,
     sampler: &'a dyn Sampler,
     prm: Prm,
+    given: Option<Connection>,
     schedule: Schedule,
     /// Whether the roadmap is also searched on the way to each attempt's count.
     looks_early: bool,
@@ -34,7 +35,8 @@ impl<'a> Method<'a> {
         let looks_early = !Schedule::is_named(&settings.values) && settings.samples.is_none();
         let schedule =
             if looks_early { Schedule::adaptive(&settings.values) } else { Schedule::chosen(&settings.values, true) };
-        Ok(Self { settings, sampler, prm, schedule, looks_early })
+        let given = given_connection(name, &settings.values)?;
+        Ok(Self { settings, sampler, prm, given, schedule, looks_early })
     }
 
     fn samples<'s>(&self, space: &'s dyn Space, start: &'s [f64], seed: u64) -> Result<Samples<'s>, Error>
@@ -144,7 +146,7 @@ impl<'a> Motion<'a> {
             Prm::Radius => Connection::Radius(prm_star_radius(self.space.dimension(), wanted as f64, self.volume)),
             _ => Connection::Nearest(USUAL_NEIGHBOURS),
         };
-        self.roadmap.set_connection(given_connection(&self.method.settings.values).unwrap_or(usual));
+        self.roadmap.set_connection(self.method.given.unwrap_or(usual));
         if let Some(draws) = &mut self.draws {
             let states = draws.draw_free(self.space, wanted - self.roadmap.len())?;
             self.roadmap.add_free(&states, monitor)?;

@@ -134,6 +134,15 @@ fn each_schedule_sizes_its_roadmaps_in_its_own_way() {
 }
 
 #[test]
+fn a_task_refuses_a_radius_together_with_k() {
+    let mut world = built_in("moving_day", "lazy-prm");
+    world.settings.values.set("radius", 1.0);
+    world.settings.values.set("k", 8.0);
+    let error = clearway::plan(&world).unwrap_err().to_string();
+    assert!(error.contains("set only one of them"), "{error}");
+}
+
+#[test]
 fn playback_refutes_objects_that_move_by_themselves_or_end_elsewhere() {
     for (name, robot, width) in [("moving_day", 2, 2), ("panda_pack", 7, 6)] {
         let world = built_in(name, "auto");

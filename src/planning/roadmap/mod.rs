@@ -62,27 +62,24 @@ impl Planner for Prm {
     }
 
     fn solve(&self, task: &Task) -> Result<Outcome, Error> {
-        let [radius, count] = [RADIUS, NEAREST].map(|size| task.settings.values.number(&size));
-        if radius > 0.0 && count > 0.0 {
-            return Err(Error::Settings(format!(
-                "{} joins samples by a radius or by k; set only one of them",
-                self.name()
-            )));
-        }
+        let given = given_connection(self.name(), &task.settings.values)?;
         let make = if *self == Self::Lazy { Roadmap::lazy } else { Roadmap::new };
         let mut solver = Queried {
             roadmap: make(task.space, Connection::Nearest(0)),
             ends: [task.start, task.goal],
             monitor: task.monitor,
         };
-        plan(task, *self == Self::Nearest || count > 0.0, &mut solver)
+        plan(task, *self == Self::Nearest || matches!(given, Some(Connection::Nearest(_))), &mut solver)
     }
 }
 
 /// The radius or the k that the user has set, if either.
-pub(crate) fn given_connection(values: &Values) -> Option<Connection> {
+pub(crate) fn given_connection(planner: &str, values: &Values) -> Result<Option<Connection>, Error> {
     let [radius, count] = [RADIUS, NEAREST].map(|size| Some(values.number(&size)).filter(|&size| size > 0.0));
-    radius.map(Connection::Radius).or(count.map(|count| Connection::Nearest(count as usize)))
+    if radius.is_some() && count.is_some() {
+        return Err(Error::Settings(format!("{planner} joins samples by a radius or by k; set only one of them")));
+    }
+    Ok(radius.map(Connection::Radius).or(count.map(|count| Connection::Nearest(count as usize))))
 }
 
 struct Queried<'a> {
