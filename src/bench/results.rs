@@ -109,6 +109,12 @@ pub(super) fn make_folder(folder: &Path) -> Result<(), Error> {
     fs::create_dir_all(folder).map_err(|error| cannot_write(folder, error))
 }
 
+/// The trials of `shard`, or all of them.
+fn trials_of(suite: &Suite, shard: Option<Shard>) -> impl Iterator<Item = &Trial> + Clone {
+    let own = suite.trials.iter().enumerate().filter(move |&(index, _)| shard.is_none_or(|shard| shard.has(index)));
+    own.map(|(_, trial)| trial)
+}
+
 impl Results {
     /// Those of one file.
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
@@ -218,12 +224,7 @@ impl Results {
         shard: Option<Shard>,
         retries_failed: bool,
     ) -> (usize, Vec<&'a Trial>) {
-        let own = suite
-            .trials
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| shard.is_none_or(|shard| shard.has(index)))
-            .map(|(_, trial)| trial);
+        let own = trials_of(suite, shard);
         let is_left =
             |trial: &&Trial| self.of(trial).is_none_or(|record| retries_failed && record.status == Status::Failed);
         (own.clone().count(), own.filter(is_left).collect())
@@ -231,8 +232,7 @@ impl Results {
 
     /// The results of the trials of `shard`, or of all that `suite` now has, in its order.
     pub(crate) fn of_suite(&self, suite: &Suite, shard: Option<Shard>) -> Self {
-        let own = suite.trials.iter().enumerate().filter(|&(index, _)| shard.is_none_or(|shard| shard.has(index)));
-        let records = own.filter_map(|(_, trial)| self.of(trial).cloned()).collect();
+        let records = trials_of(suite, shard).filter_map(|trial| self.of(trial).cloned()).collect();
         Self { name: suite.name.clone(), headers: self.headers.clone(), records, ..Self::default() }
     }
 

@@ -84,6 +84,12 @@ impl Form {
         }
     }
 
+    /// Half the sides of the box round all of it.
+    pub(crate) fn half_size(&self) -> DVec3 {
+        let (half, rounding) = self.core();
+        half + rounding
+    }
+
     pub(crate) fn is_cylinder(&self) -> bool {
         matches!(self, Self::Cylinder { .. })
     }

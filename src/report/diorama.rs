@@ -153,9 +153,10 @@ impl Diorama {
             }
             scene.obstacles.extend((object.form.signed_distance(near) < 1.5 * room).then_some((index, form, pose)));
         }
-        let corners = scene.obstacles.iter().flat_map(|(_, form, pose)| {
-            box_corners(form.core().0 + form.core().1).map(|corner| pose.transform_point3(corner))
-        });
+        let corners = scene
+            .obstacles
+            .iter()
+            .flat_map(|(_, form, pose)| box_corners(form.half_size()).map(|corner| pose.transform_point3(corner)));
         let points: Vec<DVec3> = beads
             .flat_map(|ball| box_corners(DVec3::splat(ball.radius)).map(|corner| ball.center + corner))
             .chain(corners)

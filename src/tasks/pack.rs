@@ -131,7 +131,7 @@ impl<'a> Packing<'a> {
         let (form, [min, max]) = (self.pack.objects[object].form, self.pack.into.map(DVec3::from));
         let mut others = self.cell_at(state, Some(object)).obstacles;
         others.retain(|other| !self.is_beneath(other, min.z));
-        let (half, cover) = (form.core().0 + form.core().1, Object::new(form, Pose::default()).cover());
+        let (half, cover) = (form.half_size(), Object::new(form, Pose::default()).cover());
         let mut spots = Vec::new();
         for quarters in 0..if matches!(form, Form::Box { size: [x, y, _] } if x != y) { 2 } else { 1 } {
             let half = if quarters == 0 { half } else { DVec3::new(half.y, half.x, half.z) };
@@ -183,8 +183,7 @@ impl Domain for Packing<'_> {
     fn handlings(&self, state: &[f64], object: usize, monitor: &Monitor) -> Result<Result<Vec<Handling>, Hitch>, Stop> {
         let (axes, joints, own) =
             (self.chore.axes(object, state), self.gripper.linkage.variables.len(), &self.pack.objects[object]);
-        let (pose, half) =
-            (crate::scenario::pose_of(&state[axes.clone()]).transform(), own.form.core().0 + own.form.core().1);
+        let (pose, half) = (crate::scenario::pose_of(&state[axes.clone()]).transform(), own.form.half_size());
         let above = DVec3::Z * (half.z + self.gripper.standoff(own, self.settings.margin));
         let on_object = |quarters: usize| {
             DAffine3::from_rotation_translation(

@@ -144,9 +144,8 @@ impl Graph for Query<'_> {
         }
         if self.learnt.is_empty() {
             self.monitor.show_step(self.state(parent), state);
-        } else if is_to_keep {
-            self.bytes += size_of_val(&edges[..])
-                - self.measured.insert(vertex, edges.clone()).map_or(0, |_| size_of_val(&edges[..]));
+        } else if is_to_keep && self.measured.insert(vertex, edges.clone()).is_none() {
+            self.bytes += size_of_val(&edges[..]);
         }
         edges.extend(self.to_goal.get(&vertex).map(|&distance| (distance, self.edges.len() as u32 + 1)));
         self.monitor.spend(10 + 2 * edges.len());

@@ -146,10 +146,7 @@ impl Chore {
             _ => None,
         };
         let fault = |(index, object): (usize, &Object)| {
-            let (size, room) = (
-                2.0 * (object.form.core().0 + object.form.core().1),
-                DVec3::from(pack.into[1]) - DVec3::from(pack.into[0]),
-            );
+            let (size, room) = (2.0 * object.form.half_size(), DVec3::from(pack.into[1]) - DVec3::from(pack.into[0]));
             let fits = |size: DVec3| size.cmple(room * (1.0 + 1e-9)).all();
             let obstacles =
                 cell.obstacles.iter().enumerate().map(|(other, obstacle)| (cell.obstacle_label(other), obstacle));
