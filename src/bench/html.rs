@@ -6,7 +6,7 @@ use super::Results;
 use super::chart::{Curves, intervals};
 use super::results::Header;
 use super::statistics::{Estimate, Series, Setup, World, share};
-use super::trial::{Record, Status, tally};
+use super::trial::{Record, Status, Timed, tally};
 use crate::report::verdict::duration;
 use crate::text::{count, escape, grouped, printable, short};
 
@@ -17,7 +17,7 @@ const STYLE: &str = "body{font:15px/1.45 Ubuntu,Helvetica,Arial,sans-serif;color
     table{border-collapse:collapse;margin:10px 0;font-variant-numeric:tabular-nums}th{font-size:13px;color:#586274}\
     th,td{padding:4px 12px;text-align:right;white-space:nowrap;border-bottom:1px solid #e3e6ec}\
     th:first-child,td:first-child{text-align:left;padding-left:0}li{color:#c62828;overflow-wrap:anywhere}";
-const METHOD: &str = "Times are medians of the trials that ended with a path or a proof, and lengths are medians of those that were solved. \
+const METHOD: &str = "Times are medians of the trials that ended with a path or a proof, and lengths and arrivals are medians of those that were solved. \
     Small figures, bands and bars are 95% confidence intervals: Wilson's for a share, and from order statistics for a median of six or more. \
     Samples are the free ones, or for the RRTs the states that they aimed at.";
 
@@ -40,6 +40,9 @@ pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
         let curves = world.series.iter().map(|series| is_shown(series).then(|| (&*series.label, points(series))));
         Curves { title: title(what), x_name, are_shares, are_steps, curves: curves.collect() }.svg()
     };
+    if world.is_swept_by("robots") {
+        return plots_by_robots(world);
+    }
     let what = if world.is_swept() { "solved within a time, at the most samples" } else { "solved within a time" };
     let by_time = plot(what, "seconds", true, true, &|series| distribution(series, |record| record.plan_seconds));
     let (by_samples, lengths);
@@ -55,8 +58,46 @@ pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
         let rows: Vec<_> = world.setups().map(|setup| (setup.label.as_str(), setup.length())).collect();
         lengths = intervals(&title("median length"), "length", &rows);
     }
-    let plots = [("time", by_time), ("samples", by_samples), ("length", lengths)];
+    let rows: Vec<_> =
+        world.setups().map(|setup| (setup.label.as_str(), setup.timed(|timed| timed.sum_of_arrivals))).collect();
+    let arrivals = intervals(&title("median sum of arrivals"), "seconds", &rows);
+    let plots = [("time", by_time), ("samples", by_samples), ("length", lengths), ("arrivals", arrivals)];
     plots.into_iter().filter_map(|(kind, svg)| Some((kind, svg?))).collect()
+}
+
+/// The plots of a world that is run with several numbers of robots.
+fn plots_by_robots(world: &World) -> Vec<(&'static str, String)> {
+    type Figure = fn(&Setup) -> Option<Estimate>;
+    let plots: [(_, _, Figure); 5] = [
+        ("solved", "solved", |setup| setup.has_run().then(|| setup.success())),
+        ("time", "seconds to a plan", |setup| {
+            setup.timed(|timed| timed.first_plan_seconds).or_else(|| setup.seconds())
+        }),
+        ("arrivals", "median sum of arrivals", |setup| setup.timed(|timed| timed.sum_of_arrivals)),
+        ("bound", "objective over its bound", |setup| setup.timed(Timed::stretch)),
+        ("length", "median length", |setup| setup.length()),
+    ];
+    let plot = |(kind, what, figure): (&'static str, &str, Figure)| {
+        let points = |series: &Series| {
+            series.setups.iter().filter_map(|setup| setup.trial().number("robots").zip(figure(setup))).collect()
+        };
+        let curves = world.series.iter().map(|series| {
+            Some((&*series.label, points(series))).filter(|(_, points): &(_, Vec<_>)| !points.is_empty())
+        });
+        let title = format!("{}: {what}", printable(&world.name));
+        Some((
+            kind,
+            Curves {
+                title,
+                x_name: "robots",
+                are_shares: kind == "solved",
+                are_steps: false,
+                curves: curves.collect(),
+            }
+            .svg()?,
+        ))
+    };
+    plots.into_iter().filter_map(plot).collect()
 }
 
 fn percent(share: f64) -> String {
@@ -115,7 +156,39 @@ fn section(world: &World) -> String {
         ]
     };
     let headings = ["planner and sampler", "trials", "solved", "time", "length", "samples", "certified", "otherwise"];
-    let mut tables = table(headings, world.setups().map(row));
+    let timed_row = |setup: &Setup| {
+        let [label, trials, solved, .., otherwise] = row(setup);
+        let [sum, makespan] = [|timed: &Timed| timed.sum_of_arrivals, |timed: &Timed| timed.makespan]
+            .map(|of| figure(setup.timed(of), short));
+        [
+            label,
+            trials,
+            solved,
+            figure(setup.timed(|timed| timed.first_plan_seconds), duration),
+            sum,
+            makespan,
+            figure(setup.timed(Timed::stretch), short),
+            otherwise,
+        ]
+    };
+    let timed_headings = [
+        "planner and sampler",
+        "trials",
+        "solved",
+        "first plan",
+        "sum of arrivals",
+        "makespan",
+        "over its bound",
+        "otherwise",
+    ];
+    let has_lengths = |setup: &&Setup| !world.is_timed() || setup.length().is_some();
+    let mut tables = String::new();
+    if world.setups().any(|setup| has_lengths(&setup)) {
+        tables += &table(headings, world.setups().filter(has_lengths).map(row));
+    }
+    if world.is_timed() {
+        tables += &table(timed_headings, world.setups().filter(|setup| !has_lengths(setup)).map(timed_row));
+    }
     if world.is_swept() {
         tables = format!("{}<details><summary>Every count</summary>{tables}</details>", comparison(world));
     }

@@ -12,7 +12,7 @@ pub(super) const OPENING: &str = "Clearway version ";
 const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecognized goal type|Timeout|Approximate solution|Exact solution|Crash|Abort|Infeasible";
 
 /// The name and type of each property of a run, and its value.
-fn properties(record: &Record) -> [(&'static str, Option<f64>); 10] {
+fn properties(record: &Record) -> [(&'static str, Option<f64>); 13] {
     let (is_solved, flag) = (record.status == Status::Solved, |flag: bool| f64::from(u8::from(flag)));
     let status = match record.status {
         Status::Solved => 6.0,
@@ -22,17 +22,21 @@ fn properties(record: &Record) -> [(&'static str, Option<f64>); 10] {
         Status::Failed => 7.0,
         Status::Infeasible => 9.0,
     };
+    let timed = record.timed.as_ref().filter(|_| is_solved);
     [
         ("time REAL", record.plan_seconds),
         ("solved BOOLEAN", Some(flag(is_solved))),
         ("status ENUM", Some(status)),
-        ("correct solution BOOLEAN", record.length.map(|_| flag(is_solved))),
+        ("correct solution BOOLEAN", (record.length.is_some() || record.timed.is_some()).then(|| flag(is_solved))),
         ("certified BOOLEAN", Some(flag(record.certified))),
         ("solution length REAL", record.length.filter(|_| is_solved)),
         ("lower bound REAL", record.lower_bound),
         ("solution clearance REAL", record.min_clearance),
         ("graph states INTEGER", record.samples()),
         ("trial seed INTEGER", Some(record.trial.seed as f64)),
+        ("sum of arrivals REAL", timed.map(|timed| timed.sum_of_arrivals)),
+        ("makespan REAL", timed.map(|timed| timed.makespan)),
+        ("first plan time REAL", timed.map(|timed| timed.first_plan_seconds)),
     ]
 }
 

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::trial::{Record, Status, Trial};
+use super::trial::{Record, Status, Timed, Trial};
 
 /// The standard normal quantile for a 95% interval.
 const Z: f64 = 1.959_964;
@@ -78,12 +78,21 @@ impl Setup<'_> {
         median(self.with(Status::Solved).filter_map(|record| record.length))
     }
 
+    /// The median of a figure of its timed plans.
+    pub(super) fn timed(&self, figure: fn(&Timed) -> f64) -> Option<Estimate> {
+        median(
+            self.with(Status::Solved)
+                .filter_map(|record| record.timed.as_ref().map(figure))
+                .filter(|figure| figure.is_finite()),
+        )
+    }
+
     pub(super) fn samples(&self) -> Option<f64> {
         median(self.records.iter().filter_map(|record| record.samples())).map(|samples| samples.value)
     }
 }
 
-/// The setups that differ only in their count of samples, the fewest first.
+/// The setups that differ only in their count of samples or else of robots, the fewest first.
 pub(super) struct Series<'a> {
     pub(super) label: String,
     pub(super) setups: Vec<Setup<'a>>,
@@ -122,8 +131,23 @@ impl World<'_> {
 
     /// Whether the suite tries several counts of samples.
     pub(super) fn is_swept(&self) -> bool {
-        self.series.iter().any(|series| series.setups.len() > 1)
+        self.is_swept_by("samples")
     }
+
+    pub(super) fn is_swept_by(&self, parameter: &str) -> bool {
+        self.series
+            .iter()
+            .any(|series| series.setups.len() > 1 && swept_parameter(series.setups[0].trial()) == parameter)
+    }
+
+    pub(super) fn is_timed(&self) -> bool {
+        self.setups().flat_map(|setup| &setup.records).any(|record| record.timed.is_some())
+    }
+}
+
+/// The parameter along which a trial's series runs.
+fn swept_parameter(trial: &Trial) -> &'static str {
+    if trial.parameters.contains_key("samples") { "samples" } else { "robots" }
 }
 
 /// The groups of `records` that have the same key, in the order in which each first comes.
@@ -150,7 +174,7 @@ fn by_series(records: Vec<&Record>) -> Vec<Series<'_>> {
     let setup_key = |trial: &Trial| Trial { seed: 0, ..trial.clone() }.key();
     let series_key = |trial: &Trial| {
         let mut trial = trial.clone();
-        trial.parameters.entry("samples".to_owned()).and_modify(|count| *count = 0.into());
+        trial.parameters.entry(swept_parameter(&trial).to_owned()).and_modify(|count| *count = 0.into());
         setup_key(&trial)
     };
     let all_setups = grouped(records.iter().copied(), setup_key);
@@ -166,8 +190,9 @@ fn by_series(records: Vec<&Record>) -> Vec<Series<'_>> {
         let first = &records[0].trial;
         let groups = grouped(records, setup_key).into_iter();
         let mut setups: Vec<_> = groups.map(|records| Setup { label: label(&records[0].trial), records }).collect();
-        setups.sort_by_key(|setup| setup.trial().number("samples").map(|count| count as u64));
-        let label = first.label(|name| (name != "samples" || setups.len() == 1) && distinguishes(first, name));
+        setups.sort_by_key(|setup| setup.trial().number(swept_parameter(first)).map(|count| count as u64));
+        let label =
+            first.label(|name| (name != swept_parameter(first) || setups.len() == 1) && distinguishes(first, name));
         Series { label, setups }
     });
     series.collect()

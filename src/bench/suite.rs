@@ -7,11 +7,12 @@ use bevy_app::App;
 use foldhash::HashSet;
 use serde::Deserialize;
 
-use super::trial::{SETTINGS, Trial, to_json};
+use super::trial::{FLEET_SETTINGS, Robots, SETTINGS, Trial, to_json};
 use crate::error::suggestion;
 use crate::file::{read_bytes, read_text};
 use crate::input::{Given, Key, Source, any_fields, read_ron};
 use crate::planning::Settings;
+use crate::scenario::Import;
 use crate::sim::{Planners, RobotKinds, Samplers, drop_unused_values, naming_faults, parameter_names};
 use crate::text::printable;
 use crate::{Error, Scenario};
@@ -77,11 +78,33 @@ pub(super) fn open_world(folder: &Path, name: &str, kinds: &RobotKinds) -> Resul
             let hint = suggestion(name, Scenario::built_in_names());
             return Err(Error::File(format!("there is no such file or built-in world; {hint}")));
         }
+        // A map has no robots until a trial places them.
+        None if Import::suits(&path) => (read_bytes(&path)?, Import::default().read(&path)?.world),
         None => kinds.open(&path).and_then(|world| Ok((read_bytes(&path)?, world)))?,
     };
     // FNV-1a, which is the same in every release. A checkout may have changed the line endings.
     let mix = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
     Ok((world, format!("{:016x}", bytes.iter().filter(|&&byte| byte != b'\r').fold(0xcbf2_9ce4_8422_2325, mix))))
+}
+
+/// The `world` that was opened from `path`, with the `robots` of a trial.
+pub(super) fn with_robots(mut world: Scenario, path: &Path, robots: Robots) -> Result<Scenario, Error> {
+    let Robots { count, radius, max_speed, max_acceleration } = robots;
+    if Import::suits(path) && (count.is_some() || radius.is_some()) {
+        let imported = Import { robots: count, radius, ..Import::default() }.read(path)?.world;
+        world.settings = std::mem::replace(&mut world, imported).settings;
+    } else if radius.is_some() {
+        return Err(Error::Settings(
+            "`radius` is for the robots of a map, and this world has its own; remove it".to_owned(),
+        ));
+    } else if let Some(count) = count {
+        let has = world.robot_count();
+        if count > has {
+            return Err(Error::Settings(format!("`robots` is {count}, and the world has only {has}; ask for fewer")));
+        }
+        world.robots_mut().truncate(count);
+    }
+    world.set_limits(max_speed, max_acceleration).map(|()| world)
 }
 
 /// The settings of `world` with another planner and sampler.
@@ -209,7 +232,9 @@ impl Reader<'_> {
         for (name, place) in &product.worlds {
             if !self.worlds.contains_key(name) {
                 let opened = open_world(self.folder, name, self.app.world().resource());
-                let opened = opened.and_then(|opened| opened.0.validate().map(|()| opened));
+                let is_placed_later = product.parameters.contains_key("robots") && Import::suits(name.as_ref());
+                let opened = opened
+                    .and_then(|opened| if is_placed_later { Ok(opened) } else { opened.0.validate().map(|()| opened) });
                 if let Err(error) = &opened {
                     self.fault(place, &format!("the world `{}` cannot be used\n\n{error}", printable(name)));
                 }
@@ -239,6 +264,23 @@ impl Reader<'_> {
         }
     }
 
+    /// Names the parameter and the fault, if the world `name` cannot have these `robots`. Each choice is checked once.
+    fn check_robots(&mut self, name: &str, robots: Robots) -> Result<(), (String, String)> {
+        let Some((world, _)) = self.worlds[name]
+            .as_ref()
+            .filter(|_| robots != Robots::default() && self.seen.insert(format!("{name} {robots:?}")))
+        else {
+            return Ok(());
+        };
+        let checked = with_robots(world.clone(), &self.folder.join(name), robots).and_then(|world| world.validate());
+        checked.map_err(|error| {
+            (
+                "robots".to_owned(),
+                format!("the world `{}` cannot be used with these robots\n\n{error}", printable(name)),
+            )
+        })
+    }
+
     /// Adds a trial for each seed and each choice of the parameters that its planner and sampler have.
     fn sweep(&mut self, product: &Product, first: Trial, settings: &Settings, places: [&Vec<Key>; 3]) {
         let ([at_world, at_planner, at_sampler], seeds) = (places, product.seeds.unwrap_or(1));
@@ -250,8 +292,9 @@ impl Reader<'_> {
             }
             _ => true,
         };
+        let declared = parameter_names(settings, planners, samplers);
         let known: Vec<&str> =
-            parameter_names(settings, planners, samplers).into_iter().chain(SETTINGS).filter(is_of_use).collect();
+            declared.iter().copied().chain(SETTINGS).chain(FLEET_SETTINGS).filter(is_of_use).collect();
         let mut trials = vec![first];
         for (name, (values, place)) in &product.parameters {
             let is_used = known.contains(&name.as_str());
@@ -274,7 +317,8 @@ impl Reader<'_> {
         }
         for trial in trials {
             let mut settings = settings.clone();
-            let mut faults = Vec::from_iter(trial.apply(&mut settings).err());
+            let robots = trial.apply(&mut settings, &declared);
+            let mut faults = Vec::from_iter(robots.and_then(|robots| self.check_robots(&trial.world, robots)).err());
             faults.extend(settings.faults().into_iter().map(|(name, message)| (name.to_owned(), message)));
             for fault in naming_faults(&settings, planners, samplers) {
                 let Some(Key::Field(name)) = fault.place.last() else { continue };

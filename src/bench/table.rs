@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::trial::{Record, shown};
+use super::trial::{Record, Timed, shown};
 use crate::text::one_line;
 
 /// `text` in quotes if it needs them, and never as something that a spreadsheet would run.
@@ -22,7 +22,10 @@ pub(super) fn write(records: &[Record], out: &mut impl Write) -> io::Result<()> 
     };
     let fixed = "world planner sampler seed status reason plan_seconds length lower_bound certified delta min_clearance message digest";
     let set = parameters.iter().map(|name| format!("set_{name}"));
-    row(&mut fixed.split(' ').map(str::to_owned).chain(set).chain(stats.iter().map(|name| format!("stat_{name}"))))?;
+    // These columns come last, and only with a timed plan, so that the others keep their places.
+    let timed = if records.iter().any(|record| record.timed.is_some()) { &Timed::NAMES[..] } else { &[] };
+    let measured = stats.iter().map(|name| format!("stat_{name}")).chain(timed.iter().map(|&name| name.to_owned()));
+    row(&mut fixed.split(' ').map(str::to_owned).chain(set).chain(measured))?;
     for record in records {
         let trial = &record.trial;
         let number = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
@@ -44,7 +47,8 @@ pub(super) fn write(records: &[Record], out: &mut impl Write) -> io::Result<()> 
         ];
         let set = parameters.iter().map(|&name| trial.parameters.get(name).map(shown).unwrap_or_default());
         let measured = stats.iter().map(|&name| number(record.stats.get(name).copied()));
-        row(&mut fixed.into_iter().chain(set).chain(measured))?;
+        let figures = (0..timed.len()).map(|index| number(record.timed.as_ref().map(|timed| timed.figures()[index])));
+        row(&mut fixed.into_iter().chain(set).chain(measured).chain(figures))?;
     }
     Ok(())
 }

@@ -6,13 +6,27 @@ use serde::{Deserialize, Serialize};
 
 use crate::Plan;
 use crate::parameters::Value;
-use crate::planning::Settings;
+use crate::planning::{Objective, Settings};
 use crate::report::{json, verdict};
 use crate::text::one_line;
 
 /// The fields of [`Settings`] that a suite sets as it does a planner's parameters.
 pub(super) const SETTINGS: [&str; 8] =
     ["delta", "epsilon", "margin", "sampled_edges", "samples", "time_limit", "memory_limit", "shorten"];
+
+/// These are set in the same way, unless the planner or the sampler has a parameter of that name.
+pub(super) const FLEET_SETTINGS: [&str; 6] =
+    ["objective", "threads", "robots", "radius", "max_speed", "max_acceleration"];
+
+/// What a trial changes of its world's robots.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Robots {
+    /// How many to take from the world, or to place on its map.
+    pub(super) count: Option<usize>,
+    pub(super) radius: Option<f64>,
+    pub(super) max_speed: Option<f64>,
+    pub(super) max_acceleration: Option<f64>,
+}
 
 /// Everything that decides a run. Two trials are the same if they are written the same.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -61,13 +75,32 @@ impl Trial {
     }
 
     /// Sets its parameters in `settings`, or else names one that has a value of the wrong kind, and says what it must be.
-    pub(super) fn apply(&self, settings: &mut Settings) -> Result<(), (String, String)> {
+    /// `declared` are the parameters of its planner and sampler.
+    pub(super) fn apply(&self, settings: &mut Settings, declared: &[&str]) -> Result<Robots, (String, String)> {
+        let mut robots = Robots::default();
         settings.seed = self.seed;
         for (name, value) in &self.parameters {
             let wrong = |expected: &str| {
                 Err((name.clone(), format!("{name} is {}; it must be {expected}", shown(value).escape_debug())))
             };
             match (name.as_str(), from_json(value)) {
+                (name, value) if FLEET_SETTINGS.contains(&name) && declared.contains(&name) => {
+                    settings.values.set(name, value)
+                }
+                ("objective", value) => {
+                    settings.objective = Some(
+                        value
+                            .to_string()
+                            .trim_matches('"')
+                            .parse()
+                            .map_err(|error| (name.clone(), format!("{error}")))?,
+                    )
+                }
+                ("threads", Value::Number(n)) if n.fract() == 0.0 && n >= 1.0 => settings.threads = Some(n as usize),
+                ("robots", Value::Number(n)) if n.fract() == 0.0 && n >= 1.0 => robots.count = Some(n as usize),
+                ("radius", Value::Number(radius)) if radius > 0.0 => robots.radius = Some(radius),
+                ("max_speed", Value::Number(speed)) if speed > 0.0 => robots.max_speed = Some(speed),
+                ("max_acceleration", Value::Number(limit)) if limit > 0.0 => robots.max_acceleration = Some(limit),
                 ("delta", Value::Number(delta)) => settings.delta = Some(delta),
                 ("epsilon", Value::Number(epsilon)) => settings.epsilon = epsilon,
                 ("margin", Value::Number(margin)) => settings.margin = margin,
@@ -77,12 +110,13 @@ impl Trial {
                 ("memory_limit", Value::Number(megabytes)) => settings.memory_limit = megabytes,
                 ("shorten", Value::Flag(shorten)) => settings.shorten = shorten,
                 ("shorten", _) => return wrong("true or false"),
-                ("samples", _) => return wrong("a whole number, at least 1"),
+                ("samples" | "threads" | "robots", _) => return wrong("a whole number, at least 1"),
+                (name, _) if FLEET_SETTINGS.contains(&name) => return wrong("a positive number"),
                 (name, _) if SETTINGS.contains(&name) => return wrong("a number"),
                 (name, value) => settings.values.set(name, value),
             }
         }
-        Ok(())
+        Ok(robots)
     }
 
     /// The planner, the sampler, and those of its parameters that are `wanted`.
@@ -135,7 +169,54 @@ pub(crate) struct Record {
     pub(super) certified: bool,
     pub(super) delta: Option<f64>,
     pub(super) min_clearance: Option<f64>,
+    /// Only for a plan under `time` or `makespan`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) timed: Option<Timed>,
     pub(super) stats: BTreeMap<String, f64>,
+}
+
+/// The figures of a plan in which each robot has its own pace, in seconds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Timed {
+    pub(super) objective: String,
+    pub(super) sum_of_arrivals: f64,
+    pub(super) sum_of_arrivals_bound: f64,
+    pub(super) makespan: f64,
+    pub(super) makespan_bound: f64,
+    pub(super) first_plan_seconds: f64,
+}
+
+impl Timed {
+    pub(super) const NAMES: [&str; 5] =
+        ["sum_of_arrivals", "sum_of_arrivals_bound", "makespan", "makespan_bound", "first_plan_seconds"];
+
+    fn of(plan: &Plan) -> Option<Self> {
+        let solution = Some(plan.solution()).filter(|solution| solution.objective.is_timed())?;
+        Some(Self {
+            objective: solution.objective.name().to_owned(),
+            sum_of_arrivals: plan.sum_of_arrivals()?,
+            sum_of_arrivals_bound: solution.sum_of_arrivals_bound()?,
+            makespan: plan.makespan()?,
+            makespan_bound: solution.makespan_bound()?,
+            first_plan_seconds: solution.first_plan_seconds?,
+        })
+    }
+
+    /// In the order of their [names](Self::NAMES).
+    pub(super) fn figures(&self) -> [f64; 5] {
+        [self.sum_of_arrivals, self.sum_of_arrivals_bound, self.makespan, self.makespan_bound, self.first_plan_seconds]
+    }
+
+    /// What was minimised, over its bound.
+    pub(super) fn stretch(&self) -> f64 {
+        let is_makespan = self.objective == Objective::Makespan.name();
+        let (value, bound) = if is_makespan {
+            (self.makespan, self.makespan_bound)
+        } else {
+            (self.sum_of_arrivals, self.sum_of_arrivals_bound)
+        };
+        if value == bound { 1.0 } else { value / bound }
+    }
 }
 
 impl Record {
@@ -157,6 +238,7 @@ impl Record {
             certified: solution.is_certified(),
             delta: finite(solution.delta),
             min_clearance: plan.playback().and_then(|playback| finite(playback.smallest_gap.distance)),
+            timed: Timed::of(plan),
             stats: solution.stats.iter().filter_map(|(name, &value)| Some((name.clone(), finite(value)?))).collect(),
         }
     }

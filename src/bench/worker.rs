@@ -5,7 +5,7 @@ use std::path::Path;
 
 use bevy_app::App;
 
-use super::suite::{open_world, settings_for};
+use super::suite::{open_world, settings_for, with_robots};
 use super::trial::{Record, Trial};
 use crate::{Error, Plan, Scenario, sim};
 
@@ -51,6 +51,7 @@ fn run(app: &mut App, folder: &Path, trial: &Trial, last: &mut Cache) -> Result<
     }
     let mut world = world.clone();
     world.settings = settings_for(&world, &trial.planner, Some(&trial.sampler), app);
-    trial.apply(&mut world.settings).map_err(|(_, message)| Error::Settings(message))?;
-    sim::plan_in(app, &world, |_| {})
+    let declared = sim::parameter_names(&world.settings, app.world().resource(), app.world().resource());
+    let robots = trial.apply(&mut world.settings, &declared).map_err(|(_, message)| Error::Settings(message))?;
+    sim::plan_in(app, &with_robots(world, &folder.join(&trial.world), robots)?, |_| {})
 }

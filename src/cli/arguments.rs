@@ -8,7 +8,7 @@ use super::bench::BenchArguments;
 use super::bounds::BoundsArguments;
 use super::values::{assignment, number};
 use super::worlds::{ImportArguments, MapArguments, NewArguments};
-use crate::planning::Settings;
+use crate::planning::{Objective, Settings};
 
 const SUITE_HELP: &str = "\
 A suite is a file such as:
@@ -67,6 +67,10 @@ pub(super) enum Command {
 pub(super) struct PlanArguments {
     /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
+    /// What to minimise: length (of the joint path), time (the sum of the robots' arrivals) or makespan (the last arrival)
+    /// [default: length, or time with a fixed robot, --max-speed or --max-acceleration]
+    #[arg(long, value_name = "WHAT")]
+    objective: Option<Objective>,
     /// The planner; see `clearway list` [default: auto]
     #[arg(long, value_name = "P")]
     planner: Option<String>,
@@ -91,16 +95,19 @@ pub(super) struct PlanArguments {
     /// The seed for anything random [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Stop planning after this long [default: no limit]
+    /// Stop planning after this long. Under time and makespan, the plan improves until then [default: no limit]
     #[arg(long, value_name = "SECONDS", value_parser = number)]
     time_limit: Option<f64>,
     /// Stop planning at this much memory [default: 4096]
     #[arg(long, value_name = "MB", value_parser = number)]
     memory_limit: Option<f64>,
+    /// The most threads to plan on [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
     /// Set a parameter of the planner or the sampler; may be repeated
     #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
     pub(super) set: Vec<(String, String)>,
-    /// Keep the path as the planner found it
+    /// Keep the path, or the first timed plan, as the planner found it
     #[arg(long)]
     no_shorten: bool,
     /// Print one JSON object instead of the verdict
@@ -117,6 +124,8 @@ impl PlanArguments {
     /// `base`, with every option but `--set` applied.
     pub(super) fn apply_to(&self, base: &Settings) -> Settings {
         Settings {
+            objective: self.objective.or(base.objective),
+            threads: self.threads.or(base.threads),
             planner: self.planner.as_ref().unwrap_or(&base.planner).clone(),
             sampler: self.sampler.as_ref().or(base.sampler.as_ref()).cloned(),
             delta: self.delta.or(base.delta),

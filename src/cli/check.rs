@@ -8,10 +8,10 @@ use super::arguments::CheckArguments;
 use super::output::{FAILURE, NOT_FOUND, SUCCESS, print, print_error};
 use super::terminal;
 use crate::Error;
-use crate::report::saved::{Saved, SavedPlan, SavedProof};
+use crate::report::saved::{Motion, Saved, SavedPlan, SavedProof};
 use crate::report::{json, proof, verdict};
 use crate::scenario::Scenario;
-use crate::sim::{self, Mode, Playback, Tracking};
+use crate::sim::{self, Mode, Playback, Request, Tracking};
 use crate::verify::{Flaw, Rules};
 
 pub(super) fn run(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
@@ -19,11 +19,15 @@ pub(super) fn run(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error
     world.settings.margin = arguments.margin.unwrap_or(world.settings.margin);
     let (playback, warnings) = if let Some(file) = &arguments.plan {
         world.validate()?;
-        let SavedPlan { path, timing_fault, warnings } = match Saved::read(file, &world)? {
+        let SavedPlan { motion, timing_fault, warnings } = match Saved::read(file, &world)? {
             Saved::Plan(plan) => plan,
             Saved::Proof(proof) => return verify(arguments, &world, proof),
         };
-        let Some(mut playback) = sim::play_back_in(app, &world, path, mode(arguments), terminal::monitor())? else {
+        let request = match motion {
+            Motion::Path(path) => Request::PlayBack(path, mode(arguments)),
+            Motion::Trajectories(own) => Request::PlayBackTrajectories(own, mode(arguments)),
+        };
+        let Some(mut playback) = sim::play_back_in(app, &world, request, terminal::monitor())? else {
             print_error("Playback was cancelled.");
             return Ok(NOT_FOUND);
         };

@@ -10,6 +10,10 @@ pub(super) fn catalogue(app: &App) -> Result<String, Error> {
     let (planners, samplers): (&Planners, &Samplers) = (app.world().resource(), app.world().resource());
     let mut lines = vec!["Planners (--planner), and their parameters (--set KEY=VALUE)".to_owned()];
     lines.extend(planners.iter().flat_map(|planner| entry(planner.name(), planner.summary(), planner.parameters())));
+    lines.push("\nPlanners for --objective time and makespan. Those above serve too, for the first plan".to_owned());
+    lines.extend(
+        planners.fleet_planners().flat_map(|planner| entry(planner.name(), planner.summary(), planner.parameters())),
+    );
     lines.push("\nSamplers (--sampler)".to_owned());
     lines.extend(samplers.iter().flat_map(|sampler| entry(sampler.name(), sampler.summary(), sampler.parameters())));
     lines.push("\nKinds of robot".to_owned());

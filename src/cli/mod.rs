@@ -88,10 +88,13 @@ fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
 #[cfg(feature = "dashboard")]
 fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error> {
     let view = crate::dashboard::View::new(app);
+    let limited = |view: crate::dashboard::View| {
+        if map.has_limits() { view.with_change(|world| map.limit(world)) } else { Ok(view) }
+    };
     let view = match (world, map.imported(world.unwrap_or(Path::new("a new world")))?) {
         (Some(path), Some(imported)) => view.with_import(path, imported),
-        (Some(path), None) => view.with_file(path)?,
-        (None, _) => view,
+        (Some(path), None) => limited(view.with_file(path)?)?,
+        (None, _) => limited(view)?,
     };
     view.run().map(|()| SUCCESS).map_err(|error| match error {
         Error::Window(cause) => Error::Window(format!("{cause}; `clearway plan WORLD --out plan.svg` needs none")),

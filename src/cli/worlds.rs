@@ -21,6 +21,12 @@ enum Unknown {
     next_help_heading = "For a ROS map (.yaml), a MovingAI .map or .scen, a DiscoPygal scene (.json) or a MoveIt scene (.yaml)"
 )]
 pub(super) struct MapArguments {
+    /// Give every robot this top speed
+    #[arg(long, value_name = "V", value_parser = super::values::number, help_heading = "Limits")]
+    max_speed: Option<f64>,
+    /// Give every robot this greatest acceleration
+    #[arg(long, value_name = "A", value_parser = super::values::number, help_heading = "Limits")]
+    max_acceleration: Option<f64>,
     /// Take this many robots from a .scen [default: 10], or place this many at random on a map
     #[arg(long, value_name = "N")]
     robots: Option<usize>,
@@ -64,9 +70,19 @@ impl MapArguments {
         }
     }
 
+    pub(super) fn has_limits(&self) -> bool {
+        self.max_speed.is_some() || self.max_acceleration.is_some()
+    }
+
+    /// Gives the robots of `world` the limits that were asked for.
+    pub(super) fn limit(&self, world: &mut Scenario) -> Result<(), Error> {
+        world.set_limits(self.max_speed, self.max_acceleration)
+    }
+
     /// Imports `path`, and tells the user of any warnings.
     fn import(&self, path: &Path) -> Result<Imported, Error> {
-        let imported = self.options().read(path)?;
+        let mut imported = self.options().read(path)?;
+        self.limit(&mut imported.world)?;
         imported.warnings.iter().for_each(|warning| print_error(&format!("warning: {warning}")));
         Ok(imported)
     }
@@ -94,7 +110,9 @@ impl MapArguments {
                 path.display()
             ))),
             Some(world) => Ok(world),
-            None => Scenario::open_unchecked(path, &kinds.0),
+            None => {
+                Scenario::open_unchecked(path, &kinds.0).and_then(|mut world| self.limit(&mut world).map(|()| world))
+            }
         }
     }
 }

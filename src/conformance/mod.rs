@@ -1,4 +1,4 @@
-//! Checks that a planner, a sampler or a kind of robot behaves as Clearway expects. Call one from a test.
+//! Checks that a planner, a fleet planner, a sampler or a kind of robot behaves as Clearway expects. Call one from a test.
 //!
 //! ```
 //! clearway::conformance::check_planner(clearway::planning::RrtConnect)?;
@@ -6,6 +6,7 @@
 //! # Ok::<(), clearway::Error>(())
 //! ```
 
+mod fleet;
 mod robot;
 mod rules;
 mod sampler;
@@ -16,7 +17,7 @@ use sampler::check_states;
 use trial::Trial;
 
 use crate::Error;
-use crate::planning::{Planner, Prm};
+use crate::planning::{FleetPlanner, Planner, Prm};
 use crate::robot::RobotKind;
 use crate::sampling::Sampler;
 use crate::sim::{self, Planners, Register, Samplers};
@@ -39,6 +40,25 @@ pub fn check_planner(planner: impl Planner) -> Result<(), Error> {
     app.insert_resource(Planners::default()).add_planner(planner);
     let mut trial = Trial { app, planner: name.clone(), sampler: None };
     let result = declared.and_then(|()| trial.check_answers()).and_then(|()| trial.check_limits());
+    result.map_err(|fault| Error::Internal(format!("planner {name} {fault}")))
+}
+
+/// Checks that `planner`, with its default parameters:
+///
+/// - has a usable name and parameters;
+/// - finds a plan in some easy world, and returns only trajectories that playback confirms, limits included;
+/// - claims no proof where there is a plan;
+/// - gives the same plan on one thread as on several;
+/// - stops at a time limit, at a memory limit and when it is cancelled.
+///
+/// # Errors
+/// [`Error::Internal`], naming the first rule that is broken.
+pub fn check_fleet_planner(planner: impl FleetPlanner) -> Result<(), Error> {
+    let (name, mut app) = (planner.name().to_owned(), sim::app());
+    let declared = check_declaration(&name, &planner.parameters());
+    app.insert_resource(Planners::default()).add_fleet_planner(planner);
+    let mut trial = Trial { app, planner: name.clone(), sampler: None };
+    let result = declared.and_then(|()| fleet::check_plans(&mut trial)).and_then(|()| trial.check_limits());
     result.map_err(|fault| Error::Internal(format!("planner {name} {fault}")))
 }
 

@@ -23,7 +23,12 @@ pub(super) struct Trial {
 
 impl Trial {
     /// The plan for a world, or `None` if the world does not suit. The run is cancelled at once if `is_cancelled`.
-    fn run(&mut self, name: &str, is_cancelled: bool, change: impl FnOnce(&mut Scenario)) -> Checked<Option<Plan>> {
+    pub(super) fn run(
+        &mut self,
+        name: &str,
+        is_cancelled: bool,
+        change: impl FnOnce(&mut Scenario),
+    ) -> Checked<Option<Plan>> {
         let mut world = world(name)?;
         (world.settings.planner, world.settings.sampler) = (self.planner.clone(), self.sampler.clone());
         change(&mut world);

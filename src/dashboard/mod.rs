@@ -67,6 +67,15 @@ impl View {
         Self { opened: Opened::imported(path, imported), ..self }
     }
 
+    /// With a `change` to its world, which then belongs to no file.
+    pub(crate) fn with_change(
+        mut self,
+        change: impl FnOnce(&mut Scenario) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        change(&mut self.opened.world)?;
+        Ok(Self { opened: Opened::unfiled(self.opened.world), ..self })
+    }
+
     /// Plans as soon as the window opens, and plays the path.
     pub fn plan_at_once(self) -> Self {
         Self { is_planning: true, ..self }

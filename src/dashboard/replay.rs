@@ -1,5 +1,8 @@
 //! A run as it is watched: its recording from rapier, and the cursor that moves through it.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use eframe::egui::Context;
 use glam::DVec2;
 
@@ -20,11 +23,26 @@ type Recorded = Result<Option<Recording>, Error>;
 pub(super) struct Replay {
     pub(super) run: Run,
     recording: Option<(Mode, Job<Recorded>)>,
+    timelines: OnceCell<Vec<Timeline>>,
+}
+
+/// When a robot arrives, and when it stands still before that.
+pub(super) struct Timeline {
+    pub(super) arrival: f64,
+    pub(super) waits: Vec<Range<f64>>,
 }
 
 impl Replay {
     pub(super) fn new(run: Run) -> Self {
-        Self { run, recording: None }
+        Self { run, recording: None, timelines: OnceCell::new() }
+    }
+
+    /// One for each robot, if they are discs and have a plan.
+    pub(super) fn timelines(&self) -> &[Timeline] {
+        self.timelines.get_or_init(|| {
+            let trajectories = self.run.plan.robot_trajectories();
+            trajectories.iter().map(|own| Timeline { arrival: own.arrival(), waits: own.waits() }).collect()
+        })
     }
 
     /// Starts a recording in `mode`, unless there is one already. Returns whether it is under way.

@@ -37,6 +37,8 @@ pub(super) struct Window {
     pub(super) is_help_open: bool,
     /// Whether a window with no room for both shows the runs in place of playback.
     pub(super) is_listing_runs: bool,
+    /// Whether playback shows the robots' timelines in place of the clearance. With no choice, it does for a timed plan.
+    pub(super) shows_timelines: Option<bool>,
     /// What has been asked for in this frame. It is done at the end, when every field has given up its text.
     pub(super) commands: Vec<Command>,
     /// The last version to have been planned for, or found not to need it.
@@ -71,6 +73,7 @@ impl Window {
             is_presenting: false,
             is_help_open: false,
             is_listing_runs: false,
+            shows_timelines: None,
             commands: Vec::new(),
             is_recording: false,
             title: String::new(),

@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 use super::link::{Geometry, Link};
 use super::robot_model::{RobotModel, Step};
 use crate::geometry::Transform;
-use crate::motion::{AxisKind, Steering};
+use crate::motion::{AxisKind, Limits, Steering};
 
 /// With no `max_speed`, a robot covers this many times the reach of the team's largest link in a second.
 const DEFAULT_SPEED: f64 = 4.0;
@@ -209,6 +209,13 @@ impl JointModel {
 
     pub(crate) fn dimension(&self) -> usize {
         self.members.last().map_or(0, |model| model.axes.end)
+    }
+
+    pub(crate) fn limits(&self) -> Vec<Limits> {
+        self.robots()
+            .iter()
+            .map(|model| Limits { max_speed: model.speed_limit, max_acceleration: model.max_acceleration() })
+            .collect()
     }
 
     /// The reach of the smallest robot that has a size.

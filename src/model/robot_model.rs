@@ -46,6 +46,12 @@ pub trait RobotModel: Send + Sync + 'static {
         None
     }
 
+    /// Whether the robot is never moved. Only a ball in the plane may be.
+    #[doc(hidden)]
+    fn is_fixed(&self) -> bool {
+        false
+    }
+
     /// As [`travel`](Self::travel), for the points within `reach` of one link's origin. With `other`, it leaves out the motion that
     /// the link shares with that one.
     #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! The [`Planner`] trait, its outcomes and limits, the built-in planners, and path shortening.
+//! The [`Planner`] and [`FleetPlanner`] traits, their outcomes and limits, the built-in planners, and path shortening.
 //!
 //! [`solve`] runs a planner on any [`Space`](crate::space::Space), with no ECS and no playback.
 
@@ -6,9 +6,12 @@ mod auto;
 mod cost_to_go;
 mod draws;
 mod fence;
+mod fleet;
+mod grid_roadmap;
 mod ia_star;
 mod monitor;
 mod neighbours;
+mod objective;
 mod outcome;
 mod proof;
 mod queue;
@@ -18,15 +21,20 @@ mod settings;
 mod shorten;
 mod solve;
 mod task;
+mod threads;
 mod trace;
 mod trees;
 
 pub use auto::Auto;
+pub(crate) use auto::AutoFleet;
 pub(crate) use cost_to_go::Geodesics;
 pub use draws::Draws;
 pub(crate) use fence::find_fence;
+pub use fleet::{FleetPlanner, FleetTask};
+pub(crate) use fleet::{FleetProblem, InStep, solve_fleet};
 pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
+pub use objective::Objective;
 pub use outcome::{Answer, Guarantee, Outcome, Solution};
 pub(crate) use proof::{Unproved, verify};
 pub(crate) use reachable_set::ReachableSet;
@@ -43,6 +51,7 @@ pub(crate) use trace::{Layer, Trace};
 pub use trees::{BitStar, RrtConnect, RrtStar};
 
 use crate::Error;
+pub use crate::motion::RobotTrajectory;
 use crate::parameters::Parameter;
 
 /// Waypoints, each joined to the next by a motion of the space.

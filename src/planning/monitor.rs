@@ -65,7 +65,8 @@ pub struct Monitor {
     tracer: Option<RefCell<Tracer>>,
     reported: Cell<Instant>,
     stage: Cell<&'static str>,
-    has_path: Cell<bool>,
+    /// When the planner first had a path.
+    first_path: Cell<Option<Instant>>,
     /// Work done, in units of roughly ten nanoseconds. Unlike time, it is the same in every run.
     effort: Cell<u64>,
     effort_limit: Cell<u64>,
@@ -86,7 +87,7 @@ impl Monitor {
             tracer: None,
             reported: Cell::new(began),
             stage: Cell::new("planning"),
-            has_path: Cell::new(false),
+            first_path: Cell::new(None),
             effort: Cell::new(0),
             effort_limit: Cell::new(u64::MAX),
         }
@@ -167,7 +168,25 @@ impl Monitor {
 
     /// Says that the planner has a path to return if it is stopped.
     pub fn note_path(&self) {
-        self.has_path.set(true);
+        self.first_path.set(self.first_path.get().or_else(|| Some(Instant::now())));
+    }
+
+    pub(crate) fn first_path_seconds(&self) -> Option<f64> {
+        self.first_path.get().map(|found| (found - self.began).as_secs_f64())
+    }
+
+    /// The time until the deadline, if there is one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.get().map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    pub(crate) fn effort_left(&self) -> u64 {
+        self.effort_limit.get().saturating_sub(self.effort())
+    }
+
+    /// The deadline and the cancel flag, for other threads.
+    pub(crate) fn alarm(&self) -> Alarm {
+        Alarm { deadline: self.deadline.get(), cancelled: self.cancelled.clone() }
     }
 
     /// Reports that the planner holds `states` states in `bytes` of memory, and asks to go on.
@@ -181,7 +200,7 @@ impl Monitor {
         {
             self.reported.set(now);
             self.tracer.iter().for_each(|tracer| tracer.borrow_mut().flush());
-            let (stage, has_path) = (self.stage.get(), self.has_path.get());
+            let (stage, has_path) = (self.stage.get(), self.first_path.get().is_some());
             listener(Progress { stage, states, bytes, elapsed: now - self.began, has_path });
         }
         if self.cancelled.load(Ordering::Relaxed) {
@@ -242,6 +261,18 @@ impl Monitor {
     /// Runs `work` with the memory limit lowered by the `bytes` that the caller holds.
     pub(crate) fn holding<T>(&self, bytes: usize, work: impl FnOnce() -> T) -> T {
         with_value(&self.byte_limit, self.byte_limit().saturating_sub(bytes), work)
+    }
+}
+
+/// Tells a thread that works for a planner when to stop.
+pub(crate) struct Alarm {
+    deadline: Option<Instant>,
+    cancelled: Arc<AtomicBool>,
+}
+
+impl Alarm {
+    pub(crate) fn is_ringing(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 }
 

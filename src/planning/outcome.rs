@@ -3,18 +3,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Stop;
+use super::{Objective, Stop};
+use crate::motion::RobotTrajectory;
 use crate::verify::Proof;
 
 /// One of the three honest answers. There will be no fourth, so a `match` needs no wildcard.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    /// A collision-free path.
+    /// A collision-free path or, under `time` and `makespan`, [trajectories](Solution::trajectories).
     #[non_exhaustive]
     Path {
-        /// States from the start to the goal, each joined to the next by a motion of the space.
+        /// States from the start to the goal, each joined to the next by a motion of the space. With trajectories, there are none.
         waypoints: Vec<Vec<f64>>,
-        /// Whether it is at most 1 + ε times as long as any path of clearance δ.
+        /// Whether it is at most 1 + ε times as long as any path of clearance δ. For trajectories, it is about their objective.
         certified: bool,
     },
     /// A proof that no path of clearance δ exists.
@@ -39,11 +40,12 @@ pub enum Guarantee {
     None,
 }
 
-/// What a [`Planner`](super::Planner) returns.
+/// What a [`Planner`](super::Planner) or a [`FleetPlanner`](super::FleetPlanner) returns.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Outcome {
     pub(super) answer: Answer,
+    pub(super) trajectories: Vec<RobotTrajectory>,
     pub(super) stats: BTreeMap<String, f64>,
     pub(super) advice: Option<String>,
     /// The δ that the answer is about, if that is not the task's.
@@ -61,6 +63,7 @@ impl Outcome {
     fn new(answer: Answer) -> Self {
         Self {
             answer,
+            trajectories: Vec::new(),
             stats: BTreeMap::new(),
             advice: None,
             delta: None,
@@ -80,6 +83,11 @@ impl Outcome {
     /// A path that the planner knows to meet the (δ, ε) guarantee.
     pub fn certified_path(waypoints: Vec<Vec<f64>>) -> Self {
         Self::new(Answer::Path { waypoints, certified: true })
+    }
+
+    /// A fleet planner's answer: for each robot of its task, a trajectory from its start to its goal.
+    pub fn trajectories(trajectories: Vec<RobotTrajectory>) -> Self {
+        Self { trajectories, ..Self::path(Vec::new()) }
     }
 
     /// A claim that these robots have no path of clearance δ, although their ends have that clearance.
@@ -130,7 +138,9 @@ impl Outcome {
 pub struct Solution {
     /// The path, the proof, or the reason for neither.
     pub answer: Answer,
-    /// The length of the path, if there is one.
+    /// What was minimised.
+    pub objective: Objective,
+    /// The length of the joint path, if there is one.
     pub length: Option<f64>,
     /// No collision-free path is shorter than this. It is infinite if there can be none.
     pub lower_bound: f64,
@@ -140,10 +150,16 @@ pub struct Solution {
     pub epsilon: f64,
     /// The time taken by preprocessing, search and shortening.
     pub seconds: f64,
+    /// The seconds after which the planner had its first path or plan, if it has one.
+    pub first_plan_seconds: Option<f64>,
     /// The planner's own figures. Their names may differ between planners and releases.
     pub stats: BTreeMap<String, f64>,
     /// What the user might try next.
     pub advice: Option<String>,
+    pub(crate) trajectories: Arc<[RobotTrajectory]>,
+    /// For each disc, a length that it must travel, and a time before which it cannot arrive. Either list may be empty.
+    pub(crate) least_lengths: Vec<f64>,
+    pub(crate) least_times: Vec<f64>,
     pub(crate) gamma: Option<f64>,
     /// Whether the space is one in which there can be certificates and proofs.
     pub(crate) theorem_applies: bool,
@@ -157,11 +173,16 @@ impl Solution {
     pub(crate) fn plain(answer: Answer, epsilon: f64) -> Self {
         Self {
             answer,
+            objective: Objective::Length,
             length: None,
             lower_bound: 0.0,
             delta: 0.0,
             epsilon,
             seconds: 0.0,
+            first_plan_seconds: None,
+            trajectories: Arc::default(),
+            least_lengths: Vec::new(),
+            least_times: Vec::new(),
             stats: BTreeMap::new(),
             advice: None,
             gamma: None,
@@ -171,9 +192,25 @@ impl Solution {
         }
     }
 
-    /// The waypoints of the path, if there is one.
+    /// The waypoints of the joint path, if there is one. There is none under `time` and `makespan`.
     pub fn path(&self) -> Option<&[Vec<f64>]> {
-        if let Answer::Path { waypoints, .. } = &self.answer { Some(waypoints) } else { None }
+        let Answer::Path { waypoints, .. } = &self.answer else { return None };
+        self.trajectories.is_empty().then_some(waypoints)
+    }
+
+    /// Under `time` and `makespan`, each robot's trajectory. There are none for a joint path, or with no plan.
+    pub fn trajectories(&self) -> &[RobotTrajectory] {
+        &self.trajectories
+    }
+
+    /// No plan has a smaller sum of arrival times. It is known for discs, and infinite if there can be no plan.
+    pub fn sum_of_arrivals_bound(&self) -> Option<f64> {
+        (!self.least_times.is_empty()).then(|| Objective::Time.of_arrivals(&self.least_times))
+    }
+
+    /// In no plan does the last robot arrive sooner. It is known when [the sum's](Self::sum_of_arrivals_bound) is.
+    pub fn makespan_bound(&self) -> Option<f64> {
+        (!self.least_times.is_empty()).then(|| Objective::Makespan.of_arrivals(&self.least_times))
     }
 
     /// Whether there is a path and the (δ, ε) guarantee holds for it.

@@ -35,6 +35,11 @@ pub(super) struct Queue {
 }
 
 impl Queue {
+    pub(super) fn clear(&mut self) {
+        self.best.clear();
+        self.tiers.clear();
+    }
+
     #[inline]
     pub(super) fn push(&mut self, key: f32, item: u32) {
         let entry = u64::from(!key.to_bits()) << 32 | u64::from(item);

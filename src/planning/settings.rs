@@ -1,5 +1,6 @@
 //! What a user can ask of a run.
 
+use super::Objective;
 use crate::error::suggestion;
 use crate::parameters::{Parameter, Values};
 use crate::sampling::SampleRequest;
@@ -8,11 +9,15 @@ use crate::text::short;
 
 /// The size of a finite set for a robot that steers: in up to four dimensions, and in more.
 const DEFAULT_SAMPLES: [u64; 2] = [10_000, 60_000];
+/// No planner has work for more threads than this.
+const MAX_THREADS: usize = 64;
 
 /// The `planning` section of a world, and the options of `clearway plan`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
+    /// What to minimise. With none, it is `length`, or `time` if a robot is `fixed` or the robots have no joint space.
+    pub objective: Option<Objective>,
     /// The planner's name.
     pub planner: String,
     /// The sampler's name. With none, it is the planner's [default](super::Planner::default_sampler).
@@ -35,7 +40,9 @@ pub struct Settings {
     pub time_limit: Option<f64>,
     /// The most memory to plan in, in megabytes of 2²⁰ bytes.
     pub memory_limit: f64,
-    /// Whether to shorten the path that the planner finds.
+    /// The most threads to plan on. With none, there is one for each core.
+    pub threads: Option<usize>,
+    /// Whether to shorten the path that the planner finds or, under `time` and `makespan`, to improve its first plan.
     pub shorten: bool,
     /// The values of the planner's and the sampler's own parameters.
     pub values: Values,
@@ -44,6 +51,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            objective: None,
             planner: "auto".to_owned(),
             sampler: None,
             delta: None,
@@ -54,6 +62,7 @@ impl Default for Settings {
             seed: 0,
             time_limit: None,
             memory_limit: 4096.0,
+            threads: None,
             shorten: true,
             values: Values::default(),
         }
@@ -73,6 +82,12 @@ impl Settings {
         SampleRequest { epsilon, count, seed, ..SampleRequest::new(space, start, delta, values) }
     }
 
+    /// The number of threads to plan on.
+    pub(crate) fn thread_count(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.unwrap_or_else(cores).clamp(1, MAX_THREADS)
+    }
+
     /// Each field that has a bad value, and what is wrong with it.
     pub(crate) fn faults(&self) -> Vec<(&'static str, String)> {
         let mut faults = Vec::new();
@@ -87,6 +102,7 @@ impl Settings {
         let is_step = |step| (1e-4..=1e6).contains(&step);
         check("sampled_edges", self.sampled_edges, is_step, "a step of at least 0.0001, such as 0.03");
         check("samples", self.samples.map(|count| count as f64), |count| count > 0.0, "at least 1");
+        check("threads", self.threads.map(|count| count as f64), |count| count > 0.0, "at least 1");
         check("time_limit", self.time_limit, |limit| limit > 0.0, "a positive number of seconds");
         check("memory_limit", Some(self.memory_limit), |limit| limit > 0.0, "a positive number of megabytes");
         faults

@@ -14,8 +14,8 @@ const MAX_HALVINGS: u32 = 10;
 /// and the searches after the first proof share this much effort: a few seconds' worth.
 const REFINING_EFFORT: u64 = 150_000_000;
 /// Rounding can put a bound this share above a path that attains it. A car's distance has square roots of rounding errors.
-const BOUND_ROUNDING: f64 = 1e-7;
-const FALSE_BOUND: &str = "The lower bound was above the length of this path, so a weaker one is given. That is a fault in Clearway, or in the space's distance.";
+pub(super) const BOUND_ROUNDING: f64 = 1e-7;
+pub(super) const FALSE_BOUND: &str = "The lower bound was above the length of this path, so a weaker one is given. That is a fault in Clearway, or in the space's distance.";
 
 /// Runs `planner` on `problem`, on this thread, then shortens and certifies what it finds.
 ///
@@ -52,26 +52,12 @@ pub fn solve(
 
     let (space, start, goal) = (problem.space(), problem.start(), problem.goal());
     let geodesics = space.as_disc_team().map(|team| Geodesics::new(team, start, goal, monitor));
-    let delta = settings.delta.unwrap_or_else(|| first_delta(problem));
-    let (geodesics, verifier) = (geodesics.as_ref(), problem.verifier.as_deref());
-    let mut task = Task { space, start, goal, delta, settings, monitor, sampler, geodesics, verifier };
-    let mut outcome =
-        if start == goal { Outcome::certified_path(vec![start.to_vec()]) } else { planner.solve(&task)? };
-    if settings.delta.is_none() {
-        refine(planner, &mut task, &mut outcome)?;
-    }
-
-    let theorem_applies = space.supports_guarantee();
-    if let Answer::Infeasible { blocking_robots } = &outcome.answer
-        && (!theorem_applies || blocking_robots.iter().any(|&robot| robot >= space.robots()))
-    {
-        let fault =
-            if theorem_applies { "blames a robot that does not exist" } else { "is for a space that allows none" };
-        return Err(Error::Internal(format!("the proof from planner {} {fault}", planner.name())));
-    }
+    let mut task = task_for(problem, geodesics.as_ref(), sampler, settings, monitor);
+    let (mut outcome, theorem_applies) = (search(planner, &mut task)?, space.supports_guarantee());
+    check_blame(planner.name(), space, &outcome)?;
     let (mut length, mut lower_bound) = (None, if outcome.is_absolute { f64::INFINITY } else { task.lower_bound() });
     if let Answer::Path { waypoints, certified } = &mut outcome.answer {
-        check_shape(planner, &task, waypoints)?;
+        monitor.note_path();
         waypoints.dedup();
         outcome.stats.entry("unshortened_length".to_owned()).or_insert(space.path_length(waypoints));
         if settings.shorten && !outcome.is_shortened {
@@ -105,7 +91,66 @@ pub fn solve(
         delta = if 0.0 < clearance && clearance < delta { round_down_to_digits(clearance, 2) } else { delta };
     }
     let (seconds, plain) = (monitor.elapsed().as_secs_f64(), Solution::plain(answer, settings.epsilon));
-    Ok(Solution { length, lower_bound, delta, seconds, stats, advice, gamma, theorem_applies, proof, ..plain })
+    let least_lengths =
+        geodesics.iter().flat_map(|all| (0..all.team.len()).map(|robot| all.known_length(robot))).collect();
+    let first_plan_seconds = monitor.first_path_seconds().filter(|_| length.is_some());
+    Ok(Solution {
+        length,
+        lower_bound,
+        delta,
+        seconds,
+        first_plan_seconds,
+        stats,
+        advice,
+        least_lengths,
+        gamma,
+        theorem_applies,
+        proof,
+        ..plain
+    })
+}
+
+/// The task of the first search.
+pub(super) fn task_for<'a>(
+    problem: &'a Problem,
+    geodesics: Option<&'a Geodesics<'a>>,
+    sampler: &'a dyn Sampler,
+    settings: &'a Settings,
+    monitor: &'a Monitor,
+) -> Task<'a> {
+    let (space, start, goal, verifier) =
+        (problem.space(), problem.start(), problem.goal(), problem.verifier.as_deref());
+    let delta = settings.delta.unwrap_or_else(|| first_delta(problem));
+    Task { space, start, goal, delta, settings, monitor, sampler, geodesics, verifier }
+}
+
+/// The outcome of `planner`, with δ refined if the user has given none. `task` is left with the δ of that outcome.
+pub(super) fn search(planner: &dyn Planner, task: &mut Task) -> Result<Outcome, Error> {
+    let mut outcome = if task.start == task.goal {
+        Outcome::certified_path(vec![task.start.to_vec()])
+    } else {
+        planner.solve(task)?
+    };
+    if task.settings.delta.is_none() {
+        refine(planner, task, &mut outcome)?;
+    }
+    if let Answer::Path { waypoints, .. } = &outcome.answer {
+        check_shape(planner, task, waypoints)?;
+    }
+    Ok(outcome)
+}
+
+/// Refuses a proof that cannot be about `space`.
+pub(super) fn check_blame(planner: &str, space: &dyn Space, outcome: &Outcome) -> Result<(), Error> {
+    let Answer::Infeasible { blocking_robots } = &outcome.answer else { return Ok(()) };
+    let fault = if !space.supports_guarantee() {
+        "is for a space that allows none"
+    } else if blocking_robots.iter().any(|&robot| robot >= space.robots()) {
+        "blames a robot that does not exist"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Internal(format!("the proof from planner {planner} {fault}")))
 }
 
 /// A bound that `path` does not contradict, if it contradicts `bound` or any one disc's share of it.

@@ -128,6 +128,8 @@ pub(crate) struct Picture<'a> {
     pub(crate) keeps_order: bool,
     /// Times from 0 to the end, between which things move about steadily.
     pub(crate) key_times: Vec<f64>,
+    /// If each sprite moves at its own pace and does not turn: its own such times, each with where it then is.
+    pub(crate) tracks: Option<Vec<Vec<(f64, DVec2)>>>,
 }
 
 impl Picture<'_> {

@@ -1,5 +1,7 @@
 //! Robots, goals and obstacles in the plane. A world of any dimension is drawn as its section on two axes.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 use super::colour::Colour;
@@ -7,6 +9,7 @@ use super::display_list::{Instance, Mark, Outline};
 use super::renderer::{CROWD, MIN_RADIUS, Renderer, line_width};
 use super::scene::placed;
 use crate::geometry::{Hyperbox, Shape, Solid};
+use crate::model::Model;
 use crate::scenario::ManipulationTask;
 
 /// With no paths and no more robots than this, a dashed line joins each start to its goal.
@@ -108,7 +111,9 @@ impl Renderer<'_> {
     pub(super) fn goals_in_plane(&self, has_paths: bool) -> Vec<Mark> {
         let (Self { scene, emphasis, viewport, .. }, robots) = (self, self.scene.models.robots());
         let (mut marks, mut labels) = (Vec::new(), Vec::new());
-        for (robot, model) in robots.iter().enumerate() {
+        let has_goal =
+            |&(robot, model): &(usize, &Arc<Model>)| !model.is_fixed() || emphasis.faulty[1].contains(&robot);
+        for (robot, model) in robots.iter().enumerate().filter(has_goal) {
             let colour = if emphasis.faulty[1].contains(&robot) { self.palette.alarm } else { self.colour(robot) };
             let [start, goal] =
                 [&scene.start, &scene.goal].map(|state| viewport.pixel(scene.poses(robot, state)[0].origin()));

@@ -75,6 +75,9 @@ impl Renderer<'_> {
     pub(super) fn colour(&self, member: usize) -> Colour {
         let Emphasis { blamed, focus, .. } = self.emphasis;
         let is_aside = focus.map_or(!blamed.is_empty() && !blamed.contains(&member), |focus| focus != member);
+        if self.scene.models.members[member].is_fixed() {
+            return self.palette.solid.mixed(self.palette.floor, 0.3);
+        }
         self.palette.robot(self.scene.colour_number(member)).faded(if is_aside { 0.3 } else { 1.0 })
     }
 

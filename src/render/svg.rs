@@ -29,17 +29,23 @@ pub(crate) fn write(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
 
 /// Each sprite is written once, with its places and turns at the key frames.
 fn write_moving(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
-    let frames = key_frames(picture);
-    let times: Vec<String> = frames.iter().map(|(share, _)| ((share * 1e6).round() / 1e6).to_string()).collect();
+    let frames = if picture.tracks.is_none() { key_frames(picture) } else { Vec::new() };
     for (index, sprite) in picture.sprites.iter().enumerate() {
-        let poses = frames.iter().scan(0.0, |before, (_, instances)| {
+        let in_frames = frames.iter().scan(0.0, |before, (share, instances)| {
             let Instance::Sprite { at, turn, .. } = instances[index] else { return None };
             // A viewer would take a jump of a whole turn as a spin.
             *before += wrapped(turn - *before);
-            Some((at, *before))
+            Some((*share, (at, *before)))
         });
+        let on_track = picture
+            .tracks
+            .iter()
+            .flat_map(|tracks| with_shares(picture, &tracks[index]))
+            .map(|(share, at)| (share, (at, 0.0)));
+        let (times, poses): (Vec<String>, Vec<_>) =
+            in_frames.chain(on_track).map(|(share, pose)| (((share * 1e6).round() / 1e6).to_string(), pose)).unzip();
         let (places, turns): (Vec<String>, Vec<String>) =
-            poses.map(|(at, turn)| (pair(at), format!("{:.2}", turn.to_degrees() + 0.0))).unzip();
+            poses.into_iter().map(|(at, turn)| (pair(at), format!("{:.2}", turn.to_degrees() + 0.0))).unzip();
         let is_turned = turns.iter().any(|turn| turn != "0.00");
         let movements = [Some(("translate", places)), is_turned.then_some(("rotate", turns))];
         for (kind, values) in movements.iter().flatten() {
@@ -100,12 +106,22 @@ fn write_flipbook(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
 
 /// Shares of the animation's length, each with where the sprites then are.
 fn key_frames(picture: &Picture) -> Vec<(f64, Vec<Instance>)> {
-    let Some((rest, motion)) = picture.pacing() else { return vec![(0.0, (picture.frame)(0.0))] };
-    let duration = picture.duration();
-    let moving =
-        picture.key_times.iter().map(|&time| ((rest + motion * time / duration) / (motion + 2.0 * rest), time));
-    let frames = [(0.0, 0.0)].into_iter().chain(moving).chain([(1.0, duration)]);
-    frames.map(|(share, time)| (share, (picture.frame)(time))).collect()
+    let times: Vec<(f64, f64)> = picture
+        .key_times
+        .iter()
+        .chain(picture.key_times.is_empty().then_some(&0.0))
+        .map(|&time| (time, time))
+        .collect();
+    with_shares(picture, &times).into_iter().map(|(share, time)| (share, (picture.frame)(time))).collect()
+}
+
+/// `values` at shares of the animation's length in place of their times. The first and the last are held while it rests.
+fn with_shares<T: Copy>(picture: &Picture, values: &[(f64, T)]) -> Vec<(f64, T)> {
+    let Some((rest, motion)) = picture.pacing() else { return vec![(0.0, values[0].1)] };
+    let moving = values
+        .iter()
+        .map(|&(time, value)| ((rest + motion * time / picture.duration()) / (motion + 2.0 * rest), value));
+    [(0.0, values[0].1)].into_iter().chain(moving).chain([(1.0, values[values.len() - 1].1)]).collect()
 }
 
 fn element(mark: &Mark) -> String {

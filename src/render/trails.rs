@@ -45,7 +45,12 @@ impl Trails {
         let curved = (!models.are_balls()).then(|| trajectory.states_along(TRAIL_POINTS));
         let trail = |member: usize| {
             let (model, states) = (&models.members[member], curved.as_deref().unwrap_or(trajectory.waypoints()));
-            let mut points: Vec<DVec3> = states.iter().map(|state| scene.tip(member, model.part(state))).collect();
+            let mut points: Vec<DVec3> = match trajectory.own().zip(trajectory.key_times_of(member)) {
+                Some((own, times)) => {
+                    times.into_iter().map(|time| scene.tip(member, &own[member].state_at(time))).collect()
+                }
+                None => states.iter().map(|state| scene.tip(member, model.part(state))).collect(),
+            };
             if scene.room.is_none() {
                 // In a large team, most waypoints are ones at which a robot only waits or goes straight on.
                 let flat: Vec<DVec2> = points.iter().map(|point| point.truncate()).collect();

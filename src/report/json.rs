@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use serde::ser::{SerializeStruct, Serializer};
 use serde_json::Number;
 
 use super::verdict;
-use crate::planning::{Answer, Guarantee, Stop};
+use crate::planning::{Answer, Guarantee, RobotTrajectory, Stop};
 use crate::scenario::{ManipulationTask, Scenario};
 use crate::sim::{Counterpart, Gap, Mode, Playback, Trajectory};
 use crate::verify::{Evidence, Gate, Proof};
@@ -21,6 +22,7 @@ struct PlanReport<'a> {
     status: &'static str,
     message: String,
     world: &'a str,
+    objective: &'static str,
     planner: String,
     sampler: String,
     length: Option<f64>,
@@ -39,9 +41,16 @@ struct PlanReport<'a> {
     min_clearance: Option<f64>,
     closest_approach: Option<Approach>,
     plan_seconds: f64,
+    first_plan_seconds: Option<f64>,
+    sum_of_arrivals: Option<f64>,
+    sum_of_arrivals_bound: Option<f64>,
+    makespan: Option<f64>,
+    makespan_bound: Option<f64>,
+    arrivals: Vec<f64>,
     stats: BTreeMap<&'a str, Option<Number>>,
     times: &'a [f64],
     path: &'a [Vec<f64>],
+    trajectories: Vec<Knots<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     controls: Option<Vec<Vec<f64>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -49,6 +58,19 @@ struct PlanReport<'a> {
     /// Only in the file of an `infeasible` answer, where it is `null` for an unchecked claim.
     #[serde(skip_serializing_if = "Option::is_none")]
     evidence: Option<Option<&'a Evidence>>,
+}
+
+/// A robot's trajectory. A large fleet's are most of the report, so they are written with no copy.
+struct Knots<'a>(&'a RobotTrajectory);
+
+impl Serialize for Knots<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_struct("Knots", 3)?;
+        fields.serialize_field("times", self.0.times())?;
+        fields.serialize_field("states", &self.0.states().collect::<Vec<_>>())?;
+        fields.serialize_field("velocities", &self.0.velocities().collect::<Vec<_>>())?;
+        fields.end()
+    }
 }
 
 #[derive(Serialize)]
@@ -160,11 +182,13 @@ pub(super) fn of_plan(plan: &Plan, with_evidence: bool) -> String {
         Guarantee::Probabilistic(gamma) => ("probabilistic", Some(gamma)),
         Guarantee::None => ("none", None),
     };
+    let trajectories = plan.robot_trajectories();
     to_text(&PlanReport {
         version: VERSION,
         status: status(plan),
         message: verdict::sentences(plan).join(" "),
         world: &world.name,
+        objective: solution.objective.name(),
         planner: world.settings.planner.to_lowercase(),
         sampler: world.settings.sampler.as_deref().unwrap_or_default().to_lowercase(),
         length: solution.length,
@@ -183,6 +207,13 @@ pub(super) fn of_plan(plan: &Plan, with_evidence: bool) -> String {
         min_clearance: plan.playback().map(|playback| playback.smallest_gap.distance),
         closest_approach: plan.playback().map(Approach::from),
         plan_seconds: solution.seconds,
+        first_plan_seconds: solution.first_plan_seconds,
+        sum_of_arrivals: plan.sum_of_arrivals(),
+        sum_of_arrivals_bound: solution.sum_of_arrivals_bound(),
+        makespan: plan.makespan(),
+        makespan_bound: solution.makespan_bound(),
+        arrivals: plan.trajectory().map(Trajectory::arrivals).unwrap_or_default(),
+        trajectories: trajectories.iter().map(Knots).collect(),
         stats: solution.stats.iter().map(|(name, &value)| (name.as_str(), number(value))).collect(),
         times: plan.trajectory().map_or(&[], |trajectory| trajectory.times()),
         path: solution.path().unwrap_or_default(),

@@ -6,6 +6,7 @@ use glam::DVec2;
 
 use super::verdict::sentences;
 use crate::geometry::Bounds;
+use crate::motion::RobotTrajectory;
 use crate::render::{
     Colour, Emphasis, EvidenceMarks, Mark, Outline, Palette, Picture, Renderer, Scene, TrailStyle, Trails, Viewport,
 };
@@ -66,7 +67,14 @@ pub(super) fn draw(plan: &Plan, write: impl FnOnce(&Picture) -> io::Result<()>) 
     let frame =
         Box::new(|time: f64| renderer.frame(trajectory.map(|trajectory| trajectory.state_at(time)).as_deref(), None));
     let (title, sprites) = (printable(&world.name), renderer.sprites());
-    write(&Picture { title, size, background, foreground, sprites, frame, keeps_order: is_flat, key_times })
+    let tracks = trajectory.and_then(|trajectory| {
+        let track = |(robot, own): (usize, &RobotTrajectory)| {
+            let place = |time: f64| (time, viewport.pixel(DVec2::from_slice(&own.state_at(time))));
+            Some(trajectory.key_times_of(robot)?.into_iter().map(place).collect())
+        };
+        trajectory.own()?.iter().enumerate().map(track).collect()
+    });
+    write(&Picture { title, size, background, foreground, sprites, frame, keeps_order: is_flat, key_times, tracks })
 }
 
 /// The title and the caption at the top of a page of this `height`, and the scale and the legend at its foot.

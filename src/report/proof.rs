@@ -67,26 +67,30 @@ fn object_line(robot: &str, object: &str, trip: Trip, barrier: &Barrier, margin:
 }
 
 /// `obstacles 0 and 1`, `obstacle 2 and the bounds`.
-fn obstacle_names(obstacles: &[Option<u32>]) -> String {
-    let mut numbers: Vec<u32> = obstacles.iter().flatten().copied().collect();
+fn obstacle_names(world: &Scenario, obstacles: &[Option<u32>]) -> String {
+    // The verifier numbers the fixed robots after the obstacles.
+    let (mut numbers, robots): (Vec<u32>, Vec<u32>) =
+        obstacles.iter().flatten().partition(|&&number| (number as usize) < world.obstacles().len());
     numbers.sort_unstable();
+    let fixed = robots.iter().filter_map(|&number| world.fixed_robots().nth(number as usize - world.obstacles().len()));
+    let fixed = fixed.take(MAX_NAMED).map(|robot| format!("the fixed {}", world.robot_label(robot)));
     let bounds = obstacles.contains(&None).then(|| "the bounds".to_owned());
     let noun = ["", "obstacle ", "obstacles "][numbers.len().min(2)];
     let shown = numbers.iter().take(MAX_NAMED - 1).map(u32::to_string);
     let more = (numbers.len() >= MAX_NAMED).then(|| format!("{} more", numbers.len() + 1 - MAX_NAMED));
-    let names: Vec<String> = shown.chain(more).chain(bounds).collect();
+    let names: Vec<String> = shown.chain(more).chain(fixed).chain(bounds).collect();
     format!("{noun}{}", listed(names.iter().cloned(), names.len().min(MAX_NAMED)))
 }
 
 fn cause_line(world: &Scenario, claim: &Claim, mover: &str, barrier: &Barrier) -> Option<String> {
     let Some(gate) = barrier.gates.first() else {
-        let names = Some(obstacle_names(&barrier.obstacles)).filter(|names| !names.is_empty())?;
+        let names = Some(obstacle_names(world, &barrier.obstacles)).filter(|names| !names.is_empty())?;
         return Some(format!("The way of {mover} is shut by {names}, with no gap."));
     };
     let place = match gate.between {
         [None, None] => "between the sides of the bounds".to_owned(),
         [Some(one), Some(other)] if one == other => format!("in obstacle {one}"),
-        both => format!("between {}", obstacle_names(&both)),
+        both => format!("between {}", obstacle_names(world, &both)),
     };
     let with = match (world.settings.margin > 0.0, claim.clearance > 0.0) {
         (false, false) => "",

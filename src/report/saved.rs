@@ -9,13 +9,16 @@ use serde_json::Value;
 use super::json::VERSION;
 use crate::Error;
 use crate::file::read_text;
+use crate::planning::{Objective, RobotTrajectory};
 use crate::scenario::Scenario;
 use crate::sim::{Timing, Trajectory};
-use crate::text::{printable, without_position, wrong_version};
+use crate::text::{printable, short, without_position, wrong_version};
 use crate::verify::{Claim, Evidence, Flaw};
 
 /// A double integrator's `times` may differ from its steering's by this share of the whole duration before the plan is refused.
 const STEERING_TOLERANCE: f64 = 1e-6;
+/// A figure that a file states may be off by this share before that is pointed out.
+const FIGURE_TOLERANCE: f64 = 1e-3;
 
 /// What a file gives `clearway check` to check.
 pub(crate) enum Saved {
@@ -30,9 +33,15 @@ pub(crate) struct SavedProof {
     pub(crate) margin: Option<f64>,
 }
 
-/// A path to play back, and what its file shows that playback does not.
+/// What a plan gives to play back.
+pub(crate) enum Motion {
+    Path(Vec<Vec<f64>>),
+    Trajectories(Vec<RobotTrajectory>),
+}
+
+/// A plan to play back, and what its file shows that playback does not.
 pub(crate) struct SavedPlan {
-    pub(crate) path: Vec<Vec<f64>>,
+    pub(crate) motion: Motion,
     /// The limit that the file's `times` break.
     pub(crate) timing_fault: Option<String>,
     /// What is in the file and is not checked.
@@ -40,7 +49,7 @@ pub(crate) struct SavedPlan {
 }
 
 #[derive(Deserialize)]
-#[serde(expecting = "an object with a `path`")]
+#[serde(expecting = "an object with a `path` or `trajectories`")]
 struct Header {
     version: Option<u64>,
     status: Option<String>,
@@ -69,6 +78,44 @@ struct Waypoints {
     path: Option<Vec<Vec<f64>>>,
     #[serde(default)]
     times: Value,
+}
+
+#[derive(Deserialize)]
+struct Timed {
+    trajectories: Option<Vec<Knots>>,
+    sum_of_arrivals: Option<f64>,
+    makespan: Option<f64>,
+}
+
+#[derive(Deserialize)]
+struct Knots {
+    times: Vec<f64>,
+    states: Vec<Vec<f64>>,
+    velocities: Vec<Vec<f64>>,
+}
+
+impl Timed {
+    /// The plan, if the file has trajectories.
+    fn plan(self, world: &Scenario) -> Result<Option<SavedPlan>, String> {
+        let Some(knots) = self.trajectories.filter(|knots| !knots.is_empty()) else { return Ok(None) };
+        let trajectory = |(index, Knots { times, states, velocities })| {
+            RobotTrajectory::new(&times, &states, &velocities)
+                .map_err(|error| format!("trajectory {index} is not sound: {error}"))
+        };
+        let own: Vec<RobotTrajectory> = knots.into_iter().enumerate().map(trajectory).collect::<Result<_, _>>()?;
+        let arrivals = Trajectory::of_each(world, own[..].into()).map_err(|error| error.to_string())?.arrivals();
+        let figures = [
+            ("sum_of_arrivals", self.sum_of_arrivals, Objective::Time),
+            ("makespan", self.makespan, Objective::Makespan),
+        ];
+        let misstated = |(field, stated, objective): (&str, Option<f64>, Objective)| {
+            let real = objective.of_arrivals(&arrivals);
+            let stated = stated.filter(|stated| (stated - real).abs() > FIGURE_TOLERANCE * real)?;
+            Some(format!("the file's `{field}` is {}, and its trajectories take {}", short(stated), short(real)))
+        };
+        let warnings = figures.into_iter().filter_map(misstated).collect();
+        Ok(Some(SavedPlan { motion: Motion::Trajectories(own), timing_fault: None, warnings }))
+    }
 }
 
 impl SavedProof {
@@ -110,7 +157,14 @@ impl Saved {
             return Ok(Self::Proof(SavedProof::parse(&text)));
         }
         let Waypoints { path, times } = serde_json::from_str(&text).map_err(malformed)?;
-        let path = path.filter(|path| !path.is_empty()).ok_or_else(|| {
+        let path = path.filter(|path| !path.is_empty());
+        // The trajectories in the report of a joint path are only its timing, robot by robot.
+        if path.is_none()
+            && let Some(plan) = serde_json::from_str::<Timed>(&text).map_err(malformed)?.plan(world).map_err(bad)?
+        {
+            return Ok(Self::Plan(plan));
+        }
+        let path = path.ok_or_else(|| {
             let why = status.map(|status| format!(", since its status is `{}`", printable(&status)));
             let fix = match is_infeasible {
                 true => "for a proof with its `evidence`, plan again with --out proof.json",
@@ -125,7 +179,11 @@ impl Saved {
                  remove `times` to check the path at the steering's own"
             )));
         }
-        let mut plan = SavedPlan { path, timing_fault: None, warnings: Vec::from_iter(trajectory.ambiguous_turn()) };
+        let mut plan = SavedPlan {
+            motion: Motion::Path(path),
+            timing_fault: None,
+            warnings: Vec::from_iter(trajectory.ambiguous_turn()),
+        };
         if !times.is_null() {
             match Timing::of(world, &trajectory, &Vec::<f64>::deserialize(&times).unwrap_or_default()) {
                 Timing::WithinLimits => {}

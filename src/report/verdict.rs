@@ -3,11 +3,16 @@
 use std::fmt;
 
 use super::proof;
-use crate::planning::{Answer, Guarantee, Solution, Stop};
+use crate::motion::{Limits, rest_to_rest};
+use crate::planning::{Answer, Guarantee, Objective, Solution, Stop};
 use crate::scenario::Scenario;
 use crate::sim::{Counterpart, Gap, Mode, Playback};
+use crate::space::travelled;
 use crate::text::{MAX_NAMED, count, printable, short};
 use crate::{Plan, Verdict};
+
+/// Robots arrive much later than they need to if they take this many times as long as their own ways would.
+const MUCH_LATER: f64 = 1.5;
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -36,6 +41,7 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
             vec![format!("Refuted: do not use this path. {cause}")]
         }
         Answer::Path { .. } if world.has_task() => task_lines(plan),
+        Answer::Path { .. } if solution.objective.is_timed() => arrival_lines(plan),
         Answer::Path { certified, .. } => vec![length_line(world, solution), certificate_line(solution, certified)],
         Answer::Infeasible { .. } => infeasible_lines(world, solution),
         Answer::NotFound(stop) => {
@@ -58,6 +64,7 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     lines.extend(world.composite().warning());
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
     lines.extend(solution.advice.clone());
+    lines.extend(pace_line(plan));
     lines
 }
 
@@ -87,8 +94,13 @@ fn task_lines(plan: &Plan) -> Vec<String> {
 fn length_line(world: &Scenario, solution: &Solution) -> String {
     let length = solution.length.unwrap_or_default();
     let (name, more) = (length_name(world), if length_name(world) == "cost" { "more" } else { "longer" });
-    let excess = 100.0 * (length / solution.lower_bound - 1.0);
-    let quality = if length <= solution.lower_bound * (1.0 + 1e-12) {
+    format!("Solved: {name} {}, {}.", short(length), quality(length, solution.lower_bound, more))
+}
+
+/// How near `value` is to a lower `bound`. `more` is the word for being above it.
+pub(crate) fn quality(value: f64, bound: f64, more: &str) -> String {
+    let excess = 100.0 * (value / bound - 1.0);
+    if value <= bound * (1.0 + 1e-12) {
         "which is optimal".to_owned()
     } else if excess.is_infinite() {
         "with no bound on how near to optimal that is".to_owned()
@@ -96,8 +108,52 @@ fn length_line(world: &Scenario, solution: &Solution) -> String {
         format!("at most {:.1}% {more} than optimal", (10.0 * excess).ceil() / 10.0)
     } else {
         format!("at most {}% {more} than optimal", excess.ceil())
+    }
+}
+
+/// The figure that was minimised, and then the other.
+fn arrival_lines(plan: &Plan) -> Vec<String> {
+    let solution = plan.solution();
+    let [sum, last] = [
+        (plan.sum_of_arrivals(), solution.sum_of_arrivals_bound(), "more"),
+        (plan.makespan(), solution.makespan_bound(), "later"),
+    ]
+    .map(|(value, bound, more)| {
+        (short(value.unwrap_or_default()), quality(value.unwrap_or_default(), bound.unwrap_or_default(), more))
+    });
+    match (plan.scenario().robot_count(), solution.objective) {
+        (1, _) => vec![format!("Solved: it arrives at {} s, {}.", last.0, last.1)],
+        (_, Objective::Makespan) => vec![
+            format!("Solved: the last robot arrives at {} s, {}.", last.0, last.1),
+            format!("The arrival times sum to {} s.", sum.0),
+        ],
+        _ => vec![
+            format!("Solved: the arrival times sum to {} s, {}.", sum.0, sum.1),
+            format!("The last robot arrives at {} s.", last.0),
+        ],
+    }
+}
+
+/// Whether discs arrive much later, for keeping in step along a joint path, than their own ways would let them.
+pub(crate) fn keeps_robots_waiting(plan: &Plan) -> bool {
+    let world = plan.scenario();
+    let Some(path) =
+        plan.solution().path().filter(|_| plan.is_solved() && world.is_round_team() && world.robot_count() > 1)
+    else {
+        return false;
     };
-    format!("Solved: {name} {}, {quality}.", short(length))
+    let at_own_pace = |(robot, limits): (usize, Limits)| {
+        rest_to_rest(travelled(path, robot), limits.max_speed, limits.max_acceleration)
+    };
+    plan.sum_of_arrivals()
+        > Some(MUCH_LATER * world.models().limits().into_iter().enumerate().map(at_own_pace).sum::<f64>())
+}
+
+fn pace_line(plan: &Plan) -> Option<String> {
+    let sum = short(plan.sum_of_arrivals().filter(|_| keeps_robots_waiting(plan))?);
+    Some(format!(
+        "The robots keep in step, and their arrival times sum to {sum} s; with --objective time, each goes at its own pace."
+    ))
 }
 
 fn certificate_line(solution: &Solution, certified: bool) -> String {

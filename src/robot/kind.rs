@@ -76,13 +76,22 @@ pub trait RobotKind: Schema + Clone + Debug + PartialEq + Send + Sync + 'static 
 pub struct Editable<'a> {
     pub(crate) name: Option<&'a mut Option<String>>,
     pub(crate) radius: Option<&'a mut f64>,
+    pub(crate) fixed: Option<&'a mut bool>,
     /// The top speed and the greatest acceleration.
     pub(crate) limits: Option<[&'a mut Option<f64>; 2]>,
 }
 
-/// The methods of [`RobotKind`] for the fields that every built-in kind has, and its `radius` if that can be edited.
+impl Editable<'_> {
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.fixed
+            .as_deref()
+            .is_some_and(|&is_fixed| is_fixed || self.limits.as_ref().is_some_and(|limits| *limits[0] == Some(0.0)))
+    }
+}
+
+/// The methods of [`RobotKind`] for the fields that every built-in kind has, and its `radius` and `fixed` if it has them.
 macro_rules! common_fields {
-    ($($radius:ident)?) => {
+    ($($radius:ident, $fixed:ident)?) => {
         fn name(&self) -> Option<&str> {
             self.name.as_deref()
         }
@@ -99,6 +108,7 @@ macro_rules! common_fields {
             $crate::robot::kind::Editable {
                 name: Some(&mut self.name),
                 radius: None$(.or(Some(&mut self.$radius)))?,
+                fixed: None$(.or(Some(&mut self.$fixed)))?,
                 limits: Some([&mut self.max_speed, &mut self.max_acceleration]),
             }
         }

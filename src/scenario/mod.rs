@@ -3,6 +3,7 @@
 mod built_in;
 mod environment;
 mod import;
+mod movable;
 mod open;
 mod part;
 mod problem;
@@ -22,12 +23,13 @@ pub use views::PointWorld;
 
 use crate::geometry::{Bounds, Dimensions, Environment, Shape};
 use crate::input::Source;
+use crate::input::checks::size_fault;
 use crate::model::JointModel;
-use crate::planning::Settings;
+use crate::planning::{Objective, Settings};
 pub use crate::robot::arm::{Arm, ArmModel, ArmWorld};
 pub use crate::robot::disc::Disc;
 use crate::robot::{AnyRobot, Composite, Context, composite_of};
-use crate::text::count;
+use crate::text::{count, short};
 
 /// A world: bounds, obstacles, robots with their starts and goals, and how to plan for them.
 ///
@@ -118,6 +120,59 @@ impl Scenario {
     /// The robots.
     pub fn robots(&self) -> &[AnyRobot] {
         &self.robots
+    }
+
+    /// Gives every robot these limits, where they are given.
+    ///
+    /// A robot that is `fixed` stays so. If the robots are discs and the world names no objective, it becomes `time`.
+    ///
+    /// # Errors
+    /// [`Error::Settings`](crate::Error::Settings) if a limit is not positive, or a robot is of a plugin's kind.
+    pub(crate) fn set_limits(
+        &mut self,
+        max_speed: Option<f64>,
+        max_acceleration: Option<f64>,
+    ) -> Result<(), crate::Error> {
+        if max_speed.is_none() && max_acceleration.is_none() {
+            return Ok(());
+        }
+        for (option, limit) in [("--max-speed", max_speed), ("--max-acceleration", max_acceleration)] {
+            if let Some(limit) = limit.filter(|&limit| size_fault(option, Some(limit)).is_some()) {
+                return Err(crate::Error::Settings(format!(
+                    "{option} is {}; it must be a positive number from 1e-12 to 1e12",
+                    short(limit)
+                )));
+            }
+        }
+        for robot in self.robots_mut() {
+            let kind = robot.kind_name();
+            let unsettable = || {
+                crate::Error::Settings(format!(
+                    "the limits of a `{kind}` cannot be set by an option; write them in the world"
+                ))
+            };
+            let [speed, acceleration] = robot.editable().limits.ok_or_else(unsettable)?;
+            (*speed, *acceleration) =
+                (max_speed.filter(|_| *speed != Some(0.0)).or(*speed), max_acceleration.or(*acceleration));
+        }
+        if self.is_planar()
+            && self.task.is_none()
+            && (self.robots.is_empty() || self.has_models() && self.is_round_team())
+        {
+            self.settings.objective.get_or_insert(Objective::Time);
+        }
+        Ok(())
+    }
+
+    /// What plans for it minimise.
+    pub(crate) fn objective(&self) -> Objective {
+        self.settings.objective.unwrap_or_else(|| self.default_objective())
+    }
+
+    /// `time` if a robot is `fixed` or the robots have no joint space, and otherwise `length`.
+    pub(crate) fn default_objective(&self) -> Objective {
+        let needs_time = || self.fixed_robots().next().is_some() || !self.composite().has_space();
+        if self.task.is_none() && self.has_models() && needs_time() { Objective::Time } else { Objective::Length }
     }
 
     /// The number of robots, of whatever kind.

@@ -13,9 +13,15 @@ impl Scenario {
     ///
     /// # Errors
     /// Those of [`validate`](Self::validate), and [`Error::Settings`] for robots that [have no joint space](Team::has_joint_space), or
-    /// for a world with a task, which only [`plan`](crate::plan) takes.
+    /// for a world with a task or a `fixed` robot, which only [`plan`](crate::plan) takes.
     pub fn problem(&self) -> Result<Problem, Error> {
         self.validate()?;
+        if let Some(robot) = self.fixed_robots().next() {
+            let who = self.robot_label(robot);
+            return Err(Error::Settings(format!(
+                "{who} is fixed, and a joint space would move it; make it an obstacle"
+            )));
+        }
         self.problem_of_valid()
     }
 

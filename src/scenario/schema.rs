@@ -15,7 +15,7 @@ use crate::error::{likeliest, suggestion};
 use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, Room, coordinates};
 use crate::input::{self, Given, Key, Mistake, Source, any_fields};
 use crate::parameters::Values;
-use crate::planning::Settings;
+use crate::planning::{Objective, Settings};
 use crate::robot::{AnyRobot, Kind, Reader};
 use crate::text::printable;
 
@@ -52,6 +52,8 @@ struct Corners {
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Planning {
+    #[serde(default, deserialize_with = "objective")]
+    objective: Option<Objective>,
     planner: Option<String>,
     sampler: Option<String>,
     delta: Option<f64>,
@@ -62,6 +64,7 @@ struct Planning {
     seed: Option<u64>,
     time_limit: Option<f64>,
     memory_limit: Option<f64>,
+    threads: Option<usize>,
     shorten: Option<bool>,
     #[serde(default, deserialize_with = "parameter_values")]
     set: Values,
@@ -71,6 +74,7 @@ impl From<Planning> for Settings {
     fn from(given: Planning) -> Self {
         let default = Self::default();
         Self {
+            objective: given.objective,
             planner: given.planner.unwrap_or(default.planner),
             sampler: given.sampler,
             delta: given.delta,
@@ -81,10 +85,17 @@ impl From<Planning> for Settings {
             seed: given.seed.unwrap_or(default.seed),
             time_limit: given.time_limit,
             memory_limit: given.memory_limit.unwrap_or(default.memory_limit),
+            threads: given.threads,
             shorten: given.shorten.unwrap_or(default.shorten),
             values: given.set,
         }
     }
+}
+
+/// An objective's name may be written with quotes or without.
+fn objective<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Objective>, D::Error> {
+    let name = |text: Box<RawValue>| text.trim().get_ron().trim_matches('"').parse().map_err(serde::de::Error::custom);
+    Option::deserialize(deserializer)?.map(name).transpose()
 }
 
 fn parameter_values<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Values, D::Error> {

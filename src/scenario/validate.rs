@@ -106,6 +106,13 @@ impl Scenario {
         if faults.unusable.is_empty() && bounds_fault(&self.environment).is_none() {
             faults.unusable = self.composite().number_faults();
         }
+        if self.task.is_some() && self.robots.iter().any(|robot| robot.clone().editable().is_fixed()) {
+            faults.unusable.push(Fault::in_robot(
+                0,
+                None,
+                "a fixed robot can do no task; remove `fixed`, and give it a positive `max_speed`".to_owned(),
+            ));
+        }
         faults.unusable.extend(self.task.iter().flat_map(|task| task.number_faults(self)));
         faults
     }
@@ -166,6 +173,8 @@ fn is_as_written(place: &[Key], was: &Settings, now: &Settings) -> bool {
             "epsilon" => same(Some(was.epsilon), Some(now.epsilon)),
             "margin" => same(Some(was.margin), Some(now.margin)),
             "sampled_edges" => same(was.sampled_edges, now.sampled_edges),
+            "objective" => was.objective == now.objective,
+            "threads" => was.threads == now.threads,
             "samples" => was.samples == now.samples,
             "time_limit" => same(was.time_limit, now.time_limit),
             "memory_limit" => same(Some(was.memory_limit), Some(now.memory_limit)),

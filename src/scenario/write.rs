@@ -77,6 +77,8 @@ fn task(task: &ManipulationTask) -> String {
 fn planning(settings: &Settings) -> String {
     // With no `..`, a new setting cannot be forgotten here.
     let Settings {
+        objective,
+        threads,
         planner,
         sampler,
         delta,
@@ -92,6 +94,7 @@ fn planning(settings: &Settings) -> String {
     } = settings;
     let default = Settings::default();
     let fields = fields([
+        ("objective", objective.map(|objective| ron(objective.name()))),
         ("planner", Some(ron(planner))),
         ("sampler", sampler.as_ref().map(ron)),
         ("delta", delta.as_ref().map(ron)),
@@ -102,6 +105,7 @@ fn planning(settings: &Settings) -> String {
         ("seed", (*seed != default.seed).then(|| ron(seed))),
         ("time_limit", time_limit.as_ref().map(ron)),
         ("memory_limit", (*memory_limit != default.memory_limit).then(|| ron(memory_limit))),
+        ("threads", threads.as_ref().map(ron)),
         ("shorten", (*shorten != default.shorten).then(|| ron(shorten))),
         ("set", (*values != default.values).then(|| parameters(values))),
     ]);

@@ -8,6 +8,7 @@ use bevy_app::App;
 use super::worker::Worker;
 use super::{LoadWorld, Mode, Plan, Playback, Request, Status};
 use crate::Error;
+use crate::planning::RobotTrajectory;
 use crate::scenario::Scenario;
 
 /// Plans for a world with its own settings, and plays the path back to confirm it.
@@ -44,7 +45,20 @@ pub fn plan(world: &Scenario) -> Result<Plan, Error> {
 /// # Errors
 /// If the world is bad, or a waypoint is not a state of its robots.
 pub fn play_back(world: &Scenario, path: &[Vec<f64>], mode: Mode) -> Result<Playback, Error> {
-    play_back_in(&mut super::app(), world, path.to_vec(), mode, |_| {})?.ok_or_else(superseded)
+    play_back_in(&mut super::app(), world, Request::PlayBack(path.to_vec(), mode), |_| {})?.ok_or_else(superseded)
+}
+
+/// As [`play_back`], for discs that each have a trajectory of their own. Their limits are checked too.
+///
+/// # Errors
+/// If the world is bad, or there is not one trajectory in the plane for each of its robots.
+pub fn play_back_trajectories(
+    world: &Scenario,
+    trajectories: &[RobotTrajectory],
+    mode: Mode,
+) -> Result<Playback, Error> {
+    play_back_in(&mut super::app(), world, Request::PlayBackTrajectories(trajectories.to_vec(), mode), |_| {})?
+        .ok_or_else(superseded)
 }
 
 /// Updates `app` until it has nothing left to do, and returns its status.
@@ -74,11 +88,10 @@ pub(crate) fn plan_in(app: &mut App, world: &Scenario, between: impl FnMut(&mut 
 pub(crate) fn play_back_in(
     app: &mut App,
     world: &Scenario,
-    path: Vec<Vec<f64>>,
-    mode: Mode,
+    request: Request,
     between: impl FnMut(&mut App),
 ) -> Result<Option<Playback>, Error> {
-    match run(app, world, Request::PlayBack(path, mode), between) {
+    match run(app, world, request, between) {
         Status::Played(playback) => Ok(Some(playback)),
         Status::Failed(error) => Err(error),
         _ => Ok(None),

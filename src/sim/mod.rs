@@ -30,7 +30,7 @@ mod worker;
 use bevy_app::{App, Plugin, Update};
 use bevy_ecs::prelude::*;
 pub use components::{Acceleration, Agent, ArmObstacle, Collider, Obstacle, Pose, Target};
-pub use headless::{plan, play_back, run_until_settled};
+pub use headless::{plan, play_back, play_back_trajectories, run_until_settled};
 pub(crate) use headless::{plan_in, play_back_in};
 pub use mirrors::{ArmRobot, Joints, Position, Robot};
 use mirrors::{mirror_edits, mirror_poses};
@@ -49,7 +49,7 @@ pub use step::{Clock, SimulationStep, SimulationSystems};
 pub(crate) use timing::Timing;
 pub use trajectory::Trajectory;
 
-use crate::planning::{Auto, BitStar, FmtStar, IaStar, Prm, RrtConnect, RrtStar};
+use crate::planning::{Auto, AutoFleet, BitStar, FmtStar, IaStar, Prm, RrtConnect, RrtStar};
 use crate::sampling::{EpsilonNet, Halton, LatticeKind, Spread, Sukharev, Template, Uniform};
 pub use crate::verify::{Counterpart, Gap};
 
@@ -84,7 +84,7 @@ impl Plugin for ClearwayPlugin {
         );
         app.configure_sets(SimulationStep, (Events, Replan, motion).chain()).add_systems(SimulationStep, systems);
         app.add_systems(Update, step::run_steps.in_set(ClearwaySystems));
-        app.add_planner(Auto).add_planner(IaStar);
+        app.add_planner(Auto).add_fleet_planner(AutoFleet).add_planner(IaStar);
         for prm in Prm::ALL {
             app.add_planner(prm);
         }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{Playback, Trajectory};
-use crate::planning::{Answer, Solution};
+use crate::motion::{RobotTrajectory, in_step};
+use crate::planning::{Answer, Objective, Solution};
 use crate::scenario::Scenario;
 
 /// How a run ended. This is the JSON report's `status`, and decides the exit code. The list is final.
@@ -64,6 +65,30 @@ impl Plan {
     /// The path in time, if there is a path.
     pub fn trajectory(&self) -> Option<&Trajectory> {
         self.played.as_ref().map(|(trajectory, _)| trajectory)
+    }
+
+    /// The sum of the robots' [arrival times](Trajectory::arrivals), if there is a path.
+    pub fn sum_of_arrivals(&self) -> Option<f64> {
+        self.trajectory().map(|trajectory| Objective::Time.of_arrivals(&trajectory.arrivals()))
+    }
+
+    /// When the last robot arrives, if there is a path.
+    pub fn makespan(&self) -> Option<f64> {
+        self.trajectory().map(|trajectory| Objective::Makespan.of_arrivals(&trajectory.arrivals()))
+    }
+
+    /// What was minimised: the length, the sum of arrivals or the makespan.
+    pub(crate) fn cost(&self) -> Option<f64> {
+        let (objective, trajectory) = (self.solution.objective, self.trajectory()?);
+        if objective.is_timed() { Some(objective.of_arrivals(&trajectory.arrivals())) } else { self.solution.length }
+    }
+
+    /// Each robot's trajectory. Those along a joint path are known only for discs with no task.
+    pub(crate) fn robot_trajectories(&self) -> Arc<[RobotTrajectory]> {
+        match self.solution.path() {
+            Some(path) if self.scenario.is_round_team() => in_step(path, &self.scenario.models().limits()).into(),
+            _ => self.solution.trajectories.clone(),
+        }
     }
 
     /// What playback measured, if there is a path.

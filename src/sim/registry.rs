@@ -9,19 +9,67 @@ use bevy_ecs::prelude::*;
 use crate::Error;
 use crate::error::suggestion;
 use crate::input::Fault;
-use crate::planning::{Planner, Settings, check_parameters};
+use crate::parameters::Parameter;
+use crate::planning::{FleetPlanner, InStep, Objective, Planner, Settings, check_parameters};
 use crate::robot::{BUILT_IN, Kind, RobotKind};
 use crate::sampling::Sampler;
 use crate::scenario::Scenario;
 
-/// The app's planners, in the order that they were added.
+/// The app's planners and fleet planners, in the order that they were added.
 #[derive(Resource, Clone, Default)]
-pub struct Planners(Vec<Arc<dyn Planner>>);
+pub struct Planners(Vec<Arc<dyn Planner>>, Vec<Arc<dyn FleetPlanner>>);
 
 impl Planners {
     /// The planner called `name`, in any letter case.
     pub fn get(&self, name: &str) -> Option<&Arc<dyn Planner>> {
         self.0.iter().find(|planner| planner.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The fleet planner called `name`, in any letter case.
+    pub fn fleet_planner(&self, name: &str) -> Option<&Arc<dyn FleetPlanner>> {
+        self.1.iter().find(|planner| planner.name().eq_ignore_ascii_case(name))
+    }
+
+    /// All the fleet planners.
+    pub fn fleet_planners(&self) -> impl Iterator<Item = &dyn FleetPlanner> {
+        self.1.iter().map(Arc::as_ref)
+    }
+
+    /// The names of both kinds of planner. One that both kinds have stands once.
+    pub(crate) fn names(&self) -> Vec<&str> {
+        let only_for_fleets = self.fleet_planners().map(FleetPlanner::name).filter(|name| self.get(name).is_none());
+        self.iter().map(Planner::name).chain(only_for_fleets).collect()
+    }
+
+    /// The parameters of the planners of either kind that have this `name`, if there are any.
+    pub(crate) fn parameters_of(&self, name: &str) -> Option<Vec<Parameter>> {
+        let lists = [
+            self.get(name).map(|planner| planner.parameters()),
+            self.fleet_planner(name).map(|planner| planner.parameters()),
+        ];
+        lists.into_iter().flatten().reduce(|mut all, mut more| {
+            more.retain(|parameter| all.iter().all(|known| known.name() != parameter.name()));
+            all.append(&mut more);
+            all
+        })
+    }
+
+    /// The objective of `world` under these `settings`. With none given, a planner that is only for fleets means `time`.
+    pub(crate) fn objective_in(&self, world: &Scenario, settings: &Settings) -> Objective {
+        let is_for_fleets = self.get(&settings.planner).is_none() && self.fleet_planner(&settings.planner).is_some();
+        settings.objective.unwrap_or_else(|| if is_for_fleets { Objective::Time } else { world.default_objective() })
+    }
+
+    /// The planner with this `name`, if it can plan for `world` under `objective`.
+    pub(super) fn able(&self, name: &str, world: &Scenario, objective: Objective) -> Option<Chosen> {
+        let team = world.team();
+        let joint = self.get(name).filter(|planner| planner.supports(&team)).cloned();
+        if !objective.is_timed() {
+            return joint.map(Chosen::Joint);
+        }
+        let planner = self.fleet_planner(name).cloned().or_else(|| Some(Arc::new(InStep(joint?))))?;
+        (world.has_models() && world.is_round_team() && planner.supports(&team))
+            .then_some(Chosen::Fleet(planner, objective))
     }
 
     /// The name of the sampler that `settings` ask for, or else of their planner's default.
@@ -110,6 +158,11 @@ pub trait Register {
     /// Makes `planner` available by its name.
     fn add_planner(&mut self, planner: impl Planner) -> &mut Self;
 
+    /// Makes `planner` available by its name, for the objectives `time` and `makespan`. A host of your own must pass this on to its app.
+    fn add_fleet_planner(&mut self, _planner: impl FleetPlanner) -> &mut Self {
+        self
+    }
+
     /// Makes `sampler` available by its name.
     fn add_sampler(&mut self, sampler: impl Sampler) -> &mut Self;
 
@@ -125,6 +178,11 @@ impl Register for App {
         self
     }
 
+    fn add_fleet_planner(&mut self, planner: impl FleetPlanner) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Planners>().1.push(Arc::new(planner));
+        self
+    }
+
     fn add_sampler(&mut self, sampler: impl Sampler) -> &mut Self {
         self.world_mut().get_resource_or_init::<Samplers>().0.push(Arc::new(sampler));
         self
@@ -136,9 +194,15 @@ impl Register for App {
     }
 }
 
+/// A planner of either kind.
+pub(crate) enum Chosen {
+    Joint(Arc<dyn Planner>),
+    Fleet(Arc<dyn FleetPlanner>, Objective),
+}
+
 /// The planner and sampler that a world asks for.
 pub(crate) struct Choice {
-    pub(crate) planner: Arc<dyn Planner>,
+    pub(crate) planner: Chosen,
     pub(crate) sampler: Arc<dyn Sampler>,
 }
 
@@ -151,23 +215,37 @@ pub(super) fn choose_until(
 ) -> Result<Choice, Error> {
     scenario.refuse(faults_until(scenario, planners, samplers, go_on))?;
     scenario.refuse(Vec::from_iter(refusal(scenario, planners))).map_err(|error| Error::Settings(error.to_string()))?;
-    let chosen =
-        planners.get(&scenario.settings.planner).zip(samplers.get(planners.sampler_in(scenario, &scenario.settings)));
+    let objective = planners.objective_in(scenario, &scenario.settings);
+    let chosen = planners
+        .able(&scenario.settings.planner, scenario, objective)
+        .zip(samplers.get(planners.sampler_in(scenario, &scenario.settings)));
     let (planner, sampler) = chosen.ok_or_else(|| Error::Internal("an unknown name went unreported".to_owned()))?;
-    Ok(Choice { planner: planner.clone(), sampler: sampler.clone() })
+    Ok(Choice { planner, sampler: sampler.clone() })
 }
 
 /// Why the chosen planner cannot plan for the robots of `world`, if it says that it cannot.
 pub(crate) fn refusal(world: &Scenario, planners: &Planners) -> Option<Fault> {
-    let team = world.team();
-    let chosen = planners.get(&world.settings.planner).filter(|planner| !planner.supports(&team))?;
-    let able: Vec<&str> = planners.iter().filter(|planner| planner.supports(&team)).map(Planner::name).collect();
-    let robots = world.composite().description();
-    let message = match able.is_empty() {
-        true => format!(
+    let (team, objective) = (world.team(), planners.objective_in(world, &world.settings));
+    let chosen = planners.names().into_iter().find(|name| name.eq_ignore_ascii_case(&world.settings.planner))?;
+    if planners.able(chosen, world, objective).is_some() {
+        return None;
+    }
+    let able_under =
+        |objective| planners.names().into_iter().filter(move |name| planners.able(name, world, objective).is_some());
+    let (able, robots) = (able_under(objective).collect::<Vec<_>>(), world.composite().description());
+    let other = Objective::ALL.into_iter().find(|&other| planners.able(chosen, world, other).is_some());
+    let message = match other {
+        Some(Objective::Length) if able.is_empty() => format!(
+            "the objective `{objective}` is only for discs with no task, and this world has {}; use --objective length",
+            world.contents()
+        ),
+        Some(other) if able.is_empty() || !objective.is_timed() && planners.get(chosen).is_none() => {
+            format!("{chosen} is not for the objective `{objective}`; use --objective {other}")
+        }
+        _ if able.is_empty() => format!(
             "no planner can plan for {robots} together; give each a world to itself, or check a plan from elsewhere"
         ),
-        false => format!("{} cannot plan for {robots}; choose from {}", chosen.name(), able.join(", ")),
+        _ => format!("{chosen} cannot plan for {robots}; choose from {}", able.join(", ")),
     };
     let odd_one =
         team.kinds.iter().position(|kind| *kind != team.kinds[0]).unwrap_or(usize::from(team.kinds.len() > 1));
@@ -186,13 +264,17 @@ fn faults_until(scenario: &Scenario, planners: &Planners, samplers: &Samplers, g
 /// What is wrong with the names of a planner and a sampler, and with their parameters.
 pub(crate) fn naming_faults(settings: &Settings, planners: &Planners, samplers: &Samplers) -> Vec<Fault> {
     let mut faults = Vec::new();
-    faults.extend(name_fault("planner", &settings.planner, planners.iter().map(Planner::name).collect()));
+    faults.extend(name_fault("planner", &settings.planner, planners.names()));
     faults.extend(name_fault("sampler", planners.sampler_for(settings), samplers.iter().map(Sampler::name).collect()));
-    if let Some((planner, sampler)) = planners.get(&settings.planner).zip(samplers.get(planners.sampler_for(settings)))
+    if let Some((parameters, sampler)) =
+        planners.parameters_of(&settings.planner).zip(samplers.get(planners.sampler_for(settings)))
     {
-        let declared = [planner.parameters(), sampler.parameters()].concat();
-        let wrong =
-            check_parameters(&settings.values, &declared, &format!("{} and {}", planner.name(), sampler.name()));
+        let declared = [parameters, sampler.parameters()].concat();
+        let wrong = check_parameters(
+            &settings.values,
+            &declared,
+            &format!("{} and {}", settings.planner.to_lowercase(), sampler.name()),
+        );
         faults.extend(wrong.into_iter().map(|(name, message)| Fault::in_settings(&["set", &name], message)));
     }
     faults
@@ -201,7 +283,11 @@ pub(crate) fn naming_faults(settings: &Settings, planners: &Planners, samplers: 
 /// An error if two of an app's planners, samplers or kinds of robot share a name.
 pub(crate) fn check_names(app: &App) -> Result<(), Error> {
     let world = app.world();
-    let lists: [(_, Vec<&str>); 3] = [
+    let lists: [(_, Vec<&str>); 4] = [
+        (
+            "planner",
+            world.get_resource().into_iter().flat_map(Planners::fleet_planners).map(FleetPlanner::name).collect(),
+        ),
         ("planner", world.get_resource().into_iter().flat_map(Planners::iter).map(Planner::name).collect()),
         ("sampler", world.get_resource().into_iter().flat_map(Samplers::iter).map(Sampler::name).collect()),
         ("robot kind", world.get_resource().into_iter().flat_map(RobotKinds::names).collect()),
@@ -223,7 +309,7 @@ fn name_fault(kind: &str, name: &str, known: Vec<&str>) -> Option<Fault> {
 
 /// The parameters of the planner and the sampler that `settings` name.
 pub(crate) fn parameter_names(settings: &Settings, planners: &Planners, samplers: &Samplers) -> Vec<&'static str> {
-    let of_planner = planners.get(&settings.planner).into_iter().flat_map(|planner| planner.parameters());
+    let of_planner = planners.parameters_of(&settings.planner).into_iter().flatten();
     let of_sampler = samplers.get(planners.sampler_for(settings)).into_iter().flat_map(|sampler| sampler.parameters());
     of_planner.chain(of_sampler).map(|parameter| parameter.name()).collect()
 }

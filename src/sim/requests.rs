@@ -11,7 +11,7 @@ use super::scene::Scene;
 use super::trajectory::Trajectory;
 use super::worker::{Answered, Order, Reply, Worker};
 use crate::Error;
-use crate::planning::{Progress, Solution, Trace};
+use crate::planning::{Progress, RobotTrajectory, Solution, Trace};
 use crate::scenario::Scenario;
 
 /// Something for the app to do with the loaded world. A newer request supersedes an older one.
@@ -22,6 +22,8 @@ pub enum Request {
     Plan,
     /// Play back these joint waypoints. Ends in [`Status::Played`].
     PlayBack(Vec<Vec<f64>>, Mode),
+    /// Play back a trajectory for each robot, and check its limits. Ends in [`Status::Played`].
+    PlayBackTrajectories(Vec<RobotTrajectory>, Mode),
     /// Stop planning and report what there is so far, or abandon a [`PlayBack`](Self::PlayBack).
     Cancel,
 }
@@ -101,18 +103,30 @@ pub(super) fn handle_requests(
                 })
             }
             Request::PlayBack(path, mode) => {
-                worker.abandon();
-                playing.now = None;
-                scene.snapshot().and_then(|(scenario, robots)| {
-                    playing.robots = robots;
-                    scenario.validate()?;
-                    playing.now = Some((Player::new(&scenario, Trajectory::new(&scenario, path)?, *mode)?, None));
-                    Ok(Status::PlayingBack)
-                })
+                play_back(&scene, &mut worker, &mut playing, *mode, |world| Trajectory::new(world, path))
+            }
+            Request::PlayBackTrajectories(own, mode) => {
+                play_back(&scene, &mut worker, &mut playing, *mode, |world| Trajectory::of_each(world, own[..].into()))
             }
         };
         *status = started.unwrap_or_else(Status::Failed);
     }
+}
+
+fn play_back(
+    scene: &Scene,
+    worker: &mut Worker,
+    playing: &mut Playing,
+    mode: Mode,
+    trajectory: impl FnOnce(&Scenario) -> Result<Trajectory, Error>,
+) -> Result<Status, Error> {
+    worker.abandon();
+    playing.now = None;
+    let (scenario, robots) = scene.snapshot()?;
+    playing.robots = robots;
+    scenario.validate()?;
+    playing.now = Some((Player::new(&scenario, trajectory(&scenario)?, mode)?, None));
+    Ok(Status::PlayingBack)
 }
 
 pub(super) fn receive_outcome(

@@ -3,8 +3,9 @@
 //! Times at the waypoints do not say how the robots move between them. So they are accepted if they are no quicker than
 //! Clearway's own timing, and refuted if no motion at all could keep them. Anything else is said to be unchecked.
 
-use super::trajectory::{Trajectory, rest_to_rest};
+use super::trajectory::Trajectory;
 use crate::model::{Model, Step};
+use crate::motion::rest_to_rest;
 use crate::scenario::Scenario;
 use crate::text::short;
 
@@ -119,7 +120,7 @@ impl Clock<'_> {
     /// times the time between their middles.
     fn excess_acceleration(&self, steps: &[Step], max_speed: f64, limit: f64) -> Option<String> {
         let way: f64 = steps.iter().map(|step| step.least_way).sum();
-        let (least, named) = (rest_to_rest(way / max_speed, way / limit), short(limit));
+        let (least, named) = (rest_to_rest(way, max_speed, Some(limit)), short(limit));
         let rest = Step { shift: vec![0.0; steps.first()?.shift.len()], swing: 0.0, least_way: 0.0 };
         // Each motion that takes any time, by its first waypoint, with its duration and the inverse of that.
         let timed = steps.iter().zip(durations(self.times)).enumerate().filter(|(_, (_, time))| *time > 0.0);

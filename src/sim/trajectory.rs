@@ -1,6 +1,6 @@
-//! Timing: the quickest way along a joint path that keeps every robot within its limits.
+//! All the robots in time: along trajectories of their own, or by the quickest way along a joint path that keeps each within its limits.
 //!
-//! The robots stay exactly on the path that was checked. A corner of it can be taken with finite
+//! The robots stay exactly on the joint path that was checked. A corner of it can be taken with finite
 //! acceleration only from rest, so a motion in which a robot with an acceleration limit moves
 //! begins and ends at rest. Other motions run at a steady speed. A car stops only to change gear, and a double
 //! integrator's steering gives its times.
@@ -9,54 +9,11 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::model::{JointModel, Model};
+use crate::motion::{Profile, RobotTrajectory};
 use crate::scenario::{Gripper, ManipulationTask, Scenario};
 
-/// How one motion's share of its way grows with time: it ramps up, cruises and ramps down.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Profile {
-    duration: f64,
-    ramp: f64,
-}
-
-impl Profile {
-    /// `cruise` is the time needed at top speed; `inertia` is the way over the greatest acceleration.
-    fn new(cruise: f64, inertia: f64) -> Self {
-        if inertia >= cruise * cruise {
-            Self { duration: 2.0 * inertia.sqrt(), ramp: inertia.sqrt() }
-        } else {
-            Self { duration: cruise + inertia / cruise, ramp: inertia / cruise }
-        }
-    }
-
-    fn share_at(self, time: f64) -> f64 {
-        let (rate, left) = ((self.duration - self.ramp).recip(), self.duration - time);
-        if left <= 0.0 {
-            1.0
-        } else if time < self.ramp {
-            rate * time * time / (2.0 * self.ramp)
-        } else if left < self.ramp {
-            1.0 - rate * left * left / (2.0 * self.ramp)
-        } else {
-            rate * (time - self.ramp / 2.0)
-        }
-    }
-
-    fn time_at(self, share: f64) -> f64 {
-        let cruise = self.duration - self.ramp;
-        if share > 0.5 {
-            self.duration - self.time_at(1.0 - share)
-        } else if share * cruise < self.ramp / 2.0 {
-            (2.0 * self.ramp * share * cruise).sqrt()
-        } else {
-            share * cruise + self.ramp / 2.0
-        }
-    }
-}
-
-/// The least time in which a way is covered from rest to rest. The arguments are those of a [`Profile`].
-pub(super) fn rest_to_rest(cruise: f64, inertia: f64) -> f64 {
-    Profile::new(cruise, inertia).duration
-}
+/// A piece of a robot's own trajectory in which its velocity changes is drawn in this many parts.
+const CURVE_PARTS: u32 = 5;
 
 /// Motions that are timed as one. Only a car has more than one in a run: those from one change of gear to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,13 +22,16 @@ struct Run {
     profile: Profile,
 }
 
-/// A joint path in time.
+/// Where all the robots are at each time: a joint path with its timing, or a trajectory for each robot.
 #[derive(Clone, Debug)]
 pub struct Trajectory {
     waypoints: Vec<Vec<f64>>,
     times: Vec<f64>,
     /// For each motion, its run and the shares of that run's way between which it lies.
     motions: Vec<(Run, [f64; 2])>,
+    /// If the robots have these, there is no joint path.
+    own: Arc<[RobotTrajectory]>,
+    duration: f64,
     models: JointModel,
     /// An object that an arm moves goes with its tool.
     packing: Option<Arc<(ManipulationTask, Gripper)>>,
@@ -79,7 +39,7 @@ pub struct Trajectory {
 
 impl PartialEq for Trajectory {
     fn eq(&self, other: &Self) -> bool {
-        self.waypoints == other.waypoints && self.motions == other.motions
+        self.waypoints == other.waypoints && self.motions == other.motions && self.own == other.own
     }
 }
 
@@ -136,14 +96,72 @@ impl Trajectory {
             }
         }
         let packing = world.task().and_then(|task| Some(Arc::new((task.clone(), task.gripper(world)?))));
-        Ok(Self { waypoints: path.to_vec(), times, motions, models, packing })
+        let (duration, own) = (times[times.len() - 1], Arc::default());
+        Ok(Self { waypoints: path.to_vec(), times, motions, own, duration, models, packing })
+    }
+
+    /// The robots of the valid `world`, each on its own trajectory.
+    pub(crate) fn of_each(world: &Scenario, own: Arc<[RobotTrajectory]>) -> Result<Self, Error> {
+        let (models, found) = (world.models().clone(), own.len());
+        if !world.is_round_team() {
+            return Err(Error::Input(
+                "`trajectories` are only for discs with no task; give this world a joint `path`".to_owned(),
+            ));
+        } else if found != models.robots().len() {
+            let (found, robots) = (
+                if found == 1 { "is 1 trajectory".to_owned() } else { format!("are {found} trajectories") },
+                world.contents(),
+            );
+            return Err(Error::Input(format!(
+                "there {found}, and the world ({robots}) needs one for each robot; is the plan for another world?"
+            )));
+        } else if let Some(robot) =
+            own.iter().zip(models.robots()).position(|(own, model)| own.dimension() != model.axes.len())
+        {
+            let (who, found, needed) =
+                (world.robot_label(robot), own[robot].dimension(), models.robots()[robot].axes.len());
+            return Err(Error::Input(format!(
+                "the states of {who} have {found} numbers, and it needs {needed}; is the plan for another world?"
+            )));
+        }
+        let duration = own.iter().map(RobotTrajectory::duration).fold(0.0, f64::max);
+        Ok(Self { waypoints: Vec::new(), times: Vec::new(), motions: Vec::new(), own, duration, models, packing: None })
+    }
+
+    /// The robots' own trajectories, if they do not follow a joint path.
+    pub(crate) fn own(&self) -> Option<&[RobotTrajectory]> {
+        (!self.own.is_empty()).then_some(&self.own)
+    }
+
+    /// When each robot reaches its goal for the last time.
+    pub fn arrivals(&self) -> Vec<f64> {
+        let along_path = |model: &Arc<Model>| {
+            let moves = |ends: &[Vec<f64>]| {
+                model.part(&ends[0]) != model.part(&ends[1]) || !model.is_at_rest(model.part(&ends[0]))
+            };
+            self.waypoints.windows(2).rposition(moves).map_or(0.0, |motion| self.times[motion + 1])
+        };
+        match self.own() {
+            Some(own) => own.iter().map(RobotTrajectory::arrival).collect(),
+            None => self.models.robots().iter().map(along_path).collect(),
+        }
+    }
+
+    /// The first joint state and the last.
+    pub(crate) fn ends(&self) -> [Vec<f64>; 2] {
+        match self.own() {
+            Some(own) => [0, usize::MAX]
+                .map(|knot| own.iter().flat_map(|own| own.state(knot.min(own.times().len() - 1))).copied().collect()),
+            None => [0, self.waypoints.len() - 1].map(|waypoint| self.waypoints[waypoint].clone()),
+        }
     }
 
     pub(crate) fn models(&self) -> &JointModel {
         &self.models
     }
 
-    /// The waypoints: each robot's state in turn, as in `[x0, y0, x1, y1, …]`, and then each object's.
+    /// The waypoints: each robot's state in turn, as in `[x0, y0, x1, y1, …]`, and then each object's. There are none under `time`
+    /// and `makespan`, where the robots have [trajectories](crate::planning::Solution::trajectories) of their own.
     pub fn waypoints(&self) -> &[Vec<f64>] {
         &self.waypoints
     }
@@ -153,13 +171,18 @@ impl Trajectory {
         &self.times
     }
 
-    /// The time at the last waypoint.
+    /// The time at the last waypoint or knot.
     pub fn duration(&self) -> f64 {
-        self.times[self.times.len() - 1]
+        self.duration
     }
 
     /// The joint state at `time`. Before 0 it is the start, and after the end the goal.
     pub fn state_at(&self, time: f64) -> Vec<f64> {
+        if let Some(own) = self.own() {
+            let mut state = Vec::with_capacity(self.models.dimension());
+            own.iter().for_each(|own| own.add_state_at(time, &mut state));
+            return state;
+        }
         let motion = self.times.partition_point(|&begins| begins <= time).max(1) - 1;
         let Some(&(Run { begins, profile }, [first, last])) =
             self.motions.get(motion).filter(|_| time > self.times[motion])
@@ -204,16 +227,26 @@ impl Trajectory {
     }
 
     /// The times of the waypoints and the multiples of `step` between them. The robots' own motions between
-    /// the states at these times stay on the path.
+    /// the states at these times stay on a joint path.
     pub(crate) fn sample_times(&self, step: f64) -> Vec<f64> {
-        let mut times = vec![0.0];
-        for ends in self.times.windows(2).filter(|ends| ends[1] > ends[0]) {
+        let (mut times, whole) = (vec![0.0], [0.0, self.duration]);
+        for ends in self.own().map_or(&self.times[..], |_| &whole).windows(2).filter(|ends| ends[1] > ends[0]) {
             // Leave out a tick that would make a very short step, whose speed rounding would spoil.
             let ticks = ((ends[0] / step + 0.1).ceil() as u64..).map(|tick| tick as f64 / step.recip());
             times.extend(ticks.take_while(|&time| time < ends[1] - 0.1 * step));
             times.push(ends[1]);
         }
         times
+    }
+
+    /// Times between which a robot goes nearly straight and steadily, if it has a trajectory of its own.
+    pub(crate) fn key_times_of(&self, robot: usize) -> Option<Vec<f64>> {
+        let (own, mut times) = (&self.own()?[robot], vec![0.0]);
+        for (knot, ends) in own.times().windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]) {
+            let parts = if own.is_steady_after(knot) { 1 } else { CURVE_PARTS };
+            times.extend((1..=parts).map(|part| ends[0] + (ends[1] - ends[0]) * f64::from(part) / f64::from(parts)));
+        }
+        Some(times)
     }
 
     /// The waypoints, and about `count` states between them.
@@ -223,7 +256,7 @@ impl Trajectory {
 
     /// Whether every motion is a straight line at a steady speed.
     pub(crate) fn is_plain(&self) -> bool {
-        self.models.are_balls() && self.motions.iter().all(|(run, _)| run.profile.ramp == 0.0)
+        self.own.is_empty() && self.models.are_balls() && self.motions.iter().all(|(run, _)| run.profile.ramp == 0.0)
     }
 }
 
@@ -234,6 +267,7 @@ mod tests {
 
     use super::*;
     use crate::geometry::Bounds;
+    use crate::motion::{Profile, RobotTrajectory};
     use crate::scenario::Disc;
     use crate::space::position;
 

@@ -10,11 +10,12 @@ use bevy_ecs::prelude::*;
 use crossbeam::channel::{Receiver, Select, Sender, unbounded};
 
 use super::playback::{Mode, Player};
-use super::registry::{Choice, Planners, Samplers, choose_until};
+use super::registry::{Choice, Chosen, Planners, Samplers, choose_until};
 use super::trajectory::Trajectory;
 use crate::Error;
 use crate::error::panic_message;
-use crate::planning::{Answer, Monitor, Progress, Solution, Stop, Trace, solve};
+use crate::motion::{Limits, rest_to_rest};
+use crate::planning::{Answer, FleetProblem, Monitor, Progress, Solution, Stop, Trace, solve, solve_fleet};
 use crate::scenario::Scenario;
 
 /// The lattice search recurses once for each robot.
@@ -148,7 +149,12 @@ fn run(Job { order, cancelled, replies }: Job) {
             }
             monitor.holding(bytes, || solve_guarded(scenario, &choice, &monitor))?
         };
-        let player = solution.path().map(|path| Player::new(scenario, Trajectory::new(scenario, path)?, Mode::Exact));
+        let trajectory = match solution.path() {
+            Some(path) => Some(Trajectory::new(scenario, path)),
+            None => (!solution.trajectories.is_empty())
+                .then(|| Trajectory::of_each(scenario, solution.trajectories.clone())),
+        };
+        let player = trajectory.map(|trajectory| Player::new(scenario, trajectory?, Mode::Exact));
         let player = player.transpose().map_err(|error| Error::Internal(error.to_string()))?;
         Ok(Box::new(Answered { scenario: scenario.clone(), solution, player }))
     });
@@ -159,6 +165,7 @@ fn run(Job { order, cancelled, replies }: Job) {
 fn unvalidated(scenario: &Scenario, stop: Stop, monitor: &Monitor) -> Solution {
     let advice = "The world was still being validated. Allow more time, or draw it with fewer corners.";
     Solution {
+        objective: scenario.objective(),
         delta: scenario.settings.delta.unwrap_or(0.0),
         seconds: monitor.elapsed().as_secs_f64(),
         advice: Some(advice.to_owned()),
@@ -166,16 +173,36 @@ fn unvalidated(scenario: &Scenario, stop: Stop, monitor: &Monitor) -> Solution {
     }
 }
 
-fn solve_guarded(
-    scenario: &Scenario,
-    Choice { planner, sampler }: &Choice,
-    monitor: &Monitor,
-) -> Result<Solution, Error> {
-    let attempt = catch_unwind(AssertUnwindSafe(|| match scenario.task() {
-        Some(task) => crate::manipulation::solve(scenario, task, planner.as_ref(), sampler.as_ref(), monitor),
-        None => solve(&scenario.problem_of_valid()?, planner.as_ref(), sampler.as_ref(), &scenario.settings, monitor),
+fn solve_guarded(scenario: &Scenario, choice: &Choice, monitor: &Monitor) -> Result<Solution, Error> {
+    let attempt = catch_unwind(AssertUnwindSafe(|| match scenario.movable() {
+        Some(movable) => movable.restore(scenario, solve_movable(&movable.world, choice, monitor)?, monitor),
+        None => solve_movable(scenario, choice, monitor),
     }));
     attempt.unwrap_or_else(|panic| {
-        Err(Error::Internal(format!("planner {} panicked: {}", planner.name(), panic_message(panic.as_ref()))))
+        let planner = scenario.settings.planner.to_lowercase();
+        Err(Error::Internal(format!("planner {planner} panicked: {}", panic_message(panic.as_ref()))))
     })
+}
+
+/// Plans for a world in which no robot is fixed, or all are.
+fn solve_movable(world: &Scenario, Choice { planner, sampler }: &Choice, monitor: &Monitor) -> Result<Solution, Error> {
+    let (sampler, settings, limits) = (sampler.as_ref(), &world.settings, world.models().limits());
+    match (planner, world.task()) {
+        (Chosen::Joint(planner), Some(task)) => {
+            crate::manipulation::solve(world, task, planner.as_ref(), sampler, monitor)
+        }
+        (Chosen::Joint(planner), None) => {
+            let mut solution = solve(&world.problem_of_valid()?, planner.as_ref(), sampler, settings, monitor)?;
+            let least_time = |(&length, limits): (&f64, Limits)| match solution.lower_bound {
+                f64::INFINITY => f64::INFINITY,
+                _ => rest_to_rest(length, limits.max_speed, limits.max_acceleration),
+            };
+            solution.least_times = solution.least_lengths.iter().zip(limits).map(least_time).collect();
+            Ok(solution)
+        }
+        (Chosen::Fleet(planner, objective), _) => {
+            let problem = FleetProblem { joint: world.problem_of_valid()?, limits, objective: *objective };
+            solve_fleet(&problem, planner.as_ref(), sampler, settings, monitor)
+        }
+    }
 }

@@ -122,7 +122,7 @@ impl DiscTeam {
     }
 
     /// How much farther from the other robots each one is than it must be, up to `at_most`.
-    fn robot_gaps(&self, state: &[f64], at_most: f64) -> Vec<f64> {
+    pub(crate) fn robot_gaps(&self, state: &[f64], at_most: f64) -> Vec<f64> {
         let left = |robot: usize| state[2 * robot] - self.pair_radii[robot];
         let mut order: Vec<usize> = (0..self.len()).collect();
         order.sort_unstable_by(|&a, &b| left(a).total_cmp(&left(b)));

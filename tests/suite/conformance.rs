@@ -3,11 +3,15 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use clearway::Error;
-use clearway::conformance::{check_planner, check_sampler};
-use clearway::planning::{Auto, BitStar, FmtStar, IaStar, Outcome, Planner, Prm, RrtConnect, RrtStar, Stop, Task};
+use clearway::conformance::{check_fleet_planner, check_planner, check_sampler};
+use clearway::planning::{
+    Auto, BitStar, FleetPlanner, FleetTask, FmtStar, IaStar, Outcome, Planner, Prm, RobotTrajectory, RrtConnect,
+    RrtStar, Stop, Task,
+};
 use clearway::sampling::{
     Coverage, Halton, LatticeKind, SampleRequest, SampleStream, Sampler, Samples, Sukharev, Template, Uniform,
 };
+use clearway::sim::Planners;
 
 #[test]
 fn the_lattice_planners_conform() {
@@ -67,6 +71,56 @@ fn a_broken_planner_is_caught() {
     ];
     for (planner, fault) in cases {
         let error = check_planner(planner).unwrap_err().to_string();
+        assert!(error.contains(fault), "{error}");
+    }
+}
+
+struct ForFleets(fn(&FleetTask) -> Result<Outcome, Error>);
+
+impl FleetPlanner for ForFleets {
+    fn name(&self) -> &str {
+        "for-fleets"
+    }
+
+    fn summary(&self) -> &str {
+        "Does as it is told"
+    }
+
+    fn solve(&self, task: &FleetTask) -> Result<Outcome, Error> {
+        self.0(task)
+    }
+}
+
+fn built_in_plan(task: &FleetTask) -> Result<Outcome, Error> {
+    let planner = clearway::sim::app().world().resource::<Planners>().fleet_planner("auto").unwrap().clone();
+    planner.solve(task)
+}
+
+#[test]
+fn the_fleet_planner_conforms_and_a_broken_one_is_caught() {
+    check_fleet_planner(ForFleets(built_in_plan)).unwrap();
+    let hurried = |task: &FleetTask| {
+        let straight = |robot| RobotTrajectory::through(&[(0.0, task.ends(robot)[0]), (0.1, task.ends(robot)[1])]);
+        (0..task.robot_count()).map(straight).collect::<Result<_, _>>().map(Outcome::trajectories)
+    };
+    let cases = [
+        (ForFleets(hurried), "playback refutes"),
+        (ForFleets(|_| Ok(Outcome::trajectories(Vec::new()))), "for each robot"),
+        (ForFleets(|_| Ok(Outcome::infeasible(vec![0]))), "has no plan, but it has"),
+        (ForFleets(|_| Ok(Outcome::not_found(Stop::Exhausted))), "solved none"),
+        (
+            ForFleets(|task| {
+                if task.settings.threads == Some(1) {
+                    built_in_plan(task)
+                } else {
+                    Ok(Outcome::not_found(Stop::Exhausted))
+                }
+            }),
+            "another plan",
+        ),
+    ];
+    for (planner, fault) in cases {
+        let error = check_fleet_planner(planner).unwrap_err().to_string();
         assert!(error.contains(fault), "{error}");
     }
 }

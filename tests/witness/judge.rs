@@ -1,14 +1,14 @@
 //! Chooses how a case is planned, and holds the answer against the witness.
 
 use clearway::bevy_app::App;
-use clearway::planning::{Outcome, Planner, Task};
+use clearway::planning::{Objective, Outcome, Planner, Task};
 use clearway::sim::{self, LoadWorld, Mode, Register, Request, Status};
 use clearway::{Error, Verdict};
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use crate::plane::{corners, smallest_gap};
-use crate::{Case, length, pick};
+use crate::{Case, fleets, length, pick};
 
 /// Lengths are compared to within this share.
 const ROUNDING: f64 = 1e-7;
@@ -95,6 +95,7 @@ pub(crate) fn judge(app: &mut App, case: &Case) -> Result<&'static str, String> 
         Verdict::NotFound => Ok("undecided"),
         Verdict::Infeasible if is_clear || !solution.has_checked_proof() => Err(format!("a false proof: {plan}")),
         Verdict::Infeasible => Ok("proved for a wider delta"),
+        Verdict::Solved if solution.objective != Objective::Length => fleets::judge(case, &plan).map(|()| "timed"),
         Verdict::Solved => {
             if let Some((gap, allowance)) = smallest_gap(world, solution.path().unwrap()) {
                 require(gap >= settings.margin - allowance, || format!("the path has a gap of {gap}: {plan}"))?;

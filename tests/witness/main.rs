@@ -5,6 +5,7 @@
 mod arms;
 mod discs;
 mod fences;
+mod fleets;
 mod judge;
 mod plane;
 mod points;
@@ -98,6 +99,7 @@ fn no_answer_contradicts_a_known_path() {
         for number in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&n| n < numbers.end) {
             let (family, mut case, mut rng) = case(number);
             judge::choose_settings(&mut case, &mut rng);
+            fleets::choose_objective(&mut case, &mut rng);
             if number % 20_000 == 19_999 {
                 println!("at world {number}");
             }
@@ -122,5 +124,6 @@ fn no_answer_contradicts_a_known_path() {
             tally.values().all(|outcomes| outcomes.keys().any(|outcome| ["solved", "certified"].contains(outcome)))
         );
         assert!(tally.values().any(|outcomes| outcomes.contains_key("proved for a wider delta")));
+        assert!(tally.values().filter(|outcomes| outcomes.contains_key("timed")).count() >= 7);
     }
 }

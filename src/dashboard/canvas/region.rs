@@ -53,13 +53,16 @@ impl Region {
 }
 
 fn draw(plan: &Plan, focus: Option<usize>, camera: &Camera, palette: &Palette, line: &Line) -> Option<ColorImage> {
-    let (solution, problem) = (plan.solution(), plan.scenario().problem_of_valid().ok()?);
+    let (solution, movable) = (plan.solution(), plan.scenario().movable());
+    let problem = movable.as_ref().map_or(plan.scenario(), |movable| &movable.world).problem_of_valid().ok()?;
     let blamed: Vec<usize> =
         solution.blocking_robots().iter().copied().filter(|&robot| robot < plan.scenario().robot_count()).collect();
     // A proof for a clearance says nothing of tighter ways, so the robots keep that clearance here.
     let clearance = if solution.lower_bound.is_finite() { 0.999 * solution.delta } else { 0.0 };
-    let team = problem.space().as_disc_team()?.subset(&blamed).with_clearance(clearance);
-    let start: Vec<f64> = blamed.iter().flat_map(|&robot| position(problem.start(), robot).to_array()).collect();
+    let in_problem = |&robot: &usize| movable.as_ref().map_or(Some(robot), |movable| movable.index_of(robot));
+    let group: Vec<usize> = blamed.iter().map(in_problem).collect::<Option<_>>()?;
+    let team = problem.space().as_disc_team()?.subset(&group).with_clearance(clearance);
+    let start: Vec<f64> = group.iter().flat_map(|&robot| position(problem.start(), robot).to_array()).collect();
     let reach = ReachableSet::new(&team, &start, || line.is_wanted())?;
 
     let [width, height] = [camera.screen.width(), camera.screen.height()].map(|side| side as usize);

@@ -104,9 +104,19 @@ pub(super) fn robot(ui: &mut Ui, document: &mut Document, index: usize, speed: f
         row(ui, "Top speed", "In units a second. With auto, four times the largest robot's reach.", |ui| {
             optional(ui, "Top speed", max_speed, usual, "auto")
         });
-        row(ui, "Acceleration", "The greatest acceleration. With a limit, the robot stops at each waypoint.", |ui| {
-            optional(ui, "Acceleration", max_acceleration, usual, "any")
-        });
+        row(
+            ui,
+            "Acceleration",
+            "The greatest acceleration. With a limit, the robot stops at each waypoint of a joint path.",
+            |ui| optional(ui, "Acceleration", max_acceleration, usual, "any"),
+        );
+    }
+    if let Some(fixed) = robot.editable().fixed {
+        let help = "A fixed robot is never moved, so the others must go round it.";
+        if row(ui, "Fixed", help, |ui| ui.checkbox(fixed, "").accessible_name("Fixed").changed()) && *fixed {
+            let [start, goal] = robot.ends_mut();
+            goal.copy_from_slice(start);
+        }
     }
     if old.ends()[0] == old.ends()[1] {
         note(ui, "It has no goal but its start. Drag the dot above it to give it one.");

@@ -6,6 +6,7 @@ mod menus;
 mod overlays;
 mod planning;
 mod runs;
+mod schedule;
 mod timeline;
 mod verdict;
 mod world;

@@ -10,10 +10,15 @@ use crate::dashboard::widgets::{
 };
 use crate::dashboard::window::Window;
 use crate::parameters::{Domain, Parameter, Value, Values};
-use crate::planning::Settings;
+use crate::planning::{Objective, Settings};
 use crate::sim::drop_unused_values;
 use crate::text::{printable, round_step, short};
 
+const OBJECTIVES: [(Objective, &str); 3] = [
+    (Objective::Time, "Each robot goes at its own pace, and the sum of their arrival times is kept small."),
+    (Objective::Makespan, "Each robot goes at its own pace, and the last one arrives as soon as it can."),
+    (Objective::Length, "The robots keep in step along one joint path, which is kept short."),
+];
 const DELTA_HELP: &str = "How much room to spare a path must have for the planner to be sure of finding it. If any path \
     stays δ from everything, you get a path; if none does, you can get a proof of that.\n\nA smaller δ finds tighter \
     ways and takes longer. With auto, it starts at the room that the starts and goals have, and is halved as needed; the verdict gives the δ that it is about.";
@@ -57,9 +62,27 @@ impl Window {
 
     fn choices(&self, ui: &mut Ui, settings: &mut Settings, before: &Settings) {
         let (planners, samplers) = (self.session.planners(), self.session.samplers());
-        let options = planners.iter().map(|planner| (planner.name(), planner.summary()));
-        choice(ui, "Planner", &mut settings.planner, options);
-        let of_planner = planners.get(&settings.planner).map(|planner| planner.parameters()).unwrap_or_default();
+        let objective = planners.objective_in(self.document.world(), settings);
+        if self.document.world().is_round_team() || settings.objective.is_some() {
+            let mut name = objective.name().to_owned();
+            choice(
+                ui,
+                "Objective",
+                &mut name,
+                OBJECTIVES.into_iter().map(|(objective, help)| (objective.name(), help)),
+            );
+            settings.objective = name.parse().ok().filter(|&chosen| chosen != objective).or(settings.objective);
+        }
+        let summary = |name: &str| {
+            let for_fleets =
+                planners.fleet_planner(name).filter(|_| objective.is_timed() || planners.get(name).is_none());
+            for_fleets
+                .map(|planner| planner.summary())
+                .or_else(|| Some(planners.get(name)?.summary()))
+                .unwrap_or_default()
+        };
+        choice(ui, "Planner", &mut settings.planner, planners.names().into_iter().map(|name| (name, summary(name))));
+        let of_planner = planners.parameters_of(&settings.planner).unwrap_or_default();
         parameters(ui, "planner", &of_planner.iter().collect::<Vec<_>>(), &mut settings.values);
         let mut sampler = planners.sampler_in(self.document.world(), settings).to_owned();
         choice(ui, "Sampler", &mut sampler, samplers.iter().map(|sampler| (sampler.name(), sampler.summary())));
@@ -169,7 +192,8 @@ fn parameter(ui: &mut Ui, declared: &Parameter, values: &mut Values) {
 }
 
 fn limits(ui: &mut Ui, Settings { time_limit, memory_limit, samples, seed, shorten, .. }: &mut Settings) {
-    let help = "With a path in hand by then, that is the answer.";
+    let help =
+        "With a path in hand by then, that is the answer. Under time and makespan, the plan improves until then.";
     row(ui, "Time limit, s", help, |ui| optional(ui, "Time limit", time_limit, 10.0, "none"));
     row(ui, "Memory, MB", "The most that the planner may use.", |ui| {
         amount(ui, "Memory limit", memory_limit, POSITIVE)
@@ -181,6 +205,6 @@ fn limits(ui: &mut Ui, Settings { time_limit, memory_limit, samples, seed, short
         *samples = (!is_automatic).then_some(count);
     });
     row(ui, "Seed", "The same seed gives the same run.", |ui| whole(ui, "Seed", seed, 0..=u64::MAX));
-    let help = "Straighten the path after it is found.";
+    let help = "Straighten the path, or improve the first timed plan, after it is found.";
     row(ui, "Shorten", help, |ui| ui.checkbox(shorten, "").accessible_name("Shorten"));
 }

@@ -15,7 +15,7 @@ use crate::text::{printable, short};
 const ROW_HEIGHT: f32 = 26.0;
 /// Each column's heading and width.
 const COLUMNS: [(&str, f32); 6] =
-    [("", 46.0), ("Planner", 84.0), ("Sampler", 76.0), ("Time", 58.0), ("Length", 70.0), ("Clearance", 70.0)];
+    [("", 46.0), ("Planner", 84.0), ("Sampler", 76.0), ("Time", 58.0), ("Cost", 70.0), ("Clearance", 70.0)];
 
 /// Paints `cells` into `row`, each cut to its column.
 fn paint_cells(ui: &Ui, row: Rect, cells: [String; 6], size: f32, colour: Color32) {
@@ -31,7 +31,8 @@ fn cells(run: &Run, verdict: &str) -> [String; 6] {
     let (solution, settings) = (run.plan.solution(), &run.plan.scenario().settings);
     let [planner, sampler] = [&settings.planner, settings.sampler.as_deref().unwrap_or_default()]
         .map(|name| printable(&name.to_lowercase()));
-    let length = solution.length.map_or(verdict.to_lowercase(), short);
+    let length =
+        solution.length.map(short).or_else(|| Some(short(run.plan.cost()?) + " s")).unwrap_or(verdict.to_lowercase());
     let clearance = run.plan.playback().map_or(String::new(), |playback| short(playback.smallest_gap.distance));
     [format!("      {}", run.number), planner, sampler, duration(solution.seconds), length, clearance]
 }

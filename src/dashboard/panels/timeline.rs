@@ -7,6 +7,7 @@ use eframe::egui::{
 use egui_material_icons::icons;
 use egui_plot::{AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotPoint, Points, Text, VLine};
 
+use super::schedule::schedule;
 use crate::dashboard::command::Command;
 use crate::dashboard::replay::Replay;
 use crate::dashboard::theme::Palette;
@@ -18,6 +19,10 @@ use crate::text::{round_step, short, tidy};
 const BUTTONS: [Command; 6] =
     [Command::Rewind, Command::StepBack, Command::Play, Command::StepOn, Command::Tightest, Command::Loop];
 const SPEEDS: [f64; 9] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0];
+const PLOTS: [(bool, &str, &str); 2] = [
+    (true, "Timelines", "A row for each robot, which is thick while it moves and thin while it waits."),
+    (false, "Gaps", "The smallest gap at each moment."),
+];
 const DYNAMIC_HELP: &str = "Drive each robot as a body with mass, under a controller that sees its own position with \
     noise. This shows whether the margin is enough for a real robot.";
 
@@ -29,8 +34,15 @@ impl Window {
             ui.centered_and_justified(|ui| note(ui, "With a path, the smallest gap at each moment is plotted here."));
             return;
         };
-        self.caption(ui, shown);
-        if let Some(time) = self.plot(ui, shown, duration) {
+        let is_timed = shown.run.plan.solution().objective.is_timed();
+        let shows_timelines = (!shown.timelines().is_empty()).then(|| self.shows_timelines.unwrap_or(is_timed));
+        let chosen = self.caption(ui, shown, shows_timelines);
+        let pointed = match shows_timelines {
+            Some(true) => schedule(ui, shown, self.cursor.time.min(duration), duration),
+            _ => self.plot(ui, shown, duration),
+        };
+        self.shows_timelines = chosen.or(self.shows_timelines);
+        if let Some(time) = pointed {
             self.cursor.pause_at(time.clamp(0.0, duration));
         }
     }
@@ -89,10 +101,14 @@ impl Window {
         }
     }
 
-    /// The line above the plot: the time and the gap at the cursor.
-    fn caption(&self, ui: &mut Ui, shown: &Replay) {
-        let (palette, time) = (Palette::of(ui), self.cursor.time.min(self.duration()));
+    /// The line above the plot: the choice of plot if there is one, and the time and the gap at the cursor. Returns a new choice.
+    fn caption(&self, ui: &mut Ui, shown: &Replay, shows_timelines: Option<bool>) -> Option<bool> {
+        let (palette, time, mut chosen) = (Palette::of(ui), self.cursor.time.min(self.duration()), None);
         ui.horizontal(|ui| {
+            for (choice, name, help) in PLOTS.into_iter().filter(|_| shows_timelines.is_some()) {
+                let button = Button::selectable(shows_timelines == Some(choice), RichText::new(name).small()).small();
+                chosen = ui.add(button).on_hover_text(help).clicked().then_some(choice).or(chosen);
+            }
             ui.style_mut().wrap_mode = Some(TextWrapMode::Truncate);
             ui.label(RichText::new(format!("{time:.2} / {:.2} s", self.duration())).monospace());
             if let Some(share) = shown.recorded() {
@@ -105,6 +121,7 @@ impl Window {
                 ui.label(RichText::new(format!("Gap {}, between {between}", short(gap.distance))).small().weak());
             }
         });
+        chosen
     }
 
     /// Returns the time that the user points at with the button down.

@@ -9,8 +9,8 @@ use crate::dashboard::session::Underway;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{card, note, plainly, section};
 use crate::dashboard::window::Window;
-use crate::planning::{Answer, Settings, Stop};
-use crate::report::verdict::{duration, edges_line, length_name, sentences, tracking_line};
+use crate::planning::{Answer, Objective, Settings, Stop};
+use crate::report::verdict::{duration, edges_line, keeps_robots_waiting, length_name, sentences, tracking_line};
 use crate::sim::{Status, drop_unused_values};
 use crate::text::{count, grouped, round_down_to_digits, short};
 use crate::{Plan, Verdict};
@@ -112,6 +112,12 @@ impl Window {
                 let memory_limit = 2.0 * was.memory_limit;
                 offers.push((format!("Allow {} MB", short(memory_limit)), Settings { memory_limit, ..now.clone() }));
             }
+            Answer::Path { .. } if keeps_robots_waiting(plan) => {
+                offers.push((
+                    "Let each go at its own pace".to_owned(),
+                    Settings { objective: Some(Objective::Time), ..now.clone() },
+                ));
+            }
             _ => {}
         }
         if plan.verdict() == Verdict::NotFound && !was.planner.eq_ignore_ascii_case("auto") {
@@ -153,7 +159,7 @@ fn findings(ui: &mut Ui, plan: &Plan) {
     let (solution, lines) = (plan.solution(), sentences(plan));
     // The headline has said the word that the first sentence begins with.
     let rest = plainly(lines[0].split_once(": ").map_or(&*lines[0], |(_, rest)| rest));
-    let (Verdict::Solved, Some(length), Some(playback)) = (plan.verdict(), solution.length, plan.playback()) else {
+    let (Verdict::Solved, Some(length), Some(playback)) = (plan.verdict(), plan.cost(), plan.playback()) else {
         ui.label(rest);
         lines[1..].iter().for_each(|line| drop(ui.label(plainly(line))));
         if !solution.blocking_robots().is_empty() && plan.scenario().is_round_team() {
@@ -165,13 +171,35 @@ fn findings(ui: &mut Ui, plan: &Plan) {
     };
     // The length is among the figures.
     let quality = plainly(rest.split_once(", ").map_or(&*rest, |(_, quality)| quality));
-    ui.label(quality.replace("Which is", "The path is").replace("With ", ""));
+    ui.label(
+        quality
+            .replace("Which is", if solution.objective.is_timed() { "The plan is" } else { "The path is" })
+            .replace("With ", ""),
+    );
     edges_line(plan).into_iter().for_each(|line| drop(ui.label(line)));
     if plan.scenario().has_task() {
         lines.iter().filter(|line| line.starts_with("The order")).for_each(|line| drop(ui.label(plainly(line))));
     }
     let terms = format!("δ {}, ε {}", short(solution.delta), short(solution.epsilon));
-    let figures = [
+    let seconds = |time: Option<f64>| format!("{} s", short(time.unwrap_or_default()));
+    let bound = if solution.objective == Objective::Makespan {
+        solution.makespan_bound()
+    } else {
+        solution.sum_of_arrivals_bound()
+    };
+    let mut timed = [
+        (
+            "Sum of arrivals",
+            seconds(plan.sum_of_arrivals()),
+            "A robot arrives when it reaches its goal for the last time.",
+        ),
+        ("Lower bound", seconds(bound), "No plan without a collision does better than this."),
+        ("Last arrival", seconds(plan.makespan()), "The makespan."),
+    ];
+    if solution.objective == Objective::Makespan {
+        timed.swap(0, 2);
+    }
+    let joint = [
         match length_name(plan.scenario()) {
             "cost" => ("Cost", short(length), "The time that the path takes, plus its weighted effort."),
             _ => ("Length", short(length), "The length of the path in the robots' joint space."),
@@ -182,8 +210,9 @@ fn findings(ui: &mut Ui, plan: &Plan) {
             (true, false) => ("Not certified for", terms, CERTIFIED_HELP),
             (false, _) => ("Certificate", "none applies".to_owned(), THEOREM_HELP),
         },
-        ("Smallest gap", short(playback.smallest_gap.distance), GAP_HELP),
     ];
+    let gap = ("Smallest gap", short(playback.smallest_gap.distance), GAP_HELP);
+    let figures = if solution.objective.is_timed() { timed } else { joint }.into_iter().chain([gap]);
     Grid::new("figures").min_row_height(16.0).min_col_width(92.0).spacing([8.0, 4.0]).show(ui, |ui| {
         for (name, figure, help) in figures {
             ui.weak(name).on_hover_text(help);

@@ -78,6 +78,26 @@ fn a_plan_is_the_command_lines_and_plays_to_its_end_and_then_the_window_rests() 
 }
 
 #[test]
+fn robots_that_are_kept_waiting_are_offered_their_own_pace_and_each_gets_a_timeline() {
+    let world = "World(bounds: (min: (0, 0), max: (12, 6)), robots: [
+        Disc(radius: 0.3, start: (1, 1), goal: (2, 1), max_speed: 1),
+        Disc(radius: 0.3, start: (1, 5), goal: (10, 5), max_speed: 0.1),
+        Disc(radius: 0.3, start: (6, 3), goal: (6, 3)),
+    ])";
+    let mut user = User::of(View::new(sim::app()).with_world(Scenario::from_ron(world).unwrap()).plan_at_once());
+    assert_eq!(user.plan().sum_of_arrivals(), Some(180.0));
+    user.click("Let each go at its own pace");
+    assert!(
+        user.sees("Sum of arrivals") && user.sees("91 s") && user.world().to_ron().contains(r#"objective: "time""#)
+    );
+    assert!(user.sees("robot 0 arrives at 1 s, with no wait") && user.sees("robot 2 stays where it is"));
+    user.click("Gaps");
+    assert!(!user.sees("robot 0 arrives"));
+    user.choose("Objective", "makespan");
+    assert_eq!(user.plan().solution().objective, crate::planning::Objective::Makespan);
+}
+
+#[test]
 fn a_long_run_shows_its_progress_and_can_be_cancelled() {
     let mut user = dawdler();
     user.0.get_by_role_and_label(Role::Button, "Plan").click();

@@ -5,7 +5,7 @@
 
 use glam::DVec2;
 
-use super::grid_roadmap::GridRoadmap;
+use crate::planning::grid_roadmap::GridRoadmap;
 use crate::planning::queue::Queue;
 use crate::planning::{Layer, Monitor, Stop};
 

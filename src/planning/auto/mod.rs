@@ -7,7 +7,7 @@
 //! - `coupled` finds a path or a proof for robots that block each other, by `cell_decomposition`, `pebble_motion` or
 //!   iA*. Its last group is the whole team, which keeps the planner (δ, ε)-complete.
 //!
-//! `improve` and `certify` then work on the path. Every other space goes to `general`.
+//! A crowd that defeats them falls back on the fleet planner's pebble motion. `improve` and `certify` then work on the path. Every other space goes to `general`.
 
 mod budget;
 mod cell_decomposition;
@@ -15,7 +15,6 @@ mod certify;
 mod cost_to_go;
 mod coupled;
 mod general;
-mod grid_roadmap;
 mod improve;
 mod joint_relaxation;
 mod pebble_motion;
@@ -33,7 +32,8 @@ use coupled::{CoupledPlanner, Finding};
 use improve::{Incumbent, SMALL_TEAM};
 use prioritized::{Attempt, PrioritizedPlanner};
 
-use super::{Outcome, Path, Planner, Stop, Task, Unproved};
+use super::fleet::{Start, joint_path_by_pebbles, plan_anytime};
+use super::{FleetPlanner, FleetTask, Outcome, Path, Planner, Stop, Task, Unproved};
 use crate::Error;
 use crate::parameters::Parameter;
 use crate::sampling::Samples;
@@ -61,6 +61,13 @@ const MINIMISING_FACTOR: u64 = 4;
 const IMPROVING_FACTOR: u64 = 50;
 /// A longer list of undecided robots would not help the user.
 const MAX_NAMED_ROBOTS: usize = 8;
+/// From this round on, a team of at least this many robots is also moved as pebbles on a graph.
+const ROUNDS_BEFORE_PEBBLES: u32 = 3;
+const MIN_PEBBLES: usize = 5;
+/// For this many robots, one round can outlast a time limit.
+const MIN_CROWD: usize = 50;
+/// With a path in reserve, a round may take this share of the time that is left. The rest is for shortening.
+const SEARCHING_SHARE: f64 = 0.8;
 /// The run is given up after this many rounds if a group's lattice is exhausted without giving a proof.
 const ROUNDS_AT_A_DEAD_END: u32 = 8;
 
@@ -109,6 +116,31 @@ impl Planner for Auto {
     }
 }
 
+/// The `auto` planner under `time` and `makespan`.
+pub(crate) struct AutoFleet;
+
+impl FleetPlanner for AutoFleet {
+    fn name(&self) -> &str {
+        "auto"
+    }
+
+    fn summary(&self) -> &str {
+        "The default. Finds a plan at once, and improves it by large neighbourhood search"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![IMPROVE]
+    }
+
+    fn solve(&self, task: &FleetTask) -> Result<Outcome, Error> {
+        plan_anytime(
+            task,
+            Start::Any(&Auto),
+            Some(task.settings.values.number(&IMPROVE)).filter(|&seconds| seconds > 0.0),
+        )
+    }
+}
+
 /// Names the smallest group of robots for which there is neither a path nor a proof, and says what to try.
 fn stopped(stop: Stop, coupled: &CoupledPlanner) -> Outcome {
     let fix = match stop {
@@ -139,10 +171,29 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn answer(&mut self) -> Result<Outcome, Stop> {
+        let (task, team) = (self.task, self.prioritized.geodesics.team);
+        // Pebble motion is quick, and its paths are long. So a crowd that is short of time gets one in reserve.
+        let mut reserve = None;
+        if team.len() >= MIN_CROWD && task.settings.time_limit.is_some() {
+            reserve = joint_path_by_pebbles(task, team, 0)?.inspect(|_| task.monitor.note_path());
+        }
         loop {
             let effort = round_effort(self.rounds);
             self.rounds += 1;
-            match self.round(effort)? {
+            let mut round = || self.round(effort);
+            let found = match (&reserve, task.monitor.time_left()) {
+                (Some(_), Some(left)) => task.monitor.for_at_most(left.mul_f64(SEARCHING_SHARE), round),
+                _ => round(),
+            };
+            let finding = match found {
+                Ok(Finding::Undecided) if self.rounds >= ROUNDS_BEFORE_PEBBLES && team.len() >= MIN_PEBBLES => {
+                    let search = || joint_path_by_pebbles(task, team, self.rounds - ROUNDS_BEFORE_PEBBLES);
+                    reserve.take().map_or_else(search, |path| Ok(Some(path)))?.map_or(Finding::Undecided, Finding::Path)
+                }
+                Ok(finding) => finding,
+                Err(stop) => Finding::Path(reserve.take().ok_or(stop)?),
+            };
+            match finding {
                 // Tracks are checked as they are made, but rounding can turn a move in exact contact into a collision
                 // when it is split into ticks.
                 Finding::Path(path) if self.task.space.is_path_free(&path) => {

@@ -11,8 +11,8 @@ use hashbrown::HashMap;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
-use super::grid_roadmap::GridRoadmap;
 use super::sparse_roadmap::{MAX_VERTICES, SparseRoadmap};
+use crate::planning::grid_roadmap::GridRoadmap;
 use crate::planning::queue::Queue;
 use crate::planning::{Monitor, Path, Stop};
 use crate::space::{DiscTeam, position};

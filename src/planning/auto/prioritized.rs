@@ -13,12 +13,12 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::coupled::{CoupledPlanner, Finding};
-use super::grid_roadmap::MEAN_MOVE;
 use super::reservation_table::{MAX_TICK, ReservationTable, Track};
 use super::roadmap_hierarchy::RoadmapHierarchy;
 use super::sipp::{Avoid, Query, Sipp};
 use super::velocity_tuning;
 use crate::planning::cost_to_go::Geodesics;
+use crate::planning::grid_roadmap::MEAN_MOVE;
 use crate::planning::{Path, Stop, Task};
 use crate::sampling::LatticeKind;
 use crate::space::position;

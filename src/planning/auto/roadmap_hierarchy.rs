@@ -2,10 +2,10 @@
 //!
 //! Level 0 is the coarsest. A robot moves to a finer level if its roadmap has no path, or only a long detour.
 
-use super::grid_roadmap::{GridRoadmap, LONGEST_EDGE};
 use super::sipp::Sipp;
 use crate::planning::Stop;
 use crate::planning::cost_to_go::Geodesics;
+use crate::planning::grid_roadmap::{GridRoadmap, LONGEST_EDGE};
 
 /// Each level's spacing is this share of the one before.
 const REFINEMENT: f64 = 0.68;

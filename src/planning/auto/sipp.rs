@@ -9,8 +9,8 @@ use std::ops::Range;
 use glam::DVec2;
 
 use super::cost_to_go::{CHECK_EVERY, RoadmapCostToGo};
-use super::grid_roadmap::{GridRoadmap, LONGEST_EDGE, MEAN_MOVE};
 use super::reservation_table::{FOREVER, MAX_TICK, Reservation, ReservationTable, Track};
+use crate::planning::grid_roadmap::{GridRoadmap, LONGEST_EDGE, MEAN_MOVE};
 use crate::planning::queue::Queue;
 use crate::planning::{Layer, Monitor, Stop};
 

@@ -10,8 +10,8 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_pcg::Pcg64;
 
-use super::grid_roadmap::GridRoadmap;
 use crate::geometry::distance::point_to_segment_sq;
+use crate::planning::grid_roadmap::GridRoadmap;
 use crate::space::DiscTeam;
 
 /// A power of two, so that a joint state packs into bits.

@@ -12,6 +12,7 @@ use std::cell::{Cell, OnceCell};
 use glam::DVec2;
 
 use super::fence::find_fence;
+use super::threads::in_parallel;
 use super::{Monitor, Stop};
 use crate::space::{DiscTeam, position};
 use grid::GridMap;
@@ -21,6 +22,8 @@ use visibility_graph::VisibilityGraph;
 const RADIUS_CLASS: f64 = 1.1;
 /// The factor grows until there are at most this many maps.
 const MAX_CLASSES: usize = 6;
+/// A thread is worth starting for this many robots.
+const MIN_SHARED_ROBOTS: usize = 4;
 
 /// The obstacles as one size of disc sees them.
 enum Map {
@@ -28,6 +31,16 @@ enum Map {
     Visibility(VisibilityGraph),
     /// A few percent looser, with a cost that does not depend on the number of corners.
     Grid(Box<GridMap>),
+}
+
+impl Map {
+    /// The least length for a disc of `radius`, and the bends of a way about that long if they are known.
+    fn shortest_path(&self, [start, goal]: [DVec2; 2], radius: f64) -> (f64, Vec<DVec2>) {
+        match self {
+            Self::Visibility(graph) => graph.shortest_path(start, goal, radius),
+            Self::Grid(grid) => (grid.distance(start, goal), Vec::new()),
+        }
+    }
 }
 
 /// The costs-to-go of a team. Each is worked out when first needed.
@@ -99,10 +112,7 @@ impl<'a> Geodesics<'a> {
             }
             let map = self.map(robot)?;
             self.monitor.check(0, self.bytes())?;
-            Ok::<_, Stop>(match map {
-                Map::Visibility(graph) => graph.shortest_path(start, goal, self.team.wall_radius(robot)),
-                Map::Grid(grid) => (grid.distance(start, goal), Vec::new()),
-            })
+            Ok::<_, Stop>(map.shortest_path([start, goal], self.team.wall_radius(robot)))
         };
         match measure() {
             Ok((length, bends)) => self.from_start[robot].get_or_init(|| (length.max(start.distance(goal)), bends)).0,
@@ -110,9 +120,43 @@ impl<'a> Geodesics<'a> {
         }
     }
 
+    /// Works out every robot's least length on this many `threads`, until a limit is reached.
+    pub(super) fn measure_all(&self, threads: usize) {
+        let (team, alarm, mut jobs) = (self.team, self.monitor.alarm(), Vec::new());
+        for robot in (0..team.len()).filter(|&robot| self.from_start[robot].get().is_none()) {
+            let ends @ [start, goal] = self.ends(robot);
+            if team.can_move(robot, start, goal) {
+                self.least_length(robot);
+            } else if let Ok(map) = self.map(robot) {
+                jobs.push((robot, map, ends));
+            }
+        }
+        let measure = |(): &mut (), job: usize| {
+            let (robot, map, ends) = jobs[job];
+            (!alarm.is_ringing()).then(|| map.shortest_path(ends, team.wall_radius(robot)))
+        };
+        let found = in_parallel(&mut vec![(); threads.min(jobs.len() / MIN_SHARED_ROBOTS).max(1)], jobs.len(), measure);
+        for ((robot, _, [start, goal]), (length, bends)) in
+            jobs.iter().zip(found).filter_map(|(job, found)| Some((job, found?)))
+        {
+            self.from_start[*robot].get_or_init(|| (length.max(start.distance(*goal)), bends));
+        }
+    }
+
+    /// The least length of `robot` if that has been worked out and is finite, or else the straight line.
+    pub(super) fn known_length(&self, robot: usize) -> f64 {
+        let known = self.from_start[robot].get().map(|_| self.least_length(robot)).filter(|length| length.is_finite());
+        known.unwrap_or_else(|| self.ends(robot)[0].distance(self.ends(robot)[1]))
+    }
+
     /// A path for `robot` alone that is hardly longer than its least length, if one is at hand.
     pub(crate) fn shortest_path(&self, robot: usize) -> Option<Vec<DVec2>> {
         self.least_length(robot);
+        self.known_shortest_path(robot)
+    }
+
+    /// The same, if the robot's least length has been worked out.
+    pub(super) fn known_shortest_path(&self, robot: usize) -> Option<Vec<DVec2>> {
         let [start, goal] = self.ends(robot);
         let path = [&[start], &self.from_start[robot].get()?.1[..], &[goal]].concat();
         path.windows(2).all(|ends| self.team.can_move(robot, ends[0], ends[1])).then_some(path)

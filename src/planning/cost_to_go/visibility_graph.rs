@@ -32,6 +32,11 @@ const MAX_EDGES_BY_WALLS: usize = 2_000_000_000;
 /// A path's bends are moved this much farther out than the circumscribed polygon's corners, so that the path is free.
 const BEND_MARGIN: f64 = 1.004;
 
+thread_local! {
+    /// Scratch space in which `first_bend` ranks the nodes.
+    static CANDIDATES: RefCell<Vec<(f64, usize)>> = RefCell::default();
+}
+
 /// Is told now and then how many bytes are in use. Its error ends the work.
 pub(super) type Proceed<'a> = &'a dyn Fn(usize) -> Result<(), Stop>;
 
@@ -52,8 +57,6 @@ pub(super) struct VisibilityGraph {
     slack: f64,
     nodes: Vec<Node>,
     edges: Vec<Vec<(u32, f32)>>,
-    /// Scratch space in which `lower_bound_at` ranks the nodes.
-    candidates: RefCell<Vec<(f64, usize)>>,
 }
 
 /// What rounding can put into a distance from shapes that reach far beyond the bounds. An edge along an axis loses nothing.
@@ -71,8 +74,8 @@ impl VisibilityGraph {
         if sight_radius <= 0.0 || workspace.wall_count() > MAX_WALLS {
             return Ok(None);
         }
-        let (nodes, edges, candidates) = Default::default();
-        let mut map = Self { workspace: workspace.clone(), radius, sight_radius, slack, nodes, edges, candidates };
+        let (nodes, edges) = Default::default();
+        let mut map = Self { workspace: workspace.clone(), radius, sight_radius, slack, nodes, edges };
         if !workspace.shapes().iter().all(|shape| map.add_nodes(shape, radius)) {
             return Ok(None);
         }
@@ -225,7 +228,15 @@ impl VisibilityGraph {
 
     /// The length of the shortest path from `point` through at least one node, and the first of its nodes.
     fn first_bend(&self, field: &[f32], point: DVec2) -> Option<(f64, usize)> {
-        let mut candidates = self.candidates.borrow_mut();
+        CANDIDATES.with_borrow_mut(|candidates| self.first_bend_among(candidates, field, point))
+    }
+
+    fn first_bend_among(
+        &self,
+        candidates: &mut Vec<(f64, usize)>,
+        field: &[f32],
+        point: DVec2,
+    ) -> Option<(f64, usize)> {
         candidates.clear();
         for (first, nodes) in (0..).step_by(64).zip(self.nodes.chunks(64)) {
             let tangents =

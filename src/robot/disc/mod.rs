@@ -32,18 +32,21 @@ pub struct Disc {
     pub start: [f64; 2],
     /// Where its centre must end.
     pub goal: [f64; 2],
-    /// The top speed, in units a second. The default is four of the team's largest radius.
+    /// The top speed, in units a second. The default is four of the team's largest radius. A robot with 0 is [`fixed`](Self::fixed).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_speed: Option<f64>,
     /// The greatest acceleration, in units a second squared. By default there is no limit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_acceleration: Option<f64>,
+    /// Whether it is never moved, so that the others must go round it. Its goal is then its start.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fixed: bool,
 }
 
 impl Disc {
     /// A robot with no name and default limits.
     pub fn new(radius: f64, start: [f64; 2], goal: [f64; 2]) -> Self {
-        Self { name: None, radius, start, goal, max_speed: None, max_acceleration: None }
+        Self { name: None, radius, start, goal, max_speed: None, max_acceleration: None, fixed: false }
     }
 
     /// Names the robot.
@@ -63,17 +66,36 @@ impl Disc {
     pub fn with_max_acceleration(self, acceleration: f64) -> Self {
         Self { max_acceleration: Some(acceleration), ..self }
     }
+
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.fixed || self.max_speed == Some(0.0)
+    }
+
+    fn speed_limit(&self) -> Option<f64> {
+        self.max_speed.filter(|&speed| speed != 0.0)
+    }
 }
 
 impl RobotKind for Disc {
     const NAME: &str = "Disc";
     const SUMMARY: &str = "a round robot that can move in any direction";
 
-    common_fields!(radius);
+    common_fields!(radius, fixed);
 
     fn check(&self, faults: &mut Faults) {
         faults.require_positive("radius", self.radius);
-        faults.require_limits(self.max_speed, self.max_acceleration);
+        faults.require_limits(self.speed_limit(), self.max_acceleration);
+        if self.is_fixed() && self.start != self.goal {
+            let (field, what, fix) = if self.fixed {
+                ("fixed", "is fixed", "remove `fixed`")
+            } else {
+                ("max_speed", "has max_speed 0", "give it a positive number")
+            };
+            faults.add_unsuited(
+                field,
+                format!("{} {what}, and its goal is not its start; make them the same, or {fix}", faults.label()),
+            );
+        }
         let bounds = faults.environment.bounds;
         let least = MIN_RADIUS * bounds.rounding_error();
         if faults.unusable.is_empty() && is_usable([bounds.min, bounds.max].as_flattened()) && self.radius < least {
@@ -90,7 +112,12 @@ impl RobotKind for Disc {
     }
 
     fn model(&self, _: &Context) -> Box<dyn RobotModel> {
-        Box::new(DiscModel { radius: self.radius, max_speed: self.max_speed, max_acceleration: self.max_acceleration })
+        Box::new(DiscModel {
+            radius: self.radius,
+            max_speed: self.speed_limit(),
+            max_acceleration: self.max_acceleration,
+            is_fixed: self.is_fixed(),
+        })
     }
 
     fn composite(context: Context<'_>) -> Option<OwnComposite<'_>> {
@@ -104,6 +131,7 @@ pub(crate) struct DiscModel {
     pub(crate) radius: f64,
     pub(crate) max_speed: Option<f64>,
     pub(crate) max_acceleration: Option<f64>,
+    pub(crate) is_fixed: bool,
 }
 
 impl RobotModel for DiscModel {
@@ -129,6 +157,10 @@ impl RobotModel for DiscModel {
 
     fn max_acceleration(&self) -> Option<f64> {
         self.max_acceleration
+    }
+
+    fn is_fixed(&self) -> bool {
+        self.is_fixed
     }
 
     fn ball_radius(&self) -> Option<f64> {

@@ -28,8 +28,12 @@ pub(crate) fn proof_problem<'a>(
     loads: Vec<Load>,
     margin: f64,
 ) -> Verifier {
-    let bodies =
-        discs.into_iter().map(|disc| Body { radius: disc.radius, start: disc.start.into(), goal: disc.goal.into() });
+    let bodies = discs.into_iter().map(|disc| Body {
+        radius: disc.radius,
+        start: disc.start.into(),
+        goal: disc.goal.into(),
+        is_fixed: disc.is_fixed(),
+    });
     Verifier::Discs(DiscProblem::new(
         environment.bounds,
         environment.obstacles.clone(),

@@ -6,6 +6,7 @@ use super::grasp::GraspCheck;
 use super::tracking::{TrackedBodies, Tracking};
 use crate::Error;
 use crate::geometry::distance::between_sq;
+use crate::motion::RobotTrajectory;
 use crate::scenario::Scenario;
 use crate::sim::trajectory::Trajectory;
 use crate::text::short;
@@ -13,6 +14,10 @@ use crate::verify::{Gap, MotionVerifier};
 
 /// A motion that is swept by bisection takes as long as about this many that are swept exactly.
 const BISECTION_COST: usize = 2000;
+/// Robots on trajectories of their own have about this many knots each in a step, so that few pairs of them need to be measured,
+const KNOTS_PER_STEP: usize = 6;
+/// and there is a step for each robot, up to this many, however few knots they have.
+const MAX_EVEN_STEPS: usize = 200;
 
 /// How the robots are moved.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,6 +60,8 @@ pub(in crate::sim) struct Player {
     grasp: Option<GraspCheck>,
     /// In the dynamic mode.
     bodies: Option<TrackedBodies>,
+    /// For robots on trajectories of their own, the times that the steps begin and end at.
+    cuts: Vec<f64>,
     step: usize,
     /// What is wrong with the path's ends, if anything.
     end_fault: Option<String>,
@@ -62,8 +69,8 @@ pub(in crate::sim) struct Player {
 
 impl Player {
     pub(in crate::sim) fn new(world: &Scenario, trajectory: Trajectory, mode: Mode) -> Result<Self, Error> {
-        let (waypoints, models) = (trajectory.waypoints(), world.models());
-        let ends = [&waypoints[0][..], &waypoints[waypoints.len() - 1]];
+        let (states, models) = (trajectory.ends(), world.models());
+        let ends = [&states[0][..], &states[1]];
         let (bodies, margin) = match mode {
             Mode::Exact => (None, world.settings.margin),
             Mode::Dynamic(tracking) if world.is_round_team() => (Some(TrackedBodies::new(&trajectory, tracking)?), 0.0),
@@ -83,16 +90,26 @@ impl Player {
         });
         let grasp = GraspCheck::of(world, ends[0], verifier.tolerance(0));
         let end_fault = end_fault.or_else(|| grasp.as_ref()?.end_fault(ends));
-        Ok(Self { trajectory, mode, verifier, grasp, bodies, step: 0, end_fault })
+        let mut own = trajectory.own().into_iter().flatten().enumerate();
+        let excess = own.find_map(|(robot, own)| {
+            verifier.first_excess(robot, own).map(|excess| format!("{} {excess}", world.robot_label(robot)))
+        });
+        verifier.findings.note_violation(excess);
+        let cuts = trajectory.own().map(|own| cuts(own, trajectory.duration())).unwrap_or_default();
+        Ok(Self { trajectory, mode, verifier, grasp, bodies, cuts, step: 0, end_fault })
     }
 
     pub(in crate::sim) fn is_dynamic(&self) -> bool {
         self.bodies.is_some()
     }
 
-    /// A step is a motion of the path or, in the dynamic mode, a period of the controller.
+    /// A step is a motion of the path, a stretch of the robots' own trajectories or, in the dynamic mode, a period of the controller.
     pub(super) fn steps(&self) -> usize {
-        self.bodies.as_ref().map_or((self.trajectory.waypoints().len() - 1).max(1), |bodies| bodies.steps)
+        self.bodies.as_ref().map_or((self.times().len() - 1).max(1), |bodies| bodies.steps)
+    }
+
+    fn times(&self) -> &[f64] {
+        if self.cuts.is_empty() { self.trajectory.times() } else { &self.cuts }
     }
 
     pub(in crate::sim) fn has_ended(&self) -> bool {
@@ -107,7 +124,7 @@ impl Player {
 
     /// The times at which the next step begins and ends.
     pub(in crate::sim) fn span(&self) -> [f64; 2] {
-        let times = self.trajectory.times();
+        let times = self.times();
         let time = |step: usize| {
             self.bodies.as_ref().map_or(times[step.min(times.len() - 1)], |bodies| step as f64 * bodies.period)
         };
@@ -117,7 +134,7 @@ impl Player {
     /// Where the trajectory has the robots at the end of the next step.
     pub(in crate::sim) fn target(&self) -> Vec<f64> {
         let waypoints = self.trajectory.waypoints();
-        if self.is_dynamic() {
+        if self.is_dynamic() || waypoints.is_empty() {
             self.trajectory.state_at(self.span()[1])
         } else {
             waypoints[(self.step + 1).min(waypoints.len() - 1)].clone()
@@ -147,20 +164,22 @@ impl Player {
                 || format!("a system moved the robots {} off the path", short(between_sq(state, &target).sqrt()));
             self.verifier.findings.note_violation((state != target).then(moved));
             let time_at = |share: f64| self.trajectory.time_at(step, share);
-            match &mut self.grasp {
-                Some(grasp) => grasp.move_to(&mut self.verifier, &target, &time_at),
-                None => self.verifier.move_to(&target, &time_at),
+            match (self.trajectory.own(), &mut self.grasp) {
+                (Some(own), _) => self.verifier.follow(own, span),
+                (_, Some(grasp)) => grasp.move_to(&mut self.verifier, &target, &time_at),
+                _ => self.verifier.move_to(&target, &time_at),
             }
         }
         self.step += 1;
     }
 
-    /// Sweeps the robots to `state` at a steady pace between two times.
+    /// Sweeps the robots to `state` between two times: along their own trajectories if they follow those exactly, or else at a steady pace.
     pub(super) fn sweep_over(&mut self, state: &[f64], [begins, ends]: [f64; 2]) {
         let time_at = |share: f64| begins + share * (ends - begins);
-        match &mut self.grasp {
-            Some(grasp) => grasp.move_to(&mut self.verifier, state, &time_at),
-            None => self.verifier.move_to(state, &time_at),
+        match (self.trajectory.own().filter(|_| self.bodies.is_none()), &mut self.grasp) {
+            (Some(own), _) => self.verifier.follow(own, [begins, ends]),
+            (_, Some(grasp)) => grasp.move_to(&mut self.verifier, state, &time_at),
+            _ => self.verifier.move_to(state, &time_at),
         }
     }
 
@@ -185,4 +204,16 @@ impl Player {
             fault: self.end_fault.clone().or(self.verifier.findings.fault()),
         }
     }
+}
+
+/// Times from 0 to `duration` that cut the robots' `own` trajectories into steps.
+fn cuts(own: &[RobotTrajectory], duration: f64) -> Vec<f64> {
+    let mut knots: Vec<f64> = own.iter().flat_map(|own| own.times()).copied().collect();
+    knots.sort_unstable_by(f64::total_cmp);
+    let steps = own.len().min(MAX_EVEN_STEPS);
+    let even = (0..steps).map(|step| duration * step as f64 / steps as f64).chain([duration]);
+    let mut cuts: Vec<f64> = knots.into_iter().step_by(KNOTS_PER_STEP * own.len()).chain(even).collect();
+    cuts.sort_unstable_by(f64::total_cmp);
+    cuts.dedup();
+    cuts
 }

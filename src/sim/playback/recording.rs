@@ -35,7 +35,7 @@ impl Recording {
             duration => trajectory.sample_times(duration / SLICES as f64),
         };
         let (steps, duration) = (times.len() - 1, times[times.len() - 1]);
-        let stride = (steps * trajectory.waypoints()[0].len()).div_ceil(MAX_NUMBERS);
+        let stride = (steps * trajectory.models().dimension()).div_ceil(MAX_NUMBERS);
         let (mut gaps, mut frames) = (Vec::new(), Vec::from_iter(is_dynamic.then(|| (0.0, trajectory.state_at(0.0)))));
         for (step, ends) in times.windows(2).enumerate() {
             let (accelerations, is_last) = (player.accelerations(), step + 1 == steps);

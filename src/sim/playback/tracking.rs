@@ -83,9 +83,10 @@ impl TrackedBodies {
         let (mut physics, period) = (Box::new(PhysicsWorld::new()), (STEPS_PER_RADIAN * bandwidth).recip());
         (physics.gravity, physics.integration_parameters.dt) = (DVec2::ZERO, period);
         physics.integration_parameters.normalized_max_linear_velocity = f64::MAX;
+        let [start, _] = trajectory.ends();
         let bodies = trajectory.models().robots().iter().enumerate().map(|(robot, model)| {
             // They have no colliders to push back with, so a gap shows how deep a collision goes.
-            let body = RigidBodyBuilder::dynamic().translation(position(&trajectory.waypoints()[0], robot));
+            let body = RigidBodyBuilder::dynamic().translation(position(&start, robot));
             Body {
                 handle: physics.insert_body(body.additional_mass(1.0).lock_rotations().can_sleep(false)),
                 noise: noise.unwrap_or(DEFAULT_NOISE * model.reach),

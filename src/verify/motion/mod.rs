@@ -2,13 +2,16 @@
 //!
 //! Shapes are measured by rapier2d's geometry in the plane and by parry3d in space, in double precision.
 
+mod cubic;
 mod findings;
 mod hyperbox;
+mod limits;
 mod plane;
 mod segments;
 mod space;
 mod static_colliders;
 mod sweep;
+mod trajectories;
 
 use std::sync::Arc;
 
@@ -18,7 +21,7 @@ use sweep::{Colliders, JointMotion};
 
 use crate::geometry::Environment;
 use crate::model::Model;
-use crate::motion::{Audit, Turning};
+use crate::motion::{Audit, RobotTrajectory, Turning};
 use crate::text::{printable, short};
 
 /// A motion that turns a joint or a body by more radians than this is refused, since it would take long to measure.
@@ -67,6 +70,31 @@ impl MotionVerifier {
         self.colliders.sweep(&motion, &mut self.findings);
     }
 
+    /// Takes the robots, which are round and in the plane, along their own trajectories between the times of `span`.
+    pub(crate) fn follow(&mut self, trajectories: &[RobotTrajectory], span: [f64; 2]) {
+        if self.findings.least() == f64::INFINITY {
+            // This measures the robots that stand still, which the sweep leaves out.
+            let mut state = Vec::with_capacity(self.state.len());
+            trajectories.iter().for_each(|trajectory| trajectory.add_state_at(span[0], &mut state));
+            self.colliders.sweep(
+                &JointMotion { models: &self.models, ends: [&state; 2], time_at: &|_| span[0] },
+                &mut self.findings,
+            );
+        }
+        match self.colliders.in_the_plane() {
+            Some(fixed) if span[0] < span[1] => {
+                trajectories::sweep(fixed, &self.models, trajectories, span, &mut self.findings)
+            }
+            Some(_) => {}
+            None => self.findings.note_violation(Some("trajectories are checked only in the plane".to_owned())),
+        }
+    }
+
+    /// The first thing that `trajectory` asks of `robot` and that it cannot do, as the end of a sentence about the robot.
+    pub(crate) fn first_excess(&self, robot: usize, trajectory: &RobotTrajectory) -> Option<String> {
+        limits::first_excess(&self.models[robot], trajectory, self.colliders.rounding())
+    }
+
     /// Allows for a plan's end that misses the robots' by a little, unless an obstacle lies between the two.
     pub(crate) fn bridge(&mut self, states: [&[f64]; 2]) {
         self.findings.has_contact |= self.colliders.parts(states);
@@ -76,6 +104,9 @@ impl MotionVerifier {
 /// A joint that passes its limits, or a motion too long to be measured.
 fn limit_fault(motion: &JointMotion, robot: usize) -> Option<String> {
     let (model, [from, to]) = (&motion.models[robot], motion.ends_of(robot));
+    if model.is_fixed() && from != to {
+        return Some(format!("robot {robot} is fixed, and moves at {:.2} s", (motion.time_at)(0.0)));
+    }
     let of_axes = model.steering.axes().iter().zip(from.iter().zip(to)).find_map(|(axis, (&from, &to))| {
         let is_past = |value: &f64| {
             axis.limits().is_some_and(|[low, high]| !(low - LIMIT_TOLERANCE..=high + LIMIT_TOLERANCE).contains(value))

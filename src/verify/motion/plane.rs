@@ -13,7 +13,7 @@ use rapier2d_f64::prelude::{Pose, Rotation, Vector};
 
 use super::findings::{Counterpart, Findings, Gap};
 use super::segments::{Approach, project};
-use super::static_colliders::{StaticColliders, crosses_ray, edges, rings};
+use super::static_colliders::{SEARCH_SLACK, StaticColliders, crosses_ray, edges, rings};
 use super::sweep::{Against, Bisection, Colliders, Distances, JointMotion, Nearest, Pair};
 use crate::geometry::{Environment, Shape, Transform};
 use crate::model::{Geometry, Link, Model};
@@ -22,8 +22,6 @@ use crate::model::{Geometry, Link, Model};
 const TOLERANCE: f64 = 1e-4;
 /// How deep a collision goes is found to within this share of that size.
 const DEPTH_TOLERANCE: f64 = 0.05;
-/// A search for what is near looks this much farther, in the scaled frame, so that rounding loses nothing.
-const SEARCH_SLACK: f64 = 1e-3;
 
 /// A link: the points within `radius` of these segments, in its own frame.
 struct Outline {
@@ -237,6 +235,10 @@ impl Colliders for Plane {
 
     fn rounding(&self) -> f64 {
         self.fixed.rounding
+    }
+
+    fn in_the_plane(&self) -> Option<&StaticColliders> {
+        Some(&self.fixed)
     }
 
     fn sweep(&self, motion: &JointMotion, findings: &mut Findings) {

@@ -18,6 +18,8 @@ const REACH: f64 = 2.0;
 const RADIUS_ROUNDING: f64 = 16.0 * f64::EPSILON;
 /// but by no more than this share of the smallest robot's size, so that none can slip between two huge circles.
 const MAX_SHRINKING: f64 = 1e-3;
+/// A search for what is near looks this much farther, in the scaled frame, so that rounding loses nothing.
+pub(super) const SEARCH_SLACK: f64 = 1e-3;
 /// A leaf of the tree holds up to this many edges of one outline, which keeps the tree small beside the edges.
 const LEAF_EDGES: usize = 8;
 

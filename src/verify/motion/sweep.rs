@@ -8,6 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::findings::{Counterpart, Findings, Gap};
+use super::static_colliders::StaticColliders;
 use crate::geometry::Transform;
 use crate::model::Model;
 
@@ -44,6 +45,11 @@ pub(super) trait Colliders: Send + Sync {
     /// The most that rounding can put into a place.
     fn rounding(&self) -> f64 {
         0.0
+    }
+
+    /// The obstacles, if they are in the plane.
+    fn in_the_plane(&self) -> Option<&StaticColliders> {
+        None
     }
 
     /// Notes the smallest gap in a motion.

@@ -15,6 +15,8 @@ pub(crate) struct Body {
     pub(crate) radius: f64,
     pub(crate) start: DVec2,
     pub(crate) goal: DVec2,
+    /// Whether it is never moved. It is then an obstacle, which stays when the other robots are taken away.
+    pub(crate) is_fixed: bool,
 }
 
 /// A round object that the first robot must bring wholly into a region.
@@ -37,7 +39,15 @@ pub(crate) struct DiscProblem {
 }
 
 impl DiscProblem {
-    pub(crate) fn new(bounds: Bounds, obstacles: Vec<Shape>, robots: Vec<Body>, loads: Vec<Load>, margin: f64) -> Self {
+    pub(crate) fn new(
+        bounds: Bounds,
+        mut obstacles: Vec<Shape>,
+        robots: Vec<Body>,
+        loads: Vec<Load>,
+        margin: f64,
+    ) -> Self {
+        let fixed = robots.iter().filter(|robot| robot.is_fixed);
+        obstacles.extend(fixed.map(|robot| Shape::Circle { center: robot.start.into(), radius: robot.radius }));
         Self { bounds, obstacles, robots, loads, margin, walls: OnceLock::new() }
     }
 

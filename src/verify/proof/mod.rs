@@ -219,6 +219,8 @@ impl Verifier {
             Self::Arms(world) => (world.linkage.parts.last().map_or(0, |part| part.arm + 1), false),
         };
         require(robots.iter().all(|&robot| robot < count), || "it blames a robot that this world lacks".to_owned())?;
+        let is_fixed = |&robot: &usize| matches!(self, Self::Discs(world) if world.robots[robot].is_fixed);
+        require(!robots.iter().any(is_fixed), || "it blames a robot that is fixed".to_owned())?;
         require(may_part || robots.len() == count, || "it is not about all of this world's robots".to_owned())?;
         Ok(match self {
             Self::Discs(world) => Box::new(world.team(robots)),

@@ -49,6 +49,7 @@ pub(super) struct GridRoadmap<'a> {
     flags: Vec<u16>,
     positions: Vec<[f64; 2]>,
     walls: Vec<(usize, Wall)>,
+    pushes_free_nodes: bool,
     /// The work done since this was last taken.
     pub(super) effort: usize,
 }
@@ -58,9 +59,46 @@ impl<'a> GridRoadmap<'a> {
         let bounds = workspace.bounds();
         let inner = ((bounds.size() - 2.0 * radius).max(DVec2::ZERO) / spacing).round() + 1.0;
         let origin = bounds.low() + (bounds.size() - (inner + 1.0) * spacing) / 2.0;
-        let (columns, rows) = (inner.x as usize + 2, inner.y as usize + 2);
+        Self::of_size(workspace, radius, spacing, origin, inner + 2.0)
+    }
+
+    /// A roadmap that has a node at `point`. If the world `is_laid_out` on its grid, a node that is free stays where it is.
+    pub(super) fn through(
+        workspace: &'a Workspace,
+        radius: f64,
+        spacing: f64,
+        point: DVec2,
+        is_laid_out: bool,
+    ) -> Self {
+        let bounds = workspace.bounds();
+        let [first, last] =
+            [bounds.low() + radius, bounds.high() - radius].map(|side| ((side - point) / spacing).round());
+        let roadmap = Self::of_size(
+            workspace,
+            radius,
+            spacing,
+            point + (first - 1.0) * spacing,
+            (last - first).max(DVec2::ZERO) + 3.0,
+        );
+        Self { pushes_free_nodes: !is_laid_out, ..roadmap }
+    }
+
+    fn of_size(workspace: &'a Workspace, radius: f64, spacing: f64, origin: DVec2, nodes: DVec2) -> Self {
+        let (columns, rows) = (nodes.x as usize, nodes.y as usize);
         let (flags, positions) = (vec![0; columns * rows], vec![[0.0; 2]; columns * rows]);
-        Self { workspace, radius, spacing, origin, columns, rows, flags, positions, walls: Vec::new(), effort: 0 }
+        Self {
+            workspace,
+            radius,
+            spacing,
+            origin,
+            columns,
+            rows,
+            flags,
+            positions,
+            walls: Vec::new(),
+            pushes_free_nodes: true,
+            effort: 0,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -79,6 +117,12 @@ impl<'a> GridRoadmap<'a> {
     #[inline]
     pub(super) fn position(&self, node: u32) -> DVec2 {
         self.positions[node as usize].into()
+    }
+
+    /// How far a free node has been moved from its point of the grid, along either axis.
+    pub(super) fn offset(&self, node: u32) -> f64 {
+        let cell = DVec2::new((node % self.columns as u32).into(), (node / self.columns as u32).into());
+        (self.origin + cell * self.spacing - self.position(node)).abs().max_element()
     }
 
     /// The free nodes that a disc at `point` can move straight to.
@@ -153,6 +197,21 @@ impl<'a> GridRoadmap<'a> {
         walls.chain([(DVec2::X, low.x), (DVec2::Y, low.y), (DVec2::NEG_X, high.x), (DVec2::NEG_Y, high.y)])
     }
 
+    /// If a node is within `tolerance` of `point`, which is free, moves it exactly there. Call this before any search.
+    pub(super) fn pin(&mut self, point: DVec2, tolerance: f64) {
+        let cell = ((point - self.origin) / self.spacing).round();
+        let (column, row, is_near) =
+            (cell.x as usize, cell.y as usize, point.abs_diff_eq(self.origin + cell * self.spacing, tolerance));
+        if is_near
+            && self.is_inner(column, row)
+            && self.flags[row * self.columns + column] == 0
+            && self.workspace.is_sweep_free(point, point, self.radius)
+        {
+            let node = row * self.columns + column;
+            (self.flags[node], self.positions[node]) = (IS_PLACED | IS_FREE, point.into());
+        }
+    }
+
     /// If a disc at `end` is wedged between two walls, moves nodes onto the line that it must slide out along. Call
     /// this before any search.
     pub(super) fn add_escape_nodes(&mut self, end: DVec2) {
@@ -189,7 +248,11 @@ impl<'a> GridRoadmap<'a> {
 
     fn push_clear(&mut self, grid_point: DVec2) -> Option<DVec2> {
         let wanted = self.radius + PUSH_MARGIN * self.spacing.min(2.0 * self.radius);
-        if self.workspace.is_sweep_free(grid_point, grid_point, wanted) {
+        if self.workspace.is_sweep_free(
+            grid_point,
+            grid_point,
+            if self.pushes_free_nodes { wanted } else { self.radius },
+        ) {
             return Some(grid_point);
         }
         let farthest = FARTHEST_PUSH * self.spacing;

@@ -1,0 +1,216 @@
+//! One robot's motion in time: a cubic Hermite spline through knots.
+
+use std::ops::Range;
+
+use crate::Error;
+
+/// No number of a trajectory is larger than this, so that nothing overflows when it is measured.
+const MAX_NUMBER: f64 = 1e15;
+
+/// One robot's motion in time. Each knot has a time, a state and a velocity, and cubic Hermite pieces join them.
+///
+/// The first knot is at time 0. Two knots at one time are a jump in velocity. After its last knot the robot stays put.
+///
+/// ```
+/// use clearway::planning::RobotTrajectory;
+///
+/// let trajectory = RobotTrajectory::through(&[(0.0, [0.0, 0.0]), (2.0, [4.0, 0.0]), (3.0, [4.0, 0.0])])?;
+/// assert_eq!(trajectory.state_at(0.5), [1.0, 0.0]);
+/// assert_eq!(trajectory.arrival(), 2.0);
+/// # Ok::<(), clearway::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct RobotTrajectory {
+    times: Vec<f64>,
+    /// One knot's numbers after another's.
+    states: Vec<f64>,
+    velocities: Vec<f64>,
+}
+
+impl RobotTrajectory {
+    /// The trajectory through these knots.
+    ///
+    /// # Errors
+    /// [`Error::Input`] unless the lists are of one length, the times begin at 0 and never decrease, and all the numbers are finite.
+    pub fn new(times: &[f64], states: &[impl AsRef<[f64]>], velocities: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        let refuse = |fault: String| Err(Error::Input(fault));
+        let (knots, dimension) = (times.len(), states.first().map_or(0, |state| state.as_ref().len()));
+        if knots == 0 || states.len() != knots || velocities.len() != knots {
+            let (states, velocities) = (states.len(), velocities.len());
+            return refuse(format!(
+                "it has {knots} times, {states} states and {velocities} velocities; give one of each for every knot"
+            ));
+        }
+        for (knot, (state, velocity)) in states.iter().zip(velocities).enumerate() {
+            let (state, velocity) = (state.as_ref(), velocity.as_ref());
+            if dimension == 0 || state.len() != dimension || velocity.len() != dimension {
+                return refuse(format!(
+                    "knot {knot} needs as many numbers in its state and its velocity as the robot has axes"
+                ));
+            } else if !state.iter().chain(velocity).chain([&times[knot]]).all(|value| value.abs() <= MAX_NUMBER) {
+                return refuse(format!("knot {knot} has a number that is NaN, infinite or beyond ±1e15"));
+            } else if knot > 0 && times[knot] < times[knot - 1] {
+                return refuse(format!("its times go backwards at knot {knot}; put the knots in order"));
+            }
+        }
+        if times[0] != 0.0 {
+            return refuse("its first time is not 0; begin with a knot at time 0".to_owned());
+        }
+        Ok(Self {
+            times: times.to_vec(),
+            states: states.iter().flat_map(AsRef::as_ref).copied().collect(),
+            velocities: velocities.iter().flat_map(AsRef::as_ref).copied().collect(),
+        })
+    }
+
+    /// The trajectory that goes straight and steadily from each timed state to the next. It suits a robot with no acceleration limit.
+    ///
+    /// # Errors
+    /// Those of [`new`](Self::new).
+    pub fn through(waypoints: &[(f64, impl AsRef<[f64]>)]) -> Result<Self, Error> {
+        let (times, states): (Vec<f64>, Vec<&[f64]>) =
+            waypoints.iter().map(|(time, state)| (*time, state.as_ref())).unzip();
+        Self::new(&times, &states, &states)?;
+        let mut trajectory = Self::at_rest(states[0]);
+        for (times, ends) in times.windows(2).zip(states.windows(2)) {
+            let duration = times[1] - times[0];
+            let rate = |(from, to): (&f64, &f64)| if duration > 0.0 { (to - from) / duration } else { 0.0 };
+            let velocity: Vec<f64> = ends[0].iter().zip(ends[1]).map(rate).collect();
+            (0..2).for_each(|end| trajectory.push(times[end], ends[end], &velocity));
+        }
+        trajectory.stop();
+        Ok(trajectory)
+    }
+
+    /// A robot that stays at `state`.
+    pub(crate) fn at_rest(state: &[f64]) -> Self {
+        Self { times: vec![0.0], states: state.to_vec(), velocities: vec![0.0; state.len()] }
+    }
+
+    /// Adds a knot that is no earlier than the last, unless it is the same.
+    pub(crate) fn push(&mut self, time: f64, state: &[f64], velocity: &[f64]) {
+        let last = self.times.len() - 1;
+        if (time, state, velocity) != (self.times[last], self.state(last), self.velocity(last)) {
+            self.times.push(time.max(self.times[last]));
+            self.states.extend_from_slice(state);
+            self.velocities.extend_from_slice(velocity);
+        }
+    }
+
+    /// Brings the robot to rest at its last knot, at once.
+    pub(crate) fn stop(&mut self) {
+        let state = self.state(self.times.len() - 1).to_vec();
+        self.push(self.duration(), &state, &vec![0.0; state.len()]);
+    }
+
+    /// The time at each knot, in seconds.
+    pub fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    /// The state at each knot.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.states.chunks(self.dimension())
+    }
+
+    /// The velocity at each knot.
+    pub fn velocities(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.velocities.chunks(self.dimension())
+    }
+
+    /// The state at `time`.
+    pub fn state_at(&self, time: f64) -> Vec<f64> {
+        let mut state = Vec::new();
+        self.add_state_at(time, &mut state);
+        state
+    }
+
+    /// When it comes to rest for the last time.
+    pub fn arrival(&self) -> f64 {
+        (1..self.times.len()).rev().find(|&knot| self.moves_after(knot - 1)).map_or(0.0, |knot| self.times[knot])
+    }
+
+    /// The stretches of time, before its arrival, in which it stands still.
+    pub fn waits(&self) -> Vec<Range<f64>> {
+        let (mut waits, mut since) = (Vec::new(), 0.0);
+        for knot in (0..self.times.len() - 1).filter(|&knot| self.moves_after(knot)) {
+            waits.extend((since < self.times[knot]).then_some(since..self.times[knot]));
+            since = self.times[knot + 1];
+        }
+        waits
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.states.len() / self.times.len()
+    }
+
+    /// The time of the last knot.
+    pub(crate) fn duration(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
+
+    pub(crate) fn state(&self, knot: usize) -> &[f64] {
+        &self.states[knot * self.dimension()..][..self.dimension()]
+    }
+
+    pub(crate) fn velocity(&self, knot: usize) -> &[f64] {
+        &self.velocities[knot * self.dimension()..][..self.dimension()]
+    }
+
+    /// The last knot that is no later than `time`, or else the first.
+    pub(crate) fn knot_at(&self, time: f64) -> usize {
+        self.times.partition_point(|&begins| begins <= time).max(1) - 1
+    }
+
+    /// Whether the piece from `knot` to the next has any motion.
+    pub(crate) fn moves_after(&self, knot: usize) -> bool {
+        let has_speed = || self.velocity(knot).iter().chain(self.velocity(knot + 1)).any(|&rate| rate != 0.0);
+        self.state(knot) != self.state(knot + 1) || self.times[knot] < self.times[knot + 1] && has_speed()
+    }
+
+    /// Whether the piece from `knot` to the next has one velocity at both ends.
+    pub(crate) fn is_steady_after(&self, knot: usize) -> bool {
+        self.times[knot] == self.times[knot + 1] || self.velocity(knot) == self.velocity(knot + 1)
+    }
+
+    /// Appends the state at `time` to `joint`.
+    pub(crate) fn add_state_at(&self, time: f64, joint: &mut Vec<f64>) {
+        let knot = self.knot_at(time);
+        let Some(&ends) = self.times.get(knot + 1).filter(|_| time > self.times[knot]) else {
+            return joint.extend_from_slice(self.state(knot));
+        };
+        let duration = ends - self.times[knot];
+        let share = (time - self.times[knot]) / duration;
+        joint.extend((0..self.dimension()).map(|axis| {
+            let (from, way) = (self.state(knot)[axis], self.state(knot + 1)[axis] - self.state(knot)[axis]);
+            let [first, last] = [knot, knot + 1].map(|knot| duration * self.velocity(knot)[axis]);
+            from + share * (first + share * (3.0 * way - 2.0 * first - last + share * (first + last - 2.0 * way)))
+        }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_piece_is_the_cubic_with_its_ends_and_their_slopes() {
+        let (place, slope) = (|t: f64| t * t * t - 2.0 * t, |t: f64| 3.0 * t * t - 2.0);
+        let times = [0.0, 0.5, 3.0];
+        let trajectory = RobotTrajectory::new(&times, &times.map(|t| [place(t)]), &times.map(|t| [slope(t)])).unwrap();
+        for time in [0.0, 0.2, 0.5, 1.7, 3.0] {
+            assert!((trajectory.state_at(time)[0] - place(time)).abs() < 1e-12);
+        }
+        assert_eq!([trajectory.state_at(-1.0), trajectory.state_at(9.0)], [[0.0], [21.0]]);
+    }
+
+    #[test]
+    fn a_robot_arrives_when_it_last_moves_and_waits_only_before_that() {
+        let waypoints =
+            [(0.0, [0.0]), (1.0, [0.0]), (2.0, [1.0]), (3.0, [1.0]), (4.0, [1.0]), (5.0, [0.0]), (9.0, [0.0])];
+        let trajectory = RobotTrajectory::through(&waypoints).unwrap();
+        assert_eq!((trajectory.arrival(), trajectory.waits()), (5.0, vec![0.0..1.0, 2.0..4.0]));
+        // It goes out and back between two knots at one place.
+        assert_eq!(RobotTrajectory::new(&[0.0, 2.0], &[[0.0]; 2], &[[1.0], [-1.0]]).unwrap().arrival(), 2.0);
+    }
+}

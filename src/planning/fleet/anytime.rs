@@ -1,0 +1,161 @@
+//! The built-in fleet planner: a first plan at once, and then better ones for as long as is allowed.
+
+use std::time::Duration;
+
+use super::discs::Fleet;
+use super::first_plan::{self, FirstPlan, search_jointly};
+use super::guides::Guides;
+use super::levels::Levels;
+use super::lns::Lns;
+use super::prioritized::tune;
+use super::restarts;
+use super::route::Route;
+use super::task::FleetTask;
+use crate::Error;
+use crate::planning::{Outcome, Planner, Stop};
+
+/// Of the time that is left after the first plan, prioritized planning may take this share,
+const PRIORITIZED_SHARE: f64 = 0.85;
+/// and the bounds this share of what is left then.
+const BOUNDS_SHARE: f64 = 0.5;
+/// With no time limit, a plan is improved with this effort times the number of robots to the power of 1.5,
+const IMPROVING_EFFORT: f64 = 50_000.0;
+/// up to this much, which is a few seconds.
+const MAX_IMPROVING_EFFORT: f64 = 5e8;
+/// The search goes on to a finer roadmap when this many neighbourhoods for each robot have gained less than this share of the delay.
+const STALL: (u64, f64) = (12, 0.02);
+
+/// Where the first plan comes from.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    /// From whichever method finds one first, with this complete planner as the last resort.
+    Any(&'a dyn Planner),
+    /// From this planner of joint paths.
+    Joint(&'a dyn Planner),
+}
+
+/// Plans for `task`, and improves the plan for `seconds`, or else until the time limit.
+pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>) -> Result<Outcome, Error> {
+    let (monitor, fleet) = (task.monitor, Fleet::new(&task.joint, task.geodesics.team, task.limits, task.objective));
+    let guides = std::array::from_fn(|level| Guides::new(&fleet, level as u32));
+    let levels = Levels::new(&fleet, &guides);
+    let first = match start {
+        Start::Any(joint) => first_plan::find(task, &fleet, &levels, joint)?,
+        // To plan afresh would leave nothing of that planner's path.
+        Start::Joint(planner) => {
+            search_jointly(task, planner)?.map(|routes| FirstPlan { routes, is_prioritized: true })
+        }
+    };
+    let FirstPlan { routes, is_prioritized } = match first {
+        Ok(plan) => plan,
+        Err(outcome) => return Ok(outcome),
+    };
+    monitor.note_path();
+    let first_sum = routes.iter().map(Route::arrival).sum();
+    let mut run = Run { task, fleet: &fleet, levels: &levels, routes, iterations: 0 };
+    run.log("first");
+    if task.settings.shorten {
+        // Whichever limit ends this, the best plan so far is the answer.
+        let time = seconds.map_or(Duration::MAX, Duration::from_secs_f64);
+        _ = monitor.for_at_most(time, || run.improve(is_prioritized));
+    }
+    let trajectories = run.routes.iter().zip(&fleet.robots).map(|(route, robot)| route.to_trajectory(robot.start));
+    Ok(Outcome::trajectories(trajectories.collect())
+        .with_stat("first_sum_of_arrivals", first_sum)
+        .with_stat("neighbourhoods", run.iterations as f64))
+}
+
+struct Run<'a> {
+    task: &'a FleetTask<'a>,
+    fleet: &'a Fleet<'a>,
+    levels: &'a Levels<'a>,
+    /// The best plan so far.
+    routes: Vec<Route>,
+    iterations: u64,
+}
+
+impl Run<'_> {
+    fn log(&self, what: &str) {
+        if tune("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "{what}: {:.0} at {:.3} s, effort {}M, its {}",
+                self.fleet.score(&self.routes)[1],
+                self.task.monitor.elapsed().as_secs_f64(),
+                self.task.monitor.effort() / 1000000,
+                self.iterations
+            );
+        }
+    }
+
+    fn improve(&mut self, is_prioritized: bool) -> Result<(), Stop> {
+        let (monitor, robots) = (self.task.monitor, self.fleet.len());
+        let share_of_time = |share: f64| monitor.time_left().map_or(Duration::MAX, |left| left.mul_f64(share));
+        if !is_prioritized {
+            _ = monitor.for_at_most(share_of_time(PRIORITIZED_SHARE), || self.plan_afresh());
+            self.log("pp");
+        }
+        monitor.set_stage("bounding the arrivals");
+        monitor.for_at_most(share_of_time(BOUNDS_SHARE), || self.task.geodesics.measure_all(self.fleet.threads));
+        self.log("bounds");
+        let counted = (IMPROVING_EFFORT * (robots as f64).powf(1.5)).min(MAX_IMPROVING_EFFORT) as u64;
+        monitor.within(if monitor.time_left().is_some() { u64::MAX } else { counted }, || self.search_neighbourhoods())
+    }
+
+    /// Takes the plan of prioritized planning instead, if it is better.
+    fn plan_afresh(&mut self) -> Result<(), Stop> {
+        let (monitor, fleet) = (self.task.monitor, self.fleet);
+        let solo = self.levels.solo(0, monitor)?;
+        self.log("solo");
+        monitor.set_stage("planning the robots in turn");
+        let effort = if monitor.time_left().is_some() { u64::MAX } else { restarts::effort_for(fleet.len()) };
+        let known = self.routes.iter().map(Route::arrival).sum();
+        if let Some(routes) = monitor.within(effort, || restarts::plan(solo, Some(known), 0, monitor))
+            && fleet.score(&routes) < fleet.score(&self.routes)
+        {
+            self.routes = routes;
+        }
+        Ok(())
+    }
+
+    fn search_neighbourhoods(&mut self) -> Result<(), Stop> {
+        let (monitor, levels, mut level) = (self.task.monitor, self.levels, 0);
+        let mut solo = levels.solo(level, monitor)?.clone();
+        solo.take_shortest_paths(self.task.geodesics);
+        monitor.set_stage("improving the plan");
+        let mut lns = Lns::new(&solo, std::mem::take(&mut self.routes), monitor);
+        let mut search = || {
+            let (mut since, mut gained) = (0, 0.0);
+            while !lns.is_finished(&solo) {
+                gained += lns.round(&solo, monitor)?;
+                if lns.iterations - since >= STALL.0 * self.fleet.len() as u64 {
+                    let is_stalled = gained < STALL.1 * lns.delay(&solo);
+                    if is_stalled
+                        && levels.affordable(level as u32 + 1) > level
+                        && levels.effort(level + 1) < monitor.effort_left()
+                    {
+                        level += 1;
+                        if tune("LOG", 0.0) > 0.0 {
+                            eprintln!(
+                                "level {level} at {:.2}: {}",
+                                monitor.elapsed().as_secs_f64(),
+                                self.fleet.score(&lns.routes)[1]
+                            );
+                        }
+                        monitor.spend(levels.effort(level) as usize);
+                        solo = levels.solo(level, monitor)?.clone().with_better_of(&solo);
+                        monitor.set_stage("improving the plan");
+                    }
+                    (since, gained) = (lns.iterations, 0.0);
+                }
+            }
+            Ok(())
+        };
+        let ended = search();
+        if tune("LOG", 0.0) > 0.0 {
+            lns.log();
+        }
+        (self.routes, self.iterations) = (lns.routes, lns.iterations);
+        self.log("lns");
+        ended
+    }
+}

@@ -1,0 +1,150 @@
+//! The search for a first plan, or for a proof that there is none. Each round gives every method twice the effort of the last.
+
+use super::discs::Fleet;
+use super::levels::Levels;
+use super::pebbles::{self, Pace};
+use super::prioritized::{self, Strategy};
+use super::restarts;
+use super::route::Route;
+use super::task::FleetTask;
+use crate::Error;
+use crate::motion::in_step;
+use crate::parameters::Values;
+use crate::planning::solve::search;
+use crate::planning::{Answer, Monitor, Objective, Outcome, Planner, Settings, Stop, Task};
+
+/// For up to this many robots, prioritized planning is tried first, since it is then as quick as any method and its plans are the best.
+pub(super) const SMALL_FLEET: usize = 16;
+/// The effort for each method in the first round: about 10 ms, and this much more for each robot and for each pair of them.
+const FIRST_EFFORT: [u64; 3] = [1_000_000, 60_000, 20];
+/// A small fleet is planned in this many orders in each round.
+const ATTEMPTS_PER_ROUND: u32 = 4;
+/// With no time limit, the joint planner has the last word after this many rounds.
+const MAX_ROUNDS: u32 = 8;
+/// A proof that leaves room for a tighter path is accepted only after this many rounds.
+const ROUNDS_BEFORE_A_PROOF: u32 = 2;
+
+/// Routes, and whether prioritized planning has made them.
+pub(super) struct FirstPlan {
+    pub(super) routes: Vec<Route>,
+    pub(super) is_prioritized: bool,
+}
+
+/// The effort for each method in a `round`.
+pub(super) fn round_effort(robots: usize, round: u32) -> u64 {
+    let robots = robots as u64;
+    (FIRST_EFFORT[0] + robots * (FIRST_EFFORT[1] + robots * FIRST_EFFORT[2])) << round.min(2 * MAX_ROUNDS)
+}
+
+/// What `search` finds with this `effort`.
+///
+/// # Errors
+/// If the whole run must stop.
+pub(super) fn attempt<T>(
+    monitor: &Monitor,
+    effort: u64,
+    search: impl FnOnce() -> Result<Option<T>, Stop>,
+) -> Result<Option<T>, Stop> {
+    match monitor.within(effort, search) {
+        Ok(Some(found)) => Ok(Some(found)),
+        Ok(None) | Err(_) => monitor.check_limits(0, 0).map(|()| None),
+    }
+}
+
+/// A plan, or else the outcome of the whole run. `joint` is the complete planner, which alone can prove that there is none.
+pub(super) fn find(
+    task: &FleetTask,
+    fleet: &Fleet,
+    levels: &Levels,
+    joint: &dyn Planner,
+) -> Result<Result<FirstPlan, Outcome>, Error> {
+    let (monitor, is_small) = (task.monitor, fleet.len() <= SMALL_FLEET);
+    for round in 0.. {
+        let effort = round_effort(fleet.len(), round);
+        let is_hopeless = match search_apart(fleet, levels, round, monitor) {
+            Ok(Some(plan)) => return Ok(Ok(plan)),
+            Ok(None) => round + 1 >= MAX_ROUNDS && task.settings.time_limit.is_none(),
+            Err(Stop::Exhausted | Stop::MemoryLimit) => true,
+            Err(stop) => return Ok(Err(task.joint.stopped(stop))),
+        };
+        if !(is_small || is_hopeless || round > 0) {
+            continue;
+        }
+        let mut found = monitor.holding(levels.bytes(), || {
+            monitor.within(if is_hopeless { u64::MAX } else { effort }, || search_jointly(task, joint))
+        })?;
+        let is_loose_proof =
+            |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. }) && !outcome.is_absolute;
+        if !is_hopeless && found.as_ref().is_err_and(is_loose_proof) {
+            if round + 1 < ROUNDS_BEFORE_A_PROOF {
+                continue;
+            }
+            // With all the effort that it wants, the planner goes on to a smaller δ.
+            found = search_jointly(task, joint)?
+                .or_else(|outcome| if matches!(outcome.answer, Answer::NotFound(_)) { found } else { Err(outcome) });
+        }
+        match found {
+            Ok(routes) => return Ok(Ok(FirstPlan { routes, is_prioritized: false })),
+            Err(Outcome { answer: Answer::NotFound(_), .. }) if !is_hopeless && monitor.check_limits(0, 0).is_ok() => {}
+            Err(outcome) => return Ok(Err(outcome)),
+        }
+    }
+    unreachable!("a run ends before its rounds do")
+}
+
+/// One round of the methods that plan the robots apart.
+///
+/// # Errors
+/// [`Stop::Exhausted`] if some robot has no way on any roadmap.
+fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -> Result<Option<FirstPlan>, Stop> {
+    let effort = round_effort(fleet.len(), round);
+    let by_pebbles = |number: u32| {
+        monitor.set_stage("looking for a first plan");
+        attempt(monitor, effort, || pebbles::plan(fleet, levels.guides(0), number, Pace::Own, monitor))
+    };
+    let by_priorities = || {
+        let solo = levels.solo(levels.affordable(round), monitor)?;
+        monitor.set_stage("planning the robots in turn");
+        if fleet.len() > SMALL_FLEET {
+            let effort = restarts::effort_for(fleet.len()).max(effort);
+            return attempt(monitor, effort, || Ok(restarts::plan(solo, None, round * ATTEMPTS_PER_ROUND, monitor)));
+        }
+        let strategy = |number: u32| Strategy {
+            is_longest_first: (fleet.objective == Objective::Makespan) == number.is_multiple_of(2),
+            lanes: &[],
+            number,
+        };
+        let mut attempts = (round * ATTEMPTS_PER_ROUND..)
+            .take(ATTEMPTS_PER_ROUND as usize)
+            .map(|number| prioritized::plan(solo, strategy(number), monitor));
+        attempt(monitor, effort, || attempts.find_map(Result::transpose).transpose())
+    };
+    let plan = |is_prioritized| move |routes| FirstPlan { routes, is_prioritized };
+    if fleet.len() <= SMALL_FLEET
+        && let Some(routes) = by_priorities()?
+    {
+        return Ok(Some(plan(true)(routes)));
+    }
+    for number in [2 * round, 2 * round + 1] {
+        if let Some(routes) = by_pebbles(number)? {
+            return Ok(Some(plan(false)(routes)));
+        }
+    }
+    Ok(if fleet.len() > SMALL_FLEET { by_priorities()?.map(plan(true)) } else { None })
+}
+
+/// The routes of robots that keep in step along the path that `planner` finds for them as one body, or else its outcome.
+pub(super) fn search_jointly(task: &FleetTask, planner: &dyn Planner) -> Result<Result<Vec<Route>, Outcome>, Error> {
+    let mut settings = task.settings.clone();
+    if planner.name() == "auto" {
+        // Any path will do, so none of the time goes into certifying its length.
+        settings = Settings { epsilon: f64::INFINITY, values: Values::default(), ..settings };
+    }
+    let mut joint = Task { settings: &settings, ..task.joint };
+    let mut outcome = search(planner, &mut joint)?;
+    outcome.delta = outcome.delta.or(Some(joint.delta));
+    Ok(match &outcome.answer {
+        Answer::Path { waypoints, .. } => Ok(in_step(waypoints, task.limits).iter().map(Route::of).collect()),
+        _ => Err(outcome),
+    })
+}

@@ -1,0 +1,136 @@
+//! A disc in steady motion for a while, and exactly when two of them collide.
+
+use glam::DVec2;
+
+use crate::geometry::distance::origin_to_segment_sq;
+
+/// A time that no plan reaches. It is finite, so that a velocity of zero times it is zero.
+pub(super) const FOREVER: f64 = 1e30;
+/// A robot that has had to wait for another passes this share of their radii clear of it, so that rounding cannot make them touch.
+const PASSING_GAP: f64 = 1e-3;
+
+/// A disc that leaves `from` at the time `begin`, and keeps its velocity until `end`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leg {
+    pub(super) begin: f64,
+    pub(super) end: f64,
+    pub(super) from: DVec2,
+    pub(super) velocity: DVec2,
+    pub(super) radius: f64,
+}
+
+impl Leg {
+    pub(super) fn standing(at: DVec2, [begin, end]: [f64; 2], radius: f64) -> Self {
+        Self { begin, end, from: at, velocity: DVec2::ZERO, radius }
+    }
+
+    #[inline]
+    pub(super) fn moving([from, to]: [DVec2; 2], [begin, end]: [f64; 2], radius: f64) -> Self {
+        let velocity = if end > begin { (to - from) / (end - begin) } else { DVec2::ZERO };
+        Self { begin, end, from, velocity, radius }
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, time: f64) -> DVec2 {
+        self.from + self.velocity * (time - self.begin)
+    }
+
+    /// Whether it collides with `other` if it is put off by `delay`.
+    #[inline(always)]
+    pub(super) fn meets(&self, delay: f64, other: &Self) -> bool {
+        let (begin, end) = (later(self.begin + delay, other.begin), earlier(self.end + delay, other.end));
+        let (offset, closing) = (self.at(begin - delay) - other.at(begin), self.velocity - other.velocity);
+        begin <= end && origin_to_segment_sq(offset, closing * (end - begin)) < (self.radius + other.radius).powi(2)
+    }
+
+    /// The delay beyond which it passes clear behind `other`, or minus infinity if no delay brings them together.
+    ///
+    /// Let the two be `s` and `t` seconds into their legs. The pairs (s, t) at which they overlap are an ellipse, cut to the
+    /// rectangle of their durations. The delay grows with t - s, which is greatest on a side of the rectangle or where a line of
+    /// equal delay is tangent to the ellipse.
+    pub(super) fn delay_to_follow(&self, other: &Self) -> f64 {
+        let (offset, own, theirs) = (self.from - other.from, self.velocity, other.velocity);
+        let (own_time, their_time) = (self.end - self.begin, other.end - other.begin);
+        let (apart, mut lead) = ((self.radius + other.radius) * (1.0 + PASSING_GAP), f64::NEG_INFINITY);
+        for s in [0.0, own_time] {
+            lead = within(offset + own * s, -theirs, their_time, apart).map_or(lead, |[_, t]| later(lead, t - s));
+        }
+        for t in [0.0, their_time] {
+            lead = within(offset - theirs * t, own, own_time, apart).map_or(lead, |[s, _]| later(lead, t - s));
+        }
+        let (closing, turn) = (own - theirs, theirs.perp_dot(own));
+        if turn != 0.0 {
+            let tangent = offset.perp_dot(closing) / turn + apart * closing.length() / turn.abs();
+            let s = (theirs * tangent - offset).dot(closing) / closing.length_squared();
+            if (0.0..=own_time).contains(&s) && (0.0..=their_time).contains(&(s + tangent)) {
+                lead = later(lead, tangent);
+            }
+        }
+        other.begin - self.begin + lead
+    }
+
+    /// The times between which it overlaps a disc that stands at `point`.
+    #[inline]
+    pub(super) fn passes(&self, point: DVec2, radius: f64) -> Option<[f64; 2]> {
+        let times = within(self.from - point, self.velocity, self.end - self.begin, self.radius + radius)?;
+        Some(times.map(|time| self.begin + time))
+    }
+}
+
+/// The times, from 0 to `duration`, between which a point that starts at `from` is within `range` of the origin.
+#[inline(always)]
+fn within(from: DVec2, velocity: DVec2, duration: f64, range: f64) -> Option<[f64; 2]> {
+    let speed_sq = velocity.length_squared();
+    if speed_sq == 0.0 {
+        return (from.length_squared() < range * range).then_some([0.0, duration]);
+    }
+    let discriminant = range * range * speed_sq - from.perp_dot(velocity).powi(2);
+    if discriminant <= 0.0 {
+        return None;
+    }
+    let (nearest, half, per_speed_sq) = (-from.dot(velocity), discriminant.sqrt(), speed_sq.recip());
+    let [first, last] = [(nearest - half) * per_speed_sq, (nearest + half) * per_speed_sq];
+    (first < duration && last > 0.0).then_some([later(first, 0.0), earlier(last, duration)])
+}
+
+/// `f64::max` and `f64::min` take several instructions to handle NaN, which no time is.
+#[inline(always)]
+pub(super) fn later(one: f64, other: f64) -> f64 {
+    if one > other { one } else { other }
+}
+
+#[inline(always)]
+pub(super) fn earlier(one: f64, other: f64) -> f64 {
+    if one < other { one } else { other }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+
+    use super::*;
+
+    #[test]
+    fn the_delay_to_follow_is_the_last_at_which_a_scan_finds_a_collision() {
+        let (mut rng, mut collisions) = (Pcg64::seed_from_u64(1), 0);
+        for _ in 0..600 {
+            // Whole numbers give legs that are parallel, equal or still.
+            let step = if rng.random_bool(0.5) { 1.0 } else { 1e-6 };
+            let [own, other] = [(); 2].map(|()| {
+                let ends = [(); 2]
+                    .map(|()| DVec2::from([(); 2].map(|()| (rng.random_range(0.0..3.0f64) / step).floor() * step)));
+                Leg::moving(ends, [1.0, f64::from(rng.random_range(2..4))], 0.4)
+            });
+            let wider = Leg { radius: 0.4 + 0.8 * PASSING_GAP, ..own };
+            let last = (-4000..4000).map(|tick| f64::from(tick) * 1e-3).rfind(|&delay| wider.meets(delay, &other));
+            let delay = own.delay_to_follow(&other);
+            assert!(
+                last.is_none_or(|last| (last - 1e-9..last + 1.1e-3).contains(&delay)),
+                "{own:?} {other:?} {delay} {last:?}"
+            );
+            collisions += usize::from(last.is_some());
+        }
+        assert!(collisions > 200);
+    }
+}

@@ -1,0 +1,174 @@
+//! The roadmap of one size of disc, in flat arrays that threads can share, and a table of its distances to a goal.
+
+use glam::DVec2;
+
+use super::lattice::SquareLattice;
+use crate::collision::Workspace;
+use crate::planning::grid_roadmap::GridRoadmap;
+
+/// A start or goal that is off the lattice is joined to at most this many of the nearest vertices.
+const MAX_LINKS: usize = 8;
+/// Distances are sorted into a ring of buckets one pitch wide. No edge is so costly as to lead round it.
+const BUCKETS: usize = 128;
+/// Two places that are within this share of the pitch are one, but for rounding.
+pub(super) const SAME_PLACE: f64 = 1e-4;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub(super) to: u32,
+    pub(super) length: f32,
+}
+
+/// The part of a [`GridRoadmap`] that can be reached from some starts and goals, with those as vertices too.
+pub(super) struct Roadmap {
+    pub(super) pitch: f64,
+    /// Whether every vertex is at its own point of the lattice, to within [`SAME_PLACE`].
+    pub(super) is_regular: bool,
+    pub(super) positions: Vec<DVec2>,
+    /// The edges of vertex `v` are those from `first_edges[v]` to `first_edges[v + 1]`.
+    first_edges: Vec<u32>,
+    edges: Vec<Edge>,
+    /// The vertex of each of the ends that it was made for.
+    pub(super) ends: Vec<u32>,
+    /// The work of making it.
+    pub(super) effort: u64,
+}
+
+impl Roadmap {
+    pub(super) fn new(workspace: &Workspace, radius: f64, lattice: SquareLattice, ends: &[DVec2]) -> Self {
+        let mut grid = GridRoadmap::through(workspace, radius, lattice.pitch, lattice.origin, lattice.is_fitted);
+        ends.iter().for_each(|&end| grid.pin(end, SAME_PLACE * lattice.pitch));
+        ends.iter().for_each(|&end| grid.add_escape_nodes(end));
+        let links: Vec<Vec<u32>> = ends.iter().map(|&end| nearest_links(&mut grid, end)).collect();
+        let (mut vertices, mut pending) = (vec![NONE; grid.len()], links.concat());
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut vertices[node as usize], 0) == NONE {
+                pending.extend(grid.neighbours(node).filter(|&next| vertices[next as usize] == NONE));
+            }
+        }
+        // Vertices keep the order of the grid, so that neighbours are near each other in memory.
+        let nodes: Vec<u32> = (0..grid.len() as u32).filter(|&node| vertices[node as usize] != NONE).collect();
+        (0..).zip(&nodes).for_each(|(vertex, &node)| vertices[node as usize] = vertex);
+        let mut positions: Vec<DVec2> = nodes.iter().map(|&node| grid.position(node)).collect();
+        let (mut linking, mut end_vertices) = (Vec::new(), Vec::new());
+        for (rank, (&end, links)) in ends.iter().zip(&links).enumerate() {
+            let on_lattice =
+                links.first().filter(|&&node| grid.position(node) == end).map(|&node| vertices[node as usize]);
+            let as_before = (rank > 0 && ends[rank - 1] == end).then(|| end_vertices[rank - 1]);
+            end_vertices.push(on_lattice.or(as_before).unwrap_or_else(|| {
+                let (own, links) = (positions.len() as u32, links.iter().map(|&node| vertices[node as usize]));
+                linking.extend(links.flat_map(|vertex| [(own, vertex), (vertex, own)]));
+                positions.push(end);
+                own
+            }));
+        }
+        linking.sort_unstable();
+        let (mut first_edges, mut edges, mut linking) =
+            (vec![0], Vec::with_capacity(8 * nodes.len() + linking.len()), linking.into_iter().peekable());
+        for (vertex, &at) in positions.iter().enumerate() {
+            let mut add = |to: u32| {
+                // Two nodes may have been pushed to one place.
+                let length = at.distance(positions[to as usize]);
+                edges.extend((length > SAME_PLACE * lattice.pitch).then_some(Edge { to, length: length as f32 }));
+            };
+            if let Some(&node) = nodes.get(vertex) {
+                grid.neighbours(node).for_each(|next| add(vertices[next as usize]));
+            }
+            while let Some((_, to)) = linking.next_if(|&(from, _)| from as usize == vertex) {
+                add(to);
+            }
+            first_edges.push(edges.len() as u32);
+        }
+        let is_regular =
+            positions.len() == nodes.len() && nodes.iter().all(|&node| grid.offset(node) <= SAME_PLACE * lattice.pitch);
+        Self {
+            pitch: lattice.pitch,
+            is_regular,
+            positions,
+            first_edges,
+            edges,
+            ends: end_vertices,
+            effort: grid.effort as u64,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.positions[..]) + size_of_val(&self.first_edges[..]) + size_of_val(&self.edges[..])
+    }
+
+    #[inline(always)]
+    pub(super) fn edges(&self, vertex: u32) -> &[Edge] {
+        &self.edges[self.first_edges[vertex as usize] as usize..self.first_edges[vertex as usize + 1] as usize]
+    }
+
+    pub(super) fn edge_numbers(&self, vertex: u32) -> std::ops::Range<u32> {
+        self.first_edges[vertex as usize]..self.first_edges[vertex as usize + 1]
+    }
+
+    pub(super) fn edge(&self, number: u32) -> Edge {
+        self.edges[number as usize]
+    }
+
+    /// The distance from each vertex to `goal`, by Dijkstra's algorithm with buckets in place of a heap. A bucket is taken in any
+    /// order, so a vertex that has an edge shorter than the pitch may be expanded twice.
+    ///
+    /// `length` is told each edge and its number, and gives its length when it is taken backwards.
+    pub(super) fn distances(&self, goal: u32, length: impl Fn(&Edge, u32) -> f32) -> DistanceTable {
+        let (mut distances, per_bucket) = (vec![f32::INFINITY; self.len()], self.pitch.recip() as f32);
+        let (mut buckets, mut taken): ([Vec<(u32, f32)>; BUCKETS], _) =
+            (std::array::from_fn(|_| Vec::new()), Vec::new());
+        let (mut current, mut farthest) = (0, f32::MIN_POSITIVE);
+        distances[goal as usize] = 0.0;
+        buckets[0].push((goal, 0.0));
+        while (current..current + BUCKETS).any(|bucket| !buckets[bucket % BUCKETS].is_empty()) {
+            std::mem::swap(&mut taken, &mut buckets[current % BUCKETS]);
+            current += usize::from(taken.is_empty());
+            for (vertex, distance) in taken.drain(..) {
+                if distance > distances[vertex as usize] {
+                    continue;
+                }
+                farthest = if distance > farthest { distance } else { farthest };
+                for (edge, number) in self.edges(vertex).iter().zip(self.first_edges[vertex as usize]..) {
+                    let further = distance + length(edge, number);
+                    if further < distances[edge.to as usize] {
+                        distances[edge.to as usize] = further;
+                        buckets[(further * per_bucket) as u32 as usize % BUCKETS].push((edge.to, further));
+                    }
+                }
+            }
+        }
+        let steps_per_unit = f32::from(u16::MAX - 1) / farthest.max(self.pitch as f32);
+        let steps = distances.into_iter().map(|distance| (distance * steps_per_unit) as u16).collect();
+        DistanceTable { steps, step: f64::from(steps_per_unit).recip() }
+    }
+}
+
+/// The nodes that `end` is joined to, nearest first.
+fn nearest_links(grid: &mut GridRoadmap, end: DVec2) -> Vec<u32> {
+    let mut links = grid.links(end);
+    links.sort_by(|&a, &b| grid.position(a).distance_squared(end).total_cmp(&grid.position(b).distance_squared(end)));
+    links.truncate(MAX_LINKS);
+    links
+}
+
+/// A large fleet's tables are most of its memory, so each distance has two bytes.
+pub(super) struct DistanceTable {
+    steps: Vec<u16>,
+    step: f64,
+}
+
+impl DistanceTable {
+    #[inline(always)]
+    pub(super) fn at(&self, vertex: u32) -> f64 {
+        f64::from(self.steps[vertex as usize]) * self.step
+    }
+
+    pub(super) fn reaches(&self, vertex: u32) -> bool {
+        self.steps[vertex as usize] < u16::MAX
+    }
+}

@@ -1,0 +1,159 @@
+//! The memory of each thread that plans robots, and each robot's best route with no traffic.
+
+use super::blends::straight_run;
+use super::discs::Fleet;
+use super::guides::{Guide, Guides};
+use super::leg::FOREVER;
+use super::reservations::{Layout, ReservationTable};
+use super::route::{Route, Segment};
+use super::router::{Request, Router};
+use super::sipp::{Failure, Sipp};
+use super::traffic::{Toll, Traffic};
+use crate::planning::cost_to_go::Geodesics;
+use crate::planning::threads::in_parallel;
+use crate::planning::{Monitor, Stop};
+
+/// With no traffic, the heuristic is exact. This weight only breaks ties towards the goal.
+const WEIGHT_ALONE: f64 = 1.001;
+/// The monitor is asked whether to go on after this many robots' tables.
+const TABLES_PER_CHECK: usize = 64;
+/// To start a thread takes about as long as a search of this many vertices, so less work than that is not shared out.
+const MIN_SHARED_VERTICES: f64 = 2e4;
+
+pub(super) struct Worker {
+    pub(super) sipp: Sipp,
+    /// The routes that it has found for the robots that it is planning again,
+    pub(super) own: ReservationTable,
+    /// and which robots those are.
+    pub(super) is_lifted: Vec<bool>,
+}
+
+impl Worker {
+    /// One for each thread, but no more than there are `jobs` at a time.
+    pub(super) fn team(fleet: &Fleet, layout: &Layout, jobs: usize) -> Vec<Self> {
+        let worker = |_| Self {
+            sipp: Sipp::default(),
+            own: ReservationTable::new(layout.clone(), fleet.len()),
+            is_lifted: vec![false; fleet.len()],
+        };
+        (0..fleet.threads.min(jobs).max(1)).map(worker).collect()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.sipp.bytes() + self.own.bytes()
+    }
+
+    pub(super) fn take_effort(&mut self) -> u64 {
+        std::mem::take(&mut self.sipp.effort)
+    }
+}
+
+/// What is known of each robot alone.
+#[derive(Clone)]
+pub(super) struct Solo<'a> {
+    pub(super) fleet: &'a Fleet<'a>,
+    pub(super) guides: &'a Guides<'a>,
+    /// Its best route with no other robot there.
+    pub(super) routes: Vec<Route>,
+}
+
+impl<'a> Solo<'a> {
+    /// # Errors
+    /// [`Stop::Exhausted`] if no roadmap has a way for some robot.
+    pub(super) fn new(fleet: &'a Fleet<'a>, guides: &'a Guides<'a>, monitor: &Monitor) -> Result<Self, Stop> {
+        let is_shared = guides.size() * fleet.len() as f64 >= MIN_SHARED_VERTICES;
+        let mut searches: Vec<Sipp> = (0..if is_shared { fleet.threads } else { 1 }).map(|_| Sipp::default()).collect();
+        let (empty, mut routes) = (ReservationTable::new(guides.layout(), 0), Vec::new());
+        let traffic = Traffic { shared: &empty, is_lifted: &[], own: &empty, toll: None };
+        let route_of = |sipp: &mut Sipp, index: usize| {
+            let (robot, ends) = (&fleet.robots[index], [fleet.robots[index].start, fleet.robots[index].goal]);
+            if robot.is_idle() {
+                return Some(Route::default());
+            } else if fleet.workspace.is_sweep_free(robot.start, robot.goal, robot.wall_radius) {
+                return Some(Route(straight_run(robot, ends)));
+            }
+            let request = Request {
+                robot: index,
+                alone: 0.0,
+                deadline: FOREVER,
+                weight: WEIGHT_ALONE,
+                beam: None,
+                smooths: true,
+                max_effort: u64::MAX,
+            };
+            Router { fleet, sipp, traffic, request }.route(guides.of(index)?).ok()
+        };
+        // The first robots go singly, since to find that one has no way takes the longest.
+        while routes.len() < fleet.len() {
+            let (first, count) =
+                (routes.len(), (routes.len() + fleet.threads).min(TABLES_PER_CHECK).min(fleet.len() - routes.len()));
+            let found = in_parallel(&mut searches, count, |sipp, job| route_of(sipp, first + job));
+            monitor.check_limits(0, guides.bytes())?;
+            routes.extend(found.into_iter().collect::<Option<Vec<_>>>().ok_or(Stop::Exhausted)?);
+        }
+        Ok(Self { fleet, guides, routes })
+    }
+
+    /// Takes each robot's shortest path where that is known and quicker. It hugs the walls, so it is for robots that turn at once.
+    pub(super) fn take_shortest_paths(&mut self, geodesics: &Geodesics) {
+        for (index, robot) in self.fleet.robots.iter().enumerate().filter(|(_, robot)| robot.acceleration.is_none()) {
+            let (Some(path), mut route) = (geodesics.known_shortest_path(index), Route::default()) else { continue };
+            for ends in path.windows(2).filter(|ends| ends[0] != ends[1]) {
+                route.push(Segment::steady([ends[0], ends[1]], route.arrival(), robot.speed));
+            }
+            if route.arrival() < self.arrival(index) {
+                self.routes[index] = route;
+            }
+        }
+    }
+
+    /// With each of the routes of `other` that is quicker.
+    pub(super) fn with_better_of(mut self, other: &Self) -> Self {
+        for (own, other) in
+            self.routes.iter_mut().zip(&other.routes).filter(|(own, other)| other.arrival() < own.arrival())
+        {
+            own.clone_from(other);
+        }
+        self
+    }
+
+    pub(super) fn arrival(&self, robot: usize) -> f64 {
+        self.routes[robot].arrival()
+    }
+
+    /// As [`route`](Self::route), by another `guide` than its own.
+    pub(super) fn route_by(
+        &self,
+        guide: &Guide,
+        worker: &mut Worker,
+        shared: &ReservationTable,
+        toll: Option<Toll>,
+        request: Request,
+    ) -> Result<Route, Failure> {
+        let Worker { sipp, own, is_lifted } = worker;
+        Router { fleet: self.fleet, sipp, traffic: Traffic { shared, is_lifted, own, toll }, request }.route(guide)
+    }
+
+    /// A route for `request.robot` round the robots in `shared` that `worker` has not lifted, and round its own.
+    pub(super) fn route(
+        &self,
+        worker: &mut Worker,
+        shared: &ReservationTable,
+        toll: Option<Toll>,
+        request: Request,
+    ) -> Result<Route, Failure> {
+        let (Worker { sipp, own, is_lifted }, index) = (worker, request.robot);
+        let (alone, robot, mut is_free) = (&self.routes[index], &self.fleet.robots[index], true);
+        for leg in alone.legs(robot) {
+            shared.visit_collisions([leg], |other| is_free &= is_lifted[other.robot]);
+            own.visit_collisions([leg], |_| is_free = false);
+            sipp.effort += 100;
+            if !is_free {
+                let (traffic, guide) =
+                    (Traffic { shared, is_lifted, own, toll }, self.guides.of(index).ok_or(Failure::GaveUp)?);
+                return Router { fleet: self.fleet, sipp, traffic, request }.route(guide);
+            }
+        }
+        Ok(alone.clone())
+    }
+}
