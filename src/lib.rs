@@ -22,9 +22,10 @@
 //! |---|---|
 //! | read or build a world | [`Scenario`] |
 //! | plan, and save the result | [`plan`], [`Plan::save`] |
+//! | plan a fleet, each robot at its own pace | [`planning::Objective`], [`planning::RobotTrajectory`] |
 //! | check a path of your own | [`play_back`] |
 //! | plan in a space of your own | [`space::Space`], [`planning::solve`] |
-//! | add a planner or a sampler | [`planning::Planner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`], [`conformance`] |
+//! | add a planner or a sampler | [`planning::Planner`], [`planning::FleetPlanner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`], [`conformance`] |
 //! | add a kind of robot | [`robot`] |
 //! | ask how many samples are needed | [`bounds`] |
 //! | keep a roadmap for many queries | [`planning::Roadmap`] |
@@ -34,7 +35,7 @@
 //! | plan for a rigid body, a chain, a car, a double integrator or a task | [`Scenario::from_ron`] |
 //!
 //! Data goes one way. A [`Scenario`] gives a [`planning::Problem`]; a planner and a sampler make a [`planning::Solution`] of
-//! that; its path is timed as a [`sim::Trajectory`] and checked in a [`sim::Playback`]; and a [`Plan`] holds all three.
+//! that; its path or its trajectories become a [`sim::Trajectory`], which is checked in a [`sim::Playback`]; and a [`Plan`] holds all three.
 //! The manual, in the repository's `docs` folder, has the file formats and the command line.
 
 #![cfg_attr(
@@ -70,10 +71,14 @@ mod testing;
 mod text;
 mod verify;
 
-/// The manual's plugins are compiled, so that they stay right.
+/// The manual's programs are compiled, so that they stay right.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/plugins.md")]
 struct PluginsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/fleets.md")]
+struct FleetsPage;
 
 pub use error::Error;
 pub use scenario::Scenario;

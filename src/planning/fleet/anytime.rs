@@ -7,7 +7,6 @@ use super::first_plan::{self, FirstPlan, search_jointly};
 use super::guides::Guides;
 use super::levels::Levels;
 use super::lns::Lns;
-use super::prioritized::tune;
 use super::restarts;
 use super::route::Route;
 use super::task::FleetTask;
@@ -53,7 +52,6 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
     monitor.note_path();
     let first_sum = routes.iter().map(Route::arrival).sum();
     let mut run = Run { task, fleet: &fleet, levels: &levels, routes, iterations: 0 };
-    run.log("first");
     if task.settings.shorten {
         // Whichever limit ends this, the best plan so far is the answer.
         let time = seconds.map_or(Duration::MAX, Duration::from_secs_f64);
@@ -75,28 +73,14 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    fn log(&self, what: &str) {
-        if tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "{what}: {:.0} at {:.3} s, effort {}M, its {}",
-                self.fleet.score(&self.routes)[1],
-                self.task.monitor.elapsed().as_secs_f64(),
-                self.task.monitor.effort() / 1000000,
-                self.iterations
-            );
-        }
-    }
-
     fn improve(&mut self, is_prioritized: bool) -> Result<(), Stop> {
         let (monitor, robots) = (self.task.monitor, self.fleet.len());
         let share_of_time = |share: f64| monitor.time_left().map_or(Duration::MAX, |left| left.mul_f64(share));
         if !is_prioritized {
             _ = monitor.for_at_most(share_of_time(PRIORITIZED_SHARE), || self.plan_afresh());
-            self.log("pp");
         }
         monitor.set_stage("bounding the arrivals");
         monitor.for_at_most(share_of_time(BOUNDS_SHARE), || self.task.geodesics.measure_all(self.fleet.threads));
-        self.log("bounds");
         let counted = (IMPROVING_EFFORT * (robots as f64).powf(1.5)).min(MAX_IMPROVING_EFFORT) as u64;
         monitor.within(if monitor.time_left().is_some() { u64::MAX } else { counted }, || self.search_neighbourhoods())
     }
@@ -105,9 +89,8 @@ impl Run<'_> {
     fn plan_afresh(&mut self) -> Result<(), Stop> {
         let (monitor, fleet) = (self.task.monitor, self.fleet);
         let solo = self.levels.solo(0, monitor)?;
-        self.log("solo");
         monitor.set_stage("planning the robots in turn");
-        let effort = if monitor.time_left().is_some() { u64::MAX } else { restarts::effort_for(fleet.len()) };
+        let effort = if monitor.time_left().is_some() { u64::MAX } else { restarts::effort_for(fleet) };
         let known = self.routes.iter().map(Route::arrival).sum();
         if let Some(routes) = monitor.within(effort, || restarts::plan(solo, Some(known), 0, monitor))
             && fleet.score(&routes) < fleet.score(&self.routes)
@@ -134,13 +117,6 @@ impl Run<'_> {
                         && levels.effort(level + 1) < monitor.effort_left()
                     {
                         level += 1;
-                        if tune("LOG", 0.0) > 0.0 {
-                            eprintln!(
-                                "level {level} at {:.2}: {}",
-                                monitor.elapsed().as_secs_f64(),
-                                self.fleet.score(&lns.routes)[1]
-                            );
-                        }
                         monitor.spend(levels.effort(level) as usize);
                         solo = levels.solo(level, monitor)?.clone().with_better_of(&solo);
                         monitor.set_stage("improving the plan");
@@ -151,11 +127,7 @@ impl Run<'_> {
             Ok(())
         };
         let ended = search();
-        if tune("LOG", 0.0) > 0.0 {
-            lns.log();
-        }
         (self.routes, self.iterations) = (lns.routes, lns.iterations);
-        self.log("lns");
         ended
     }
 }

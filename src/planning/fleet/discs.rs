@@ -69,6 +69,11 @@ impl<'a> Fleet<'a> {
         self.robots.len()
     }
 
+    /// Whether any robot has an acceleration limit.
+    pub(super) fn accelerates(&self) -> bool {
+        self.robots.iter().any(|robot| robot.acceleration.is_some())
+    }
+
     /// The radius of the widest leg of any robot.
     pub(super) fn widest(&self) -> f64 {
         self.robots.iter().map(|robot| robot.radius + robot.padding).fold(0.0, f64::max)

@@ -106,7 +106,7 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
         let solo = levels.solo(levels.affordable(round), monitor)?;
         monitor.set_stage("planning the robots in turn");
         if fleet.len() > SMALL_FLEET {
-            let effort = restarts::effort_for(fleet.len()).max(effort);
+            let effort = restarts::effort_for(fleet).max(effort);
             return attempt(monitor, effort, || Ok(restarts::plan(solo, None, round * ATTEMPTS_PER_ROUND, monitor)));
         }
         let strategy = |number: u32| Strategy {

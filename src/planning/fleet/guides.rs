@@ -41,6 +41,15 @@ pub(super) struct Guide {
     pub(super) costs: Option<Arc<EdgeCosts>>,
 }
 
+impl Guide {
+    /// What the edge with this `number` costs beyond its length.
+    #[inline(always)]
+    pub(super) fn toll(&self, number: u32) -> f64 {
+        let toll = |costs: &Arc<EdgeCosts>| costs.forwards[number as usize] - self.roadmap.edge(number).length;
+        self.costs.as_ref().map_or(0.0, toll).into()
+    }
+}
+
 /// Robots of about one size.
 struct Class {
     radius: f64,

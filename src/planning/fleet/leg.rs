@@ -43,6 +43,14 @@ impl Leg {
         begin <= end && origin_to_segment_sq(offset, closing * (end - begin)) < (self.radius + other.radius).powi(2)
     }
 
+    /// Whether the boxes round the two legs overlap. If not, no delay brings them together.
+    #[inline(always)]
+    pub(super) fn comes_near(&self, other: &Self) -> bool {
+        let [own, theirs] = [self, other].map(|leg| leg.velocity * ((leg.end - leg.begin) / 2.0));
+        let apart = (self.from + own - other.from - theirs).abs() - own.abs() - theirs.abs();
+        apart.max(DVec2::ZERO).length_squared() < ((self.radius + other.radius) * (1.0 + PASSING_GAP)).powi(2)
+    }
+
     /// The delay beyond which it passes clear behind `other`, or minus infinity if no delay brings them together.
     ///
     /// Let the two be `s` and `t` seconds into their legs. The pairs (s, t) at which they overlap are an ellipse, cut to the

@@ -77,7 +77,8 @@ pub(super) struct Lns {
 impl Lns {
     pub(super) fn new(solo: &Solo, routes: Vec<Route>, monitor: &Monitor) -> Self {
         let (fleet, layout) = (solo.fleet, solo.guides.layout());
-        let (workers, mut table) = (Worker::team(fleet, &layout, JOBS[1]), ReservationTable::new(layout, fleet.len()));
+        let (workers, mut table) =
+            (Worker::team(fleet, &layout, JOBS[1], monitor), ReservationTable::new(layout, fleet.len()));
         for (robot, route) in routes.iter().enumerate().take_while(|_| monitor.check_limits(0, 0).is_ok()) {
             route.legs(&fleet.robots[robot]).for_each(|leg| _ = table.insert(robot, leg));
         }
@@ -97,19 +98,6 @@ impl Lns {
     /// How much later the robots arrive, in all, than they would alone.
     pub(super) fn delay(&self, solo: &Solo) -> f64 {
         self.routes.iter().enumerate().map(|(robot, route)| route.arrival() - solo.arrival(robot)).sum()
-    }
-
-    pub(super) fn log(&self) {
-        for kind in &self.kinds {
-            eprint!(
-                "{:?}{} {:.2}/{:.0}k; ",
-                kind.method,
-                kind.size,
-                1e6 * kind.gain / kind.effort,
-                kind.effort / kind.uses / 1e3
-            );
-        }
-        eprintln!();
     }
 
     /// Tries some neighbourhoods, and returns the seconds that they have gained.

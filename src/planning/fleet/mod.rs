@@ -7,7 +7,8 @@
 //! 3. `lns` plans a few robots at a time again.
 //!
 //! The last two plan one robot by the `router`. It runs `sipp` against the `reservations` of the others three times: on the robot's
-//! `roadmap`, on the `shortcuts` of that path, and, if the robot has an acceleration limit, on the `runs` along the result.
+//! `roadmap`, on the `shortcuts` of that path, and, if the robot has an acceleration limit, on the `runs` along the result. Where the traffic leaves no such run, it
+//! searches the motion `primitives` of the roadmap instead.
 
 mod anytime;
 mod blends;
@@ -21,6 +22,7 @@ mod leg;
 mod levels;
 mod lns;
 mod pebbles;
+mod primitives;
 mod prioritized;
 mod reservations;
 mod restarts;

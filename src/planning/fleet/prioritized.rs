@@ -39,10 +39,6 @@ const BEAM: u16 = 60;
 /// After the first attempt, each robot's place in the order is off by a random factor of up to this.
 const ORDER_NOISE: f64 = 3.0;
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}
-
 /// How to make one attempt.
 #[derive(Clone, Copy)]
 pub(super) struct Strategy<'a> {
@@ -70,7 +66,7 @@ struct Attempt<'a> {
 pub(super) fn plan(solo: &Solo, strategy: Strategy, monitor: &Monitor) -> Result<Option<Vec<Route>>, Stop> {
     let (fleet, mut attempt, mut searches) = (solo.fleet, Attempt::new(solo, strategy), 0);
     let batch = if fleet.len() >= MIN_BATCHED_ROBOTS { BATCH } else { 1 };
-    let mut workers = Worker::team(fleet, &attempt.table.layout, batch);
+    let mut workers = Worker::team(fleet, &attempt.table.layout, batch, monitor);
     while !attempt.queue.is_empty() {
         let robots: Vec<usize> = attempt.queue.drain(..batch.min(attempt.queue.len())).collect();
         searches += robots.len();
@@ -121,7 +117,7 @@ impl<'a> Attempt<'a> {
         };
         let lane = strategy.lanes.get(robot).and_then(Option::as_ref);
         // A robot with an acceleration limit needs its shortcuts, since each turn costs it time.
-        let smooths = lane.is_none() || self.solo.fleet.robots[robot].acceleration.is_some() && tune("AS", 1.0) > 0.0;
+        let smooths = lane.is_none() || self.solo.fleet.robots[robot].acceleration.is_some();
         let request = Request {
             robot,
             alone: self.solo.arrival(robot),

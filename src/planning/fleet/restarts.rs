@@ -2,18 +2,23 @@
 
 use std::time::Duration;
 
+use super::discs::Fleet;
 use super::guides::Guide;
-use super::prioritized::{self, Strategy, tune};
+use super::prioritized::{self, Strategy};
 use super::route::Route;
 use super::workers::Solo;
 use crate::planning::{Monitor, Objective, Stop};
 
 /// With no time limit, the attempts get this effort for each robot and for each pair of them, up to about half a minute.
 const EFFORT: [u64; 3] = [500_000, 2_000, 3_000_000_000];
+/// Robots that accelerate get this many times as much.
+const ACCELERATING_EFFORT: u64 = 4;
 /// A fleet is crowded if it takes this many times as long in all as its robots would alone,
 const CROWDED: f64 = 1.2;
 /// and it is a jam if its plan by pebble motion takes this many times as long.
 const JAMMED: f64 = 2.7;
+/// If robots accelerate, it is also a jam if the first attempt takes more than this effort for each move that they would make alone.
+const JAMMED_EFFORT: f64 = 2000.0;
 /// Once there is a plan, further attempts get this share of the time that is left,
 const RESTART_SHARE: f64 = 0.25;
 /// or with no time limit this many times the effort so far.
@@ -24,8 +29,9 @@ const MAX_FAILURES: usize = 4;
 /// A plan in lanes has no shortcuts yet, so it counts as this share of what it takes.
 const LANES_HANDICAP: f64 = 0.95;
 
-pub(super) fn effort_for(robots: usize) -> u64 {
-    (robots as u64 * (EFFORT[0] + EFFORT[1] * robots as u64)).min(EFFORT[2])
+pub(super) fn effort_for(fleet: &Fleet) -> u64 {
+    let (robots, factor) = (fleet.len() as u64, if fleet.accelerates() { ACCELERATING_EFFORT } else { 1 });
+    (factor * robots * (EFFORT[0] + EFFORT[1] * robots)).min(EFFORT[2])
 }
 
 struct Restarts<'a> {
@@ -48,8 +54,17 @@ pub(super) fn plan(solo: &Solo, known: Option<f64>, first_number: u32, monitor: 
     let is_jammed = known.is_some_and(|known| known > JAMMED * slowing * alone);
     let (mut restarts, mut attempts) =
         (Restarts { solo, is_jammed, first_number, lanes: None, best: None }, 0..MAX_ATTEMPTS);
-    for attempt in attempts.by_ref().take(MAX_FAILURES) {
-        if restarts.attempt(attempt, monitor).is_err() || restarts.best.is_some() {
+    if !is_jammed && solo.fleet.accelerates() {
+        // Robots that must brake jam sooner than pebble motion shows, so the first attempt is the test.
+        let moves: f64 =
+            robots.iter().zip(&solo.routes).map(|(robot, route)| route.arrival() * robot.speed / pitch).sum();
+        let attempt = attempts.next()?;
+        if monitor.within((JAMMED_EFFORT * moves) as u64, || restarts.attempt(attempt, monitor)).is_err() {
+            (restarts.is_jammed, attempts) = (true, 0..MAX_ATTEMPTS);
+        }
+    }
+    for _ in 0..MAX_FAILURES {
+        if restarts.best.is_some() || restarts.attempt(attempts.next()?, monitor).is_err() {
             break;
         }
     }
@@ -67,11 +82,17 @@ pub(super) fn plan(solo: &Solo, known: Option<f64>, first_number: u32, monitor: 
 
 impl Restarts<'_> {
     /// Attempts go round three strategies: no lanes, lanes with short trips first, and lanes with long ones first. A jam begins with
-    /// the last, and always has lanes.
+    /// the last, and always has lanes. If its robots accelerate, it has only the last, since to rip them up is then too costly.
     fn attempt(&mut self, attempt: u32, monitor: &Monitor) -> Result<(), Stop> {
         let (Self { solo, is_jammed, .. }, fleet) = (&*self, self.solo.fleet);
-        let (solo, (strategy, round)) =
-            (*solo, if *is_jammed { (2 - attempt % 2, attempt / 2) } else { (attempt % 3, attempt / 3) });
+        let (solo, (strategy, round)) = (
+            *solo,
+            match is_jammed {
+                true if fleet.accelerates() => (2, attempt),
+                true => (2 - attempt % 2, attempt / 2),
+                false => (attempt % 3, attempt / 3),
+            },
+        );
         let (has_lanes, is_longest_first) = (strategy > 0, strategy == 2 || fleet.objective == Objective::Makespan);
         if has_lanes && self.lanes.is_none() {
             self.lanes = Some(solo.guides.with_lanes(monitor)?);
@@ -81,13 +102,6 @@ impl Restarts<'_> {
         let strategy = Strategy { is_longest_first, lanes, number: self.first_number + round };
         if let Some(routes) = monitor.holding(held, || prioritized::plan(solo, strategy, monitor))? {
             let score = fleet.score(&routes).map(|figure| if has_lanes { LANES_HANDICAP * figure } else { figure });
-            if tune("LOG", 0.0) > 1.0 {
-                eprintln!(
-                    "attempt {attempt} lanes {has_lanes} longest {is_longest_first}: {:.0} at {:.2}",
-                    fleet.score(&routes)[1],
-                    monitor.elapsed().as_secs_f64()
-                );
-            }
             if self.best.as_ref().is_none_or(|(known, _)| score < *known) {
                 self.best = Some((score, routes));
             }

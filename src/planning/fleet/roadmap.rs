@@ -1,5 +1,7 @@
 //! The roadmap of one size of disc, in flat arrays that threads can share, and a table of its distances to a goal.
 
+use std::sync::OnceLock;
+
 use glam::DVec2;
 
 use super::lattice::SquareLattice;
@@ -29,6 +31,8 @@ pub(super) struct Roadmap {
     /// The edges of vertex `v` are those from `first_edges[v]` to `first_edges[v + 1]`.
     first_edges: Vec<u32>,
     edges: Vec<Edge>,
+    /// The vertex that each edge leaves, which only robots that accelerate ask for.
+    sources: OnceLock<Vec<u32>>,
     /// The vertex of each of the ends that it was made for.
     pub(super) ends: Vec<u32>,
     /// The work of making it.
@@ -88,6 +92,7 @@ impl Roadmap {
             positions,
             first_edges,
             edges,
+            sources: OnceLock::new(),
             ends: end_vertices,
             effort: grid.effort as u64,
         }
@@ -108,6 +113,18 @@ impl Roadmap {
 
     pub(super) fn edge_numbers(&self, vertex: u32) -> std::ops::Range<u32> {
         self.first_edges[vertex as usize]..self.first_edges[vertex as usize + 1]
+    }
+
+    pub(super) fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
+    /// The vertex that the edge with this `number` leaves.
+    #[inline(always)]
+    pub(super) fn source(&self, number: u32) -> u32 {
+        let list =
+            || (0..self.len() as u32).flat_map(|vertex| self.edge_numbers(vertex).map(move |_| vertex)).collect();
+        self.sources.get_or_init(list)[number as usize]
     }
 
     pub(super) fn edge(&self, number: u32) -> Edge {

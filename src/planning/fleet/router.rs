@@ -2,16 +2,16 @@
 
 use glam::DVec2;
 
-use super::blends::straight_run;
 use super::discs::Fleet;
 use super::guides::Guide;
 use super::leg::{FOREVER, Leg};
-use super::prioritized::tune;
+use super::primitives::Primitives;
 use super::route::{Robot, Route, Segment};
 use super::runs::Runs;
 use super::shortcuts::{Shortcuts, Waypoint};
 use super::sipp::{Failure, Graph, Query, Sipp, Visit};
 use super::traffic::Traffic;
+use crate::planning::monitor::Alarm;
 
 /// On the roadmap, a state is searched again if it is reached sooner by this share of a move.
 const LEAST_GAIN: f64 = 0.25;
@@ -24,9 +24,11 @@ const EFFORT_PER_VERTEX: u64 = 50;
 /// A plan on the roadmap may be this many moves late for its deadline, besides what the lattice adds to the trip, since shortcuts
 /// may win that back.
 const DEADLINE_SLACK: f64 = 0.5;
-/// A robot with an acceleration limit is first planned as one that has none, but loses time at each stop and turn. Until the path can
-/// be driven, that is done with each of these in turn: a share of its top speed, and a factor on its radius that allows for the difference.
-const MODELS: [(f64, f64); 3] = [(1.0, 1.15), (0.8, 1.5), (0.55, 1.0)];
+/// Motion primitives keep to the lattice, so they are not tried for a deadline that is within this factor of the model's arrival.
+const PRIMITIVES_SLOWING: f64 = 1.15;
+/// Their heuristic knows nothing of turns, and each place has several states. So the weight and the beam are this many times greater.
+const PRIMITIVES_WEIGHT: f64 = 1.4;
+const PRIMITIVES_BEAM: u16 = 3;
 
 /// What a search may spend, and what it must reach.
 #[derive(Clone, Copy)]
@@ -43,7 +45,8 @@ pub(super) struct Request {
     pub(super) max_effort: u64,
 }
 
-/// The robot that the roadmap and the shortcuts are searched for. It has its speed at once.
+/// The robot that the roadmap and the shortcuts are searched for. It has its speed at once, and stands in for one that must
+/// accelerate by losing time at each stop and turn.
 #[derive(Clone, Copy)]
 struct Model {
     speed: f64,
@@ -55,12 +58,9 @@ struct Model {
 /// A robot's roadmap, as a graph to search.
 struct OnRoadmap<'a> {
     guide: &'a Guide,
-    robot: &'a Robot,
     radius: f64,
     /// The seconds that a unit of length takes.
     pace: f64,
-    /// Whether each move is from rest to rest, within the limit of acceleration.
-    stops: bool,
 }
 
 impl Graph for OnRoadmap<'_> {
@@ -84,28 +84,16 @@ impl Graph for OnRoadmap<'_> {
 
     #[inline(always)]
     fn visit_moves(&self, vertex: u32, mut visit: impl FnMut(u32, f64, f64)) {
-        let Guide { roadmap, costs, .. } = self.guide;
+        let roadmap = &self.guide.roadmap;
         for (edge, number) in roadmap.edges(vertex).iter().zip(roadmap.edge_numbers(vertex)) {
-            let (length, toll) = (
-                f64::from(edge.length),
-                costs.as_ref().map_or(0.0, |costs| costs.forwards[number as usize] - edge.length),
-            );
-            visit(
-                edge.to,
-                if self.stops { self.robot.time_for(length) } else { length * self.pace },
-                f64::from(toll) * self.pace,
-            );
+            visit(edge.to, f64::from(edge.length) * self.pace, self.guide.toll(number) * self.pace);
         }
     }
 
     #[inline(always)]
     fn legs(&self, from: u32, to: u32, legs: &mut Vec<Leg>) -> bool {
-        let (ends, robot) = ([from, to].map(|vertex| self.position(vertex)), self.robot);
-        if self.stops {
-            legs.extend(straight_run(robot, ends).into_iter().flat_map(|segment| segment.legs(robot)));
-        } else {
-            legs.push(Leg::moving(ends, [0.0, ends[0].distance(ends[1]) * self.pace], self.radius));
-        }
+        let ends = [from, to].map(|vertex| self.position(vertex));
+        legs.push(Leg::moving(ends, [0.0, ends[0].distance(ends[1]) * self.pace], self.radius));
         true
     }
 }
@@ -117,16 +105,12 @@ fn waypoints(graph: &impl Graph, visits: &[Visit]) -> Vec<Waypoint> {
         .collect()
 }
 
-/// The route of a plan whose moves are straight.
+/// The route of a plan for a robot with no acceleration limit.
 fn straight_route(graph: &impl Graph, robot: &Robot, visits: &[Visit]) -> Route {
     let mut route = Route::default();
     for pair in visits.windows(2) {
         let (ends, departure) = ([0, 1].map(|end| graph.position(pair[end].vertex)), pair[0].departure);
-        match robot.acceleration {
-            Some(_) => straight_run(robot, ends).into_iter().for_each(|segment| route.push(segment.delayed(departure))),
-            None => route
-                .push(Segment { times: [departure, pair[1].arrival], ..Segment::steady(ends, departure, robot.speed) }),
-        }
+        route.push(Segment { times: [departure, pair[1].arrival], ..Segment::steady(ends, departure, robot.speed) });
     }
     route
 }
@@ -137,6 +121,7 @@ pub(super) struct Router<'a> {
     pub(super) sipp: &'a mut Sipp,
     pub(super) traffic: Traffic<'a>,
     pub(super) request: Request,
+    pub(super) alarm: &'a Alarm,
 }
 
 impl<'a> Router<'a> {
@@ -146,60 +131,43 @@ impl<'a> Router<'a> {
 
     pub(super) fn route(&mut self, guide: &Guide) -> Result<Route, Failure> {
         let robot = self.robot();
-        let on_roadmap = |model: Model| OnRoadmap {
-            guide,
-            robot: &robot,
-            radius: model.radius,
-            pace: model.speed.recip(),
-            stops: false,
-        };
-        let exact = Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 };
         let Some(acceleration) = robot.acceleration else {
-            let (graph, visits) = (on_roadmap(exact), self.search_roadmap(&on_roadmap(exact), exact)?);
+            let model = Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 };
+            let (graph, visits) = self.search_roadmap(guide, model)?;
             let (plain, shortened) =
-                (straight_route(&graph, &robot, &visits), self.shorten(&waypoints(&graph, &visits), exact));
+                (straight_route(&graph, &robot, &visits), self.shorten(&waypoints(&graph, &visits), model));
             let shortened = shortened.map(|(shortcuts, visits)| straight_route(&shortcuts, &robot, &visits));
             return Ok(shortened.filter(|route| route.arrival() <= plain.arrival()).unwrap_or(plain));
         };
         // A short trip never reaches the top speed.
-        let peak = robot.speed.min((acceleration * guide.distances.at(guide.ends[0]).max(guide.roadmap.pitch)).sqrt());
-        let has_deadline = self.request.deadline < FOREVER;
-        for (share, widening) in [
-            (tune("S1", 1.0), tune("W1", 1.15)),
-            (tune("S2", 0.8), tune("W2", 1.5)),
-            (tune("S3", 0.55), tune("W3", 1.0)),
-        ] {
-            let model = Model {
-                speed: share * peak,
-                radius: widening * robot.leg_radius(),
-                stopping_time: share * peak / acceleration,
-            };
-            let visits = match self.search_roadmap(&on_roadmap(model), model) {
-                Err(Failure::Blocked) if !has_deadline => continue,
-                found => found?,
-            };
-            let path = waypoints(&on_roadmap(model), &visits);
-            let shortened = self.shorten(&path, model).map(|(shortcuts, visits)| waypoints(&shortcuts, &visits));
-            let mut tries = shortened
-                .iter()
-                .chain([&path])
-                .flat_map(|path| [(path, robot.speed)].into_iter().chain((share < 1.0).then_some((path, model.speed))));
-            if let Some(route) = tries.find_map(|(path, speed)| self.time_path(path, speed)) {
-                return Ok(route);
+        let speed = robot.speed.min((acceleration * guide.distances.at(guide.ends[0]).max(guide.roadmap.pitch)).sqrt());
+        let model = Model { speed, radius: robot.leg_radius(), stopping_time: speed / acceleration };
+        match self.search_roadmap(guide, model) {
+            Ok((graph, visits)) => {
+                let (path, expected) = (waypoints(&graph, &visits), visits[visits.len() - 1].arrival);
+                let shortened = self.shorten(&path, model).map(|(shortcuts, visits)| waypoints(&shortcuts, &visits));
+                if let Some(route) = self.time_path(&shortened.unwrap_or(path), expected + model.stopping_time) {
+                    return Ok(route);
+                } else if PRIMITIVES_SLOWING * expected > self.request.deadline {
+                    return Err(Failure::Blocked);
+                }
             }
+            Err(Failure::Blocked) if self.request.deadline >= FOREVER => {}
+            Err(failure) => return Err(failure),
         }
-        // To stop at every vertex is slow, but it is planned exactly as it is driven.
-        let graph = OnRoadmap {
-            pace: robot.time_for(guide.roadmap.pitch) / guide.roadmap.pitch,
-            stops: true,
-            ..on_roadmap(exact)
-        };
-        let visits = self.search_roadmap(&graph, exact)?;
-        let stopping = straight_route(&graph, &robot, &visits);
-        Ok(self
-            .time_path(&waypoints(&graph, &visits), robot.speed)
-            .filter(|route| route.arrival() < stopping.arrival())
-            .unwrap_or(stopping))
+        let (graph, one_move) =
+            (Primitives::new(self.fleet.workspace, guide, &robot, acceleration), guide.roadmap.pitch / speed);
+        let query = self.roadmap_query(Model { speed, radius: robot.radius, stopping_time: 0.0 }, one_move);
+        let beam = query.beam.map(|(stretch, width)| (stretch, PRIMITIVES_BEAM * width));
+        let query = Query { weight: PRIMITIVES_WEIGHT * query.weight, beam, ..query };
+        Ok(graph.route(&self.sipp.search(&graph, &self.traffic, query, self.alarm)?))
+    }
+
+    /// The query for `model` on a graph whose moves take about `one_move` seconds.
+    fn roadmap_query(&self, model: Model, one_move: f64) -> Query {
+        let Request { weight, beam, max_effort, .. } = self.request;
+        let (least_gain, beam) = (LEAST_GAIN * one_move, beam.map(|width| (one_move, width)));
+        Query { weight, least_gain, beam, max_effort, ..self.query(model, 0) }
     }
 
     /// The query that refines a plan for `model` on a graph with this many `vertices`.
@@ -216,20 +184,20 @@ impl<'a> Router<'a> {
         }
     }
 
-    fn search_roadmap(&mut self, graph: &OnRoadmap, model: Model) -> Result<Vec<Visit>, Failure> {
-        let (Request { alone, deadline, weight, beam, max_effort, .. }, guide) = (self.request, graph.guide);
+    fn search_roadmap<'b>(&mut self, guide: &'b Guide, model: Model) -> Result<(OnRoadmap<'b>, Vec<Visit>), Failure> {
+        let Request { alone, deadline, .. } = self.request;
+        let graph = OnRoadmap { guide, radius: model.radius, pace: model.speed.recip() };
         let (one_move, lattice_cost) =
-            (guide.roadmap.pitch * graph.pace, graph.robot.time_for(guide.distances.at(guide.ends[0])) - alone);
+            (guide.roadmap.pitch * graph.pace, self.robot().time_for(guide.distances.at(guide.ends[0])) - alone);
         let deadline = deadline + lattice_cost.max(0.0) + DEADLINE_SLACK * one_move + model.stopping_time;
-        let (least_gain, beam) = (LEAST_GAIN * one_move, beam.map(|width| (one_move, width)));
-        let query = Query { deadline, weight, least_gain, beam, max_effort, ..self.query(model, 0) };
-        self.sipp.search(graph, &self.traffic, query, &self.fleet.alarm)
+        let query = Query { deadline, ..self.roadmap_query(model, one_move) };
+        self.sipp.search(&graph, &self.traffic, query, self.alarm).map(|visits| (graph, visits))
     }
 
-    fn refine(&mut self, graph: &impl Graph, model: Model) -> Option<Vec<Visit>> {
-        let query = self.query(model, graph.len());
+    fn refine(&mut self, graph: &impl Graph, model: Model, deadline: f64) -> Option<Vec<Visit>> {
+        let query = Query { deadline: self.request.deadline.min(deadline), ..self.query(model, graph.len()) };
         self.sipp.effort += EFFORT_PER_VERTEX * graph.len() as u64;
-        self.sipp.search(graph, &self.traffic, query, &self.fleet.alarm).ok()
+        self.sipp.search(graph, &self.traffic, query, self.alarm).ok()
     }
 
     /// The path with shortcuts.
@@ -245,15 +213,18 @@ impl<'a> Router<'a> {
             )
         };
         let shortcuts = (path.len() > 1 && self.request.smooths).then(make)?;
-        let visits = self.refine(&shortcuts, model)?;
+        let visits = self.refine(&shortcuts, model, FOREVER)?;
         Some((shortcuts, visits))
     }
 
-    /// The quickest route along `path`, at up to `speed`, for a robot with an acceleration limit.
-    fn time_path(&mut self, path: &[Waypoint], speed: f64) -> Option<Route> {
-        let (robot, mut route) = (Robot { speed, ..self.robot() }, Route::default());
+    /// The quickest route along `path` for a robot with an acceleration limit, if one arrives by the `deadline`.
+    fn time_path(&mut self, path: &[Waypoint], deadline: f64) -> Option<Route> {
+        let (robot, mut route) = (self.robot(), Route::default());
         let runs = Runs::new(self.fleet.workspace, &robot, path);
-        for pair in self.refine(&runs, Model { speed, radius: robot.radius, stopping_time: 0.0 })?.windows(2) {
+        for pair in self
+            .refine(&runs, Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 }, deadline)?
+            .windows(2)
+        {
             let add = |run: &[Segment]| run.iter().for_each(|segment| route.push(segment.delayed(pair[0].departure)));
             runs.with_run(pair[0].vertex, pair[1].vertex, add);
         }

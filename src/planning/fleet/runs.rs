@@ -46,7 +46,7 @@ pub(super) struct Runs<'a> {
 impl<'a> Runs<'a> {
     pub(super) fn new(workspace: &'a Workspace, robot: &'a Robot, path: &[Waypoint]) -> Self {
         let length: f64 = path.windows(2).map(|ends| ends[0].at.distance(ends[1].at)).sum();
-        let spacing = (STOP_SPACING * robot.radius).max(length / super::prioritized::tune("STOPS", MAX_SPREAD_STOPS));
+        let spacing = (STOP_SPACING * robot.radius).max(length / MAX_SPREAD_STOPS);
         let (mut points, mut done) = (vec![path[0].at], 0.0);
         let mut stops = vec![Stop { point: 0, at: path[0].at, done, time_to_go: 0.0 }];
         for (index, ends) in path.windows(2).enumerate() {

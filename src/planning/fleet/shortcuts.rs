@@ -61,8 +61,7 @@ impl<'a> Shortcuts<'a> {
                 || !is_straight([index - 1, index, index + 1].map(|index| plan[index].at))
         };
         let points: Vec<DVec2> = (0..plan.len()).filter(is_kept).map(|index| plan[index].at).collect();
-        let wall_radius =
-            wall_radius * (1.0 + if turns_at_once { WALL_GAP } else { super::prioritized::tune("TG", TURNING_GAP) });
+        let wall_radius = wall_radius * (1.0 + if turns_at_once { WALL_GAP } else { TURNING_GAP });
         let sees = |from: DVec2, to: DVec2| workspace.is_sweep_free(from, to, wall_radius);
         let mut corners = taut_string(&points, sees);
         if turns_at_once {

@@ -3,6 +3,9 @@
 //!
 //! A state is a vertex and an interval in which it is safe to stand there, so a long wait costs no more to search than a short one.
 //! Moves are checked lazily: each is queued as if nothing were in its way, and timed against the traffic only when its turn comes.
+//!
+//! A robot that is in motion at a vertex cannot wait there. Its interval is then the times at which it could pass, by leaving its last
+//! stop sooner or later. That is SIPP with interval projection.
 
 use glam::DVec2;
 
@@ -28,6 +31,11 @@ pub(super) trait Graph {
     fn ends(&self) -> [u32; 2];
 
     fn position(&self, vertex: u32) -> DVec2;
+
+    /// Whether the robot is at rest at `vertex`.
+    fn can_wait(&self, _vertex: u32) -> bool {
+        true
+    }
 
     /// About how long the rest of the trip takes with no traffic.
     fn time_to_go(&self, vertex: u32) -> f64;
@@ -209,7 +217,7 @@ impl Sipp {
             }
             let state = self.states[index as usize];
             if state.vertex == goal && state.until >= FOREVER {
-                return Ok(self.visits(index));
+                return Ok(self.visits(graph, index));
             }
             graph.visit_moves(state.vertex, |to, duration, toll| {
                 let toll = state.toll + toll;
@@ -294,7 +302,10 @@ impl Sipp {
             (left, toll) = traffic.first_departure(&self.legs, &self.probes, times, &mut self.effort)?;
         }
         let (arrival, toll) = (left + duration, paid + toll);
-        let until = traffic.safe_until(graph.position(to), query.radius, arrival);
+        let until = match graph.can_wait(to) {
+            true => traffic.safe_until(graph.position(to), query.radius, arrival),
+            false => traffic.last_departure(&self.legs, &self.probes, [left, from.until], &mut self.effort) + duration,
+        };
         self.effort += 12;
         Some((
             State { arrival, until, left, toll, vertex: to, parent: state, sibling: NONE, is_superseded: false },
@@ -321,11 +332,12 @@ impl Sipp {
         Some(self.states.len() as u32 - 1)
     }
 
-    fn visits(&self, mut index: u32) -> Vec<Visit> {
+    fn visits(&self, graph: &impl Graph, mut index: u32) -> Vec<Visit> {
         let (mut visits, mut departure) = (Vec::new(), FOREVER);
         while let Some(state) = self.states.get(index as usize) {
-            visits.push(Visit { vertex: state.vertex, arrival: state.arrival, departure });
-            (index, departure) = (state.parent, state.left);
+            let delay = if graph.can_wait(state.vertex) { 0.0 } else { departure - state.arrival };
+            visits.push(Visit { vertex: state.vertex, arrival: state.arrival + delay, departure });
+            (index, departure) = (state.parent, state.left + delay);
         }
         visits.reverse();
         visits

@@ -89,6 +89,34 @@ impl Traffic<'_> {
         (toll < FOREVER).then_some((delay, toll))
     }
 
+    /// The greatest delay, up to `latest`, such that `legs` collide with nothing at any delay from the free one `earliest` to that.
+    #[inline]
+    pub(super) fn last_departure(
+        &self,
+        legs: &[Leg],
+        probes: &[Probe],
+        [earliest, mut latest]: [f64; 2],
+        effort: &mut u64,
+    ) -> f64 {
+        for &Probe { cell, leg, times } in probes {
+            let leg = &legs[leg as usize];
+            self.visit(cell, [times[0] + earliest, times[1] + latest], |other| {
+                if leg.comes_near(other) {
+                    let ahead = -other.delay_to_follow(leg);
+                    if ahead < latest && (ahead > earliest || leg.delay_to_follow(other) > earliest) {
+                        latest = later(ahead, earliest);
+                    }
+                    *effort += 4;
+                }
+                *effort += 1;
+                times[1] + latest
+            });
+            *effort += 4;
+        }
+        // A robot that has parked came there by a leg, which has been met above.
+        latest
+    }
+
     /// The end of the safe interval of a disc that is at `point` at the time `since`.
     #[inline]
     pub(super) fn safe_until(&self, point: DVec2, radius: f64, since: f64) -> f64 {

@@ -10,6 +10,7 @@ use super::router::{Request, Router};
 use super::sipp::{Failure, Sipp};
 use super::traffic::{Toll, Traffic};
 use crate::planning::cost_to_go::Geodesics;
+use crate::planning::monitor::Alarm;
 use crate::planning::threads::in_parallel;
 use crate::planning::{Monitor, Stop};
 
@@ -26,15 +27,18 @@ pub(super) struct Worker {
     pub(super) own: ReservationTable,
     /// and which robots those are.
     pub(super) is_lifted: Vec<bool>,
+    /// Rings at the end of the stage that it was made for.
+    alarm: Alarm,
 }
 
 impl Worker {
     /// One for each thread, but no more than there are `jobs` at a time.
-    pub(super) fn team(fleet: &Fleet, layout: &Layout, jobs: usize) -> Vec<Self> {
+    pub(super) fn team(fleet: &Fleet, layout: &Layout, jobs: usize, monitor: &Monitor) -> Vec<Self> {
         let worker = |_| Self {
             sipp: Sipp::default(),
             own: ReservationTable::new(layout.clone(), fleet.len()),
             is_lifted: vec![false; fleet.len()],
+            alarm: monitor.alarm(),
         };
         (0..fleet.threads.min(jobs).max(1)).map(worker).collect()
     }
@@ -81,7 +85,7 @@ impl<'a> Solo<'a> {
                 smooths: true,
                 max_effort: u64::MAX,
             };
-            Router { fleet, sipp, traffic, request }.route(guides.of(index)?).ok()
+            Router { fleet, sipp, traffic, request, alarm: &fleet.alarm }.route(guides.of(index)?).ok()
         };
         // The first robots go singly, since to find that one has no way takes the longest.
         while routes.len() < fleet.len() {
@@ -130,8 +134,9 @@ impl<'a> Solo<'a> {
         toll: Option<Toll>,
         request: Request,
     ) -> Result<Route, Failure> {
-        let Worker { sipp, own, is_lifted } = worker;
-        Router { fleet: self.fleet, sipp, traffic: Traffic { shared, is_lifted, own, toll }, request }.route(guide)
+        let Worker { sipp, own, is_lifted, alarm } = worker;
+        Router { fleet: self.fleet, sipp, traffic: Traffic { shared, is_lifted, own, toll }, request, alarm }
+            .route(guide)
     }
 
     /// A route for `request.robot` round the robots in `shared` that `worker` has not lifted, and round its own.
@@ -142,16 +147,19 @@ impl<'a> Solo<'a> {
         toll: Option<Toll>,
         request: Request,
     ) -> Result<Route, Failure> {
-        let (Worker { sipp, own, is_lifted }, index) = (worker, request.robot);
-        let (alone, robot, mut is_free) = (&self.routes[index], &self.fleet.robots[index], true);
-        for leg in alone.legs(robot) {
-            shared.visit_collisions([leg], |other| is_free &= is_lifted[other.robot]);
-            own.visit_collisions([leg], |_| is_free = false);
-            sipp.effort += 100;
+        let (alone, mut is_free) = (&self.routes[request.robot], true);
+        for leg in alone.legs(&self.fleet.robots[request.robot]) {
+            shared.visit_collisions([leg], |other| is_free &= worker.is_lifted[other.robot]);
+            worker.own.visit_collisions([leg], |_| is_free = false);
+            worker.sipp.effort += 100;
             if !is_free {
-                let (traffic, guide) =
-                    (Traffic { shared, is_lifted, own, toll }, self.guides.of(index).ok_or(Failure::GaveUp)?);
-                return Router { fleet: self.fleet, sipp, traffic, request }.route(guide);
+                return self.route_by(
+                    self.guides.of(request.robot).ok_or(Failure::GaveUp)?,
+                    worker,
+                    shared,
+                    toll,
+                    request,
+                );
             }
         }
         Ok(alone.clone())
