@@ -47,7 +47,7 @@ fn measure(source: &str, robots: usize, seconds: &str, acceleration: &str) -> Re
         (import.robots, import.radius) = (Some(robots), Some(0.3));
         import.read(source)?.world
     };
-    let mut world = given.obstacles().iter().cloned().fold(Scenario::new(*given.bounds()), Scenario::with_obstacle);
+    let mut world = given.obstacles().iter().cloned().fold(Scenario::new(given.bounds()), Scenario::with_obstacle);
     for mut disc in given.discs().iter().cloned() {
         (disc.radius, disc.max_speed, disc.max_acceleration) = (0.3, Some(1.0), acceleration.parse().ok());
         world = world.with_robot(disc);

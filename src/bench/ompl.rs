@@ -11,6 +11,9 @@ use crate::text::one_line;
 pub(super) const OPENING: &str = "Clearway version ";
 const STATUSES: &str = "status|Unknown status|Invalid start|Invalid goal|Unrecognized goal type|Timeout|Approximate solution|Exact solution|Crash|Abort|Infeasible";
 
+/// The log of a world with no timed plan has only this many of the properties.
+const UNTIMED_PROPERTIES: usize = 10;
+
 /// The name and type of each property of a run, and its value.
 fn properties(record: &Record) -> [(&'static str, Option<f64>); 13] {
     let (is_solved, flag) = (record.status == Status::Solved, |flag: bool| f64::from(u8::from(flag)));
@@ -63,11 +66,12 @@ pub(super) fn write(results: &Results, world: &World, out: &mut impl Write) -> i
             writeln!(out, "{} = {}", one_line(name), one_line(&shown(value)))?;
         }
         let names = properties(setup.records[0]).map(|(name, _)| name);
+        let names = if world.is_timed() { &names[..] } else { &names[..UNTIMED_PROPERTIES] };
         writeln!(out, "{} properties for each run\n{}\n{} runs", names.len(), names.join("\n"), setup.records.len())?;
         for record in &setup.records {
             let cells =
                 properties(record).map(|(_, value)| value.map_or("; ".to_owned(), |value| format!("{value}; ")));
-            writeln!(out, "{}", cells.concat())?;
+            writeln!(out, "{}", cells[..names.len()].concat())?;
         }
         writeln!(out, ".")?;
     }

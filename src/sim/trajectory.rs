@@ -267,7 +267,6 @@ mod tests {
 
     use super::*;
     use crate::geometry::Bounds;
-    use crate::motion::{Profile, RobotTrajectory};
     use crate::scenario::Disc;
     use crate::space::position;
 

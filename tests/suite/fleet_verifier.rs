@@ -42,7 +42,7 @@ fn each_broken_rule_is_refuted_and_named() {
         (&free, &[going(0.0, 1.0), going(3.0, 4.0)], Some("goal")),
         (&free, &[going(0.0, 2.0), going(3.0, 5.0)], Some("start")),
         // Its knots and their chord are free, and it bulges into the wall.
-        (&free, &[[0.0, 1.0, 1.0, 0.0, 0.3], [10.0, 5.0, 1.0, 0.0, -0.3]], Some("obstacle 0")),
+        (&free, &[[0.0, 1.0, 1.0, 0.0, 0.3], [10.0, 5.0, 1.0, 0.0, -0.3]], Some("collision")),
     ];
     for (world, knots, expected) in cases {
         let fault = play(world, &[trajectory(knots)]).fault;

@@ -97,8 +97,8 @@ fn a_corner_is_rounded_at_speed() {
     let own = &plan.solution().trajectories()[0];
     let speeds: Vec<f64> = own.velocities().map(|velocity| velocity[0].hypot(velocity[1])).collect();
     assert!(speeds[1..speeds.len() - 1].iter().all(|&speed| speed > 0.5), "{speeds:?}");
-    // To stop at the corner would take 2 × (9.4 + 2) s.
-    assert!(own.arrival() < 22.0, "{plan}");
+    // To stop at the corner would take 2 × (9.3 + 2) s, and no robot could take under 20.6 s.
+    assert!(own.arrival() < 21.4, "{plan}");
 }
 
 #[test]
@@ -233,4 +233,19 @@ fn a_joint_planner_gives_the_first_plan_and_each_robot_then_has_its_own_pace() {
     let mut world = case("slow_fast");
     world.settings.planner = "rrt-connect".to_owned();
     assert_eq!(arrivals(&solve(&world)), [1.0, 90.0]);
+}
+
+#[test]
+fn a_crowd_that_accelerates_keeps_moving_through_narrow_doors() {
+    // Nine rooms of 3 × 3, with a door of one cell in each wall.
+    let across =
+        [3.0, 7.0].into_iter().flat_map(|at| [[0.0, 1.0], [2.0, 5.0], [6.0, 9.0], [10.0, 11.0]].map(|span| (at, span)));
+    let walls: Vec<_> =
+        across.flat_map(|(at, [from, to])| [[at, from, at + 1.0, to], [from, at, to, at + 1.0]]).collect();
+    let cell = |index: usize| [index % 9, index / 9 % 9].map(|rank| (rank + rank / 3) as f64 + 0.5);
+    let robots = (0..34).map(|robot| Disc::new(0.3, cell(7 * robot), cell(31 * robot + 40)).with_max_speed(1.0));
+    let at_once = solve(&floor([11.0; 2], &walls, robots.clone()));
+    let gentle = solve(&floor([11.0; 2], &walls, robots.map(|robot| robot.with_max_acceleration(0.5))));
+    // To stop at each cell would take 2.8 times as long.
+    assert!(gentle.sum_of_arrivals().unwrap() < 1.8 * at_once.sum_of_arrivals().unwrap(), "{at_once}\n{gentle}");
 }

@@ -8,6 +8,8 @@ use glam::DVec2;
 use super::route::{Robot, Segment};
 use crate::collision::Workspace;
 
+/// A blend takes at most this share of a side that ends at a stop, which leaves the rest to gather speed in.
+pub(super) const SHARE_BY_A_STOP: f64 = 0.6;
 /// A blend that meets a wall is narrowed by this factor,
 const NARROWING: f64 = 0.7;
 /// until it is narrower than this share of the robot's radius. The robot then stops at the corner.

@@ -19,8 +19,9 @@ pub(super) const SMALL_FLEET: usize = 16;
 const FIRST_EFFORT: [u64; 3] = [1_000_000, 60_000, 20];
 /// A small fleet is planned in this many orders in each round.
 const ATTEMPTS_PER_ROUND: u32 = 4;
-/// With no time limit, the joint planner has the last word after this many rounds.
-const MAX_ROUNDS: u32 = 8;
+/// The joint planner has the last word after this many rounds, with no time limit and with one. The later rounds would take
+/// minutes, so they are reached only if something other than effort, such as memory, stops every method.
+const MAX_ROUNDS: [u32; 2] = [8, 16];
 /// A proof that leaves room for a tighter path is accepted only after this many rounds.
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
 
@@ -33,7 +34,7 @@ pub(super) struct FirstPlan {
 /// The effort for each method in a `round`.
 pub(super) fn round_effort(robots: usize, round: u32) -> u64 {
     let robots = robots as u64;
-    (FIRST_EFFORT[0] + robots * (FIRST_EFFORT[1] + robots * FIRST_EFFORT[2])) << round.min(2 * MAX_ROUNDS)
+    (FIRST_EFFORT[0] + robots * (FIRST_EFFORT[1] + robots * FIRST_EFFORT[2])) << round.min(MAX_ROUNDS[1])
 }
 
 /// What `search` finds with this `effort`.
@@ -63,7 +64,7 @@ pub(super) fn find(
         let effort = round_effort(fleet.len(), round);
         let is_hopeless = match search_apart(fleet, levels, round, monitor) {
             Ok(Some(plan)) => return Ok(Ok(plan)),
-            Ok(None) => round + 1 >= MAX_ROUNDS && task.settings.time_limit.is_none(),
+            Ok(None) => round + 1 >= MAX_ROUNDS[usize::from(task.settings.time_limit.is_some())],
             Err(Stop::Exhausted | Stop::MemoryLimit) => true,
             Err(stop) => return Ok(Err(task.joint.stopped(stop))),
         };

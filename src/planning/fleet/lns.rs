@@ -178,6 +178,7 @@ impl Lns {
                 weight,
                 beam: Some(BEAM),
                 smooths: true,
+                takes_racing_line: false,
                 max_effort: MAX_SEARCH_EFFORT,
             };
             let Ok(route) = solo.route(worker, &self.table, None, request) else { break };

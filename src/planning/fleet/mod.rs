@@ -24,6 +24,7 @@ mod lns;
 mod pebbles;
 mod primitives;
 mod prioritized;
+mod racing_line;
 mod reservations;
 mod restarts;
 mod roadmap;

@@ -125,6 +125,7 @@ impl<'a> Attempt<'a> {
             weight: WEIGHT,
             beam: Some(BEAM),
             smooths,
+            takes_racing_line: false,
             max_effort,
         };
         worker.is_lifted[robot] = true;

@@ -6,6 +6,7 @@ use super::discs::Fleet;
 use super::guides::Guide;
 use super::leg::{FOREVER, Leg};
 use super::primitives::Primitives;
+use super::racing_line::racing_line;
 use super::route::{Robot, Route, Segment};
 use super::runs::Runs;
 use super::shortcuts::{Shortcuts, Waypoint};
@@ -42,6 +43,8 @@ pub(super) struct Request {
     pub(super) beam: Option<u16>,
     /// Whether to take shortcuts. They gain a little for the robot, and may cut across the lanes of others.
     pub(super) smooths: bool,
+    /// Whether to move the corners for speed. That heeds no traffic, so it is for a robot alone.
+    pub(super) takes_racing_line: bool,
     pub(super) max_effort: u64,
 }
 
@@ -146,7 +149,12 @@ impl<'a> Router<'a> {
             Ok((graph, visits)) => {
                 let (path, expected) = (waypoints(&graph, &visits), visits[visits.len() - 1].arrival);
                 let shortened = self.shorten(&path, model).map(|(shortcuts, visits)| waypoints(&shortcuts, &visits));
-                if let Some(route) = self.time_path(&shortened.unwrap_or(path), expected + model.stopping_time) {
+                let path = shortened.unwrap_or(path);
+                if self.request.takes_racing_line {
+                    let mut corners: Vec<DVec2> = path.iter().map(|point| point.at).collect();
+                    corners.dedup();
+                    return Ok(racing_line(self.fleet.workspace, &robot, corners));
+                } else if let Some(route) = self.time_path(&path, expected + model.stopping_time) {
                     return Ok(route);
                 } else if PRIMITIVES_SLOWING * expected > self.request.deadline {
                     return Err(Failure::Blocked);

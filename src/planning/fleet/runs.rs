@@ -7,7 +7,7 @@ use std::cell::RefCell;
 
 use glam::DVec2;
 
-use super::blends::{add_run, blend_width};
+use super::blends::{SHARE_BY_A_STOP, add_run, blend_width};
 use super::leg::Leg;
 use super::route::{Robot, Segment};
 use super::shortcuts::Waypoint;
@@ -20,8 +20,6 @@ const STOP_SPACING: f64 = 2.0;
 const MAX_SPREAD_STOPS: f64 = 20.0;
 /// Besides the run to the goal, a stop has runs to this many of the next ones.
 const MAX_RUNS: usize = 24;
-/// A blend takes at most this share of a side that ends at a stop, which leaves the rest to gather speed in.
-const SHARE_BY_A_STOP: f64 = 0.6;
 
 /// A place on the path: at or after one of its points.
 #[derive(Clone, Copy)]

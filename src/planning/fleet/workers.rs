@@ -20,6 +20,8 @@ const WEIGHT_ALONE: f64 = 1.001;
 const TABLES_PER_CHECK: usize = 64;
 /// To start a thread takes about as long as a search of this many vertices, so less work than that is not shared out.
 const MIN_SHARED_VERTICES: f64 = 2e4;
+/// In a larger fleet, few robots could drive their own best routes, so no time goes into polishing those.
+const MAX_RACING_ROBOTS: usize = 32;
 
 pub(super) struct Worker {
     pub(super) sipp: Sipp,
@@ -83,6 +85,7 @@ impl<'a> Solo<'a> {
                 weight: WEIGHT_ALONE,
                 beam: None,
                 smooths: true,
+                takes_racing_line: fleet.len() <= MAX_RACING_ROBOTS,
                 max_effort: u64::MAX,
             };
             Router { fleet, sipp, traffic, request, alarm: &fleet.alarm }.route(guides.of(index)?).ok()
