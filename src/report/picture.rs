@@ -105,6 +105,7 @@ fn legend(world: &Scenario, evidence: &EvidenceMarks) -> String {
         (true, true) => "The objects must end in the green frame. The line is the way of the tool.",
         (false, true) if models.robots().iter().any(|model| model.is_mobile()) => "The faint body is the goal.",
         (false, true) => "A faint arm is a goal, and a line the way of a tool.",
+        (false, false) if world.fixed_robots().next().is_some() => "A dashed ring is a goal. A grey robot is fixed.",
         (false, false) if models.are_balls() => "A dashed ring is a goal.",
         (false, false) => "A dashed outline is a goal. Faint ones are equal times apart.",
     };

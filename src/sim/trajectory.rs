@@ -11,9 +11,12 @@ use crate::Error;
 use crate::model::{JointModel, Model};
 use crate::motion::{Profile, RobotTrajectory};
 use crate::scenario::{Gripper, ManipulationTask, Scenario};
+use crate::text::count;
 
-/// A piece of a robot's own trajectory in which its velocity changes is drawn in this many parts.
-const CURVE_PARTS: u32 = 5;
+/// A piece of a robot's own trajectory in which its velocity changes is drawn in parts: this many shared among the robots,
+const CURVE_PARTS: usize = 600;
+/// within these limits.
+const CURVE_PARTS_EACH: [usize; 2] = [4, 12];
 
 /// Motions that are timed as one. Only a car has more than one in a run: those from one change of gear to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -121,7 +124,8 @@ impl Trajectory {
             let (who, found, needed) =
                 (world.robot_label(robot), own[robot].dimension(), models.robots()[robot].axes.len());
             return Err(Error::Input(format!(
-                "the states of {who} have {found} numbers, and it needs {needed}; is the plan for another world?"
+                "the states of {who} have {}, and it needs {needed}; is the plan for another world?",
+                count(found, "number")
             )));
         }
         let duration = own.iter().map(RobotTrajectory::duration).fold(0.0, f64::max);
@@ -243,7 +247,11 @@ impl Trajectory {
     pub(crate) fn key_times_of(&self, robot: usize) -> Option<Vec<f64>> {
         let (own, mut times) = (&self.own()?[robot], vec![0.0]);
         for (knot, ends) in own.times().windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]) {
-            let parts = if own.is_steady_after(knot) { 1 } else { CURVE_PARTS };
+            let parts = if own.is_steady_after(knot) {
+                1
+            } else {
+                (CURVE_PARTS / self.own.len()).clamp(CURVE_PARTS_EACH[0], CURVE_PARTS_EACH[1]) as u32
+            };
             times.extend((1..=parts).map(|part| ends[0] + (ends[1] - ends[0]) * f64::from(part) / f64::from(parts)));
         }
         Some(times)

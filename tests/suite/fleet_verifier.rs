@@ -55,6 +55,28 @@ fn each_broken_rule_is_refuted_and_named() {
 }
 
 #[test]
+fn extreme_numbers_hide_no_broken_limit() {
+    let robot = disc([1.0, 1.0], [5.0, 1.0]);
+    let free = floor([6.0, 4.0], &[], [robot.clone()]);
+    let unlimited = floor([6.0, 4.0], &[], [robot.with_max_speed(1e6).with_max_acceleration(0.01)]);
+    let along = |time: f64, x: f64, speed: f64| [time, x, 1.0, speed, 0.0];
+    let late_steps = (0..=50).map(f64::from).map(|step| along(1e14 + step / 64.0, 1.0 + 0.08 * step, 0.0));
+    let cases = [
+        (&free, vec![along(0.0, 1.0, 0.0), along(5e-324, 5.0, 0.0)], "jumps"),
+        (&free, [along(0.0, 1.0, 0.0)].into_iter().chain(late_steps).collect(), "max_speed"),
+        (
+            &unlimited,
+            vec![along(0.0, 1.0, 0.0), along(0.0, 1.0, 1.0), along(4.0, 5.0, 1.0), along(4.0, 5.0, 0.0)],
+            "at once",
+        ),
+    ];
+    for (world, knots, word) in cases {
+        let fault = play(world, &[trajectory(&knots)]).fault;
+        assert!(fault.as_ref().is_some_and(|fault| fault.contains(word)), "{word}: {fault:?}");
+    }
+}
+
+#[test]
 fn a_robot_is_in_the_way_after_its_last_knot_and_a_fixed_one_may_not_step_aside() {
     let passing = RobotTrajectory::through(&[(0.0, [1.0, 1.0]), (10.0, [1.0, 1.0]), (14.0, [5.0, 1.0])]).unwrap();
     let staying = RobotTrajectory::through(&[(0.0, [3.0, 1.0])]).unwrap();

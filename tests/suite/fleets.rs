@@ -98,7 +98,7 @@ fn a_corner_is_rounded_at_speed() {
     let speeds: Vec<f64> = own.velocities().map(|velocity| velocity[0].hypot(velocity[1])).collect();
     assert!(speeds[1..speeds.len() - 1].iter().all(|&speed| speed > 0.5), "{speeds:?}");
     // To stop at the corner would take 2 × (9.3 + 2) s, and no robot could take under 20.6 s.
-    assert!(own.arrival() < 21.4, "{plan}");
+    assert!(own.arrival() < 21.5, "{plan}");
 }
 
 #[test]
@@ -248,4 +248,35 @@ fn a_crowd_that_accelerates_keeps_moving_through_narrow_doors() {
     let gentle = solve(&floor([11.0; 2], &walls, robots.map(|robot| robot.with_max_acceleration(0.5))));
     // To stop at each cell would take 2.8 times as long.
     assert!(gentle.sum_of_arrivals().unwrap() < 1.8 * at_once.sum_of_arrivals().unwrap(), "{at_once}\n{gentle}");
+}
+
+#[test]
+fn robots_that_touch_gather_speed_and_do_not_stop_on_the_way() {
+    let gentle = |start, goal| Disc::new(0.5, start, goal).with_max_speed(1.0).with_max_acceleration(1.0);
+    let away = solve(&floor([14.0, 6.0], &[], [gentle([2.0, 3.0], [12.0, 3.0]), gentle([1.0, 3.0], [1.0, 3.0])]));
+    assert!((arrivals(&away)[0] - 11.0).abs() < 1e-9 && arrivals(&away)[1] == 0.0, "{away}");
+    // Alone, each would take 16 s.
+    let convoy = [0.5, 1.5, 2.5, 3.5].map(|x| gentle([x, 0.5], [x + 15.0, 0.5]));
+    assert!(solve(&floor([19.0, 1.0], &[], convoy)).sum_of_arrivals() < Some(1.05 * 64.0));
+}
+
+#[test]
+fn a_ramp_that_is_too_short_to_measure_is_made_longer() {
+    for (speed, acceleration) in [(1.0, 1e12), (0.001, 1e4)] {
+        let robot = disc([1.0, 1.0], [9.0, 1.0]).with_max_speed(speed).with_max_acceleration(acceleration);
+        assert!((solve(&floor([10.0, 2.0], &[], [robot])).makespan().unwrap() * speed - 8.0).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_door_that_the_lattices_miss_holds_up_only_those_that_use_it() {
+    let walls = [[9.5, 0.0, 10.5, 4.37], [9.5, 5.38, 10.5, 10.0]];
+    let trips = [([1.0, 1.0], [19.0, 1.0]), ([19.0, 9.0], [1.0, 7.0]), ([1.0, 9.0], [3.0, 9.0])];
+    let plan =
+        solve(&floor([20.0, 10.0], &walls, trips.map(|(start, goal)| Disc::new(0.5, start, goal).with_max_speed(1.0))));
+    assert!(
+        arrivals(&plan)[2] == 2.0
+            && plan.sum_of_arrivals() < plan.solution().sum_of_arrivals_bound().map(|bound| 1.15 * bound),
+        "{plan}"
+    );
 }

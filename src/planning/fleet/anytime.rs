@@ -21,8 +21,14 @@ const BOUNDS_SHARE: f64 = 0.5;
 const IMPROVING_EFFORT: f64 = 50_000.0;
 /// up to this much, which is a few seconds.
 const MAX_IMPROVING_EFFORT: f64 = 5e8;
+/// While such a spell gains this share of the sum, or leaves a robot moved that starts at its goal, another follows,
+const WORTHWHILE_GAIN: f64 = 0.01;
+/// up to this effort in all.
+const MAX_EXTENDED_EFFORT: f64 = 3e7;
 /// The search goes on to a finer roadmap when this many neighbourhoods for each robot have gained less than this share of the delay.
 const STALL: (u64, f64) = (12, 0.02);
+/// To make a roadmap cannot be broken off. It is begun only if there is this much time for each unit of its effort, which is ample.
+const SECONDS_PER_EFFORT: f64 = 4e-8;
 
 /// Where the first plan comes from.
 #[derive(Clone, Copy)]
@@ -42,7 +48,7 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
         Start::Any(joint) => first_plan::find(task, &fleet, &levels, joint)?,
         // To plan afresh would leave nothing of that planner's path.
         Start::Joint(planner) => {
-            search_jointly(task, planner)?.map(|routes| FirstPlan { routes, is_prioritized: true })
+            search_jointly(task, &fleet, planner)?.map(|routes| FirstPlan { routes, is_prioritized: true })
         }
     };
     let FirstPlan { routes, is_prioritized } = match first {
@@ -53,6 +59,9 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
     let first_sum = routes.iter().map(Route::arrival).sum();
     let mut run = Run { task, fleet: &fleet, levels: &levels, routes, iterations: 0 };
     if task.settings.shorten {
+        fleet.first_ways.get_or_init(|| {
+            run.routes.iter().zip(&fleet.robots).map(|(route, robot)| route.corners(robot.start)).collect()
+        });
         // Whichever limit ends this, the best plan so far is the answer.
         let time = seconds.map_or(Duration::MAX, Duration::from_secs_f64);
         _ = monitor.for_at_most(time, || run.improve(is_prioritized));
@@ -81,8 +90,12 @@ impl Run<'_> {
         }
         monitor.set_stage("bounding the arrivals");
         monitor.for_at_most(share_of_time(BOUNDS_SHARE), || self.task.geodesics.measure_all(self.fleet.threads));
-        let counted = (IMPROVING_EFFORT * (robots as f64).powf(1.5)).min(MAX_IMPROVING_EFFORT) as u64;
-        monitor.within(if monitor.time_left().is_some() { u64::MAX } else { counted }, || self.search_neighbourhoods())
+        if monitor.time_left().is_some() {
+            return self.search_neighbourhoods(u64::MAX);
+        }
+        let spell = IMPROVING_EFFORT * (robots as f64).powf(1.5);
+        let most = spell.max(MAX_EXTENDED_EFFORT).min(MAX_IMPROVING_EFFORT);
+        monitor.within(most as u64, || self.search_neighbourhoods(spell as u64))
     }
 
     /// Takes the plan of prioritized planning instead, if it is better.
@@ -100,7 +113,8 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn search_neighbourhoods(&mut self) -> Result<(), Stop> {
+    /// Improves the plan in spells of this effort, for as long as they are worthwhile.
+    fn search_neighbourhoods(&mut self, spell: u64) -> Result<(), Stop> {
         let (monitor, levels, mut level) = (self.task.monitor, self.levels, 0);
         let mut solo = levels.solo(level, monitor)?.clone();
         solo.take_shortest_paths(self.task.geodesics);
@@ -108,13 +122,24 @@ impl Run<'_> {
         let mut lns = Lns::new(&solo, std::mem::take(&mut self.routes), monitor);
         let mut search = || {
             let (mut since, mut gained) = (0, 0.0);
+            let (mut spell_began, mut sum_before) = (monitor.effort(), self.fleet.score(&lns.routes)[1]);
             while !lns.is_finished(&solo) {
+                if monitor.effort() - spell_began >= spell {
+                    let sum = self.fleet.score(&lns.routes)[1];
+                    if sum > (1.0 - WORTHWHILE_GAIN) * sum_before && sum < self.fleet.displacement_cost {
+                        break;
+                    }
+                    (spell_began, sum_before) = (monitor.effort(), sum);
+                }
                 gained += lns.round(&solo, monitor)?;
                 if lns.iterations - since >= STALL.0 * self.fleet.len() as u64 {
                     let is_stalled = gained < STALL.1 * lns.delay(&solo);
                     if is_stalled
                         && levels.affordable(level as u32 + 1) > level
                         && levels.effort(level + 1) < monitor.effort_left()
+                        && monitor.time_left().is_none_or(|left| {
+                            levels.effort(level + 1) as f64 * SECONDS_PER_EFFORT < left.as_secs_f64()
+                        })
                     {
                         level += 1;
                         monitor.spend(levels.effort(level) as usize);

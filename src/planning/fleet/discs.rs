@@ -1,5 +1,8 @@
 //! A fleet of discs: what all the parts of the planner share.
 
+use std::sync::OnceLock;
+
+use glam::DVec2;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
@@ -10,10 +13,10 @@ use crate::planning::monitor::Alarm;
 use crate::planning::{Objective, Task};
 use crate::space::{DiscTeam, position};
 
-/// A robot's padding is at most this share of its radius. It is less if its start or goal is nearer than that to another's,
-const MAX_PADDING: f64 = 0.04;
-/// but at least this share, since its legs grow in number as the padding shrinks.
-const MIN_PADDING: f64 = 0.001;
+/// A robot's padding is this share of its radius. Its legs grow in number as that shrinks.
+const PADDING: f64 = 0.04;
+/// A robot takes at least this share of the way across the world to reach its top speed. A shorter ramp would be lost to rounding.
+const SHORTEST_RAMP: f64 = 1e-8;
 /// A robot that starts at its goal steps aside only if it must. So that costs this many times all the robots' trips.
 const DISPLACEMENT_COST: f64 = 1e3;
 
@@ -25,12 +28,15 @@ pub(super) struct Fleet<'a> {
     pub(super) threads: usize,
     /// What it costs, in seconds, to move a robot that starts at its goal.
     pub(super) displacement_cost: f64,
+    /// The corners of each robot's route in the first plan, once there is one.
+    pub(super) first_ways: OnceLock<Vec<Vec<DVec2>>>,
     seed: u64,
 }
 
 impl<'a> Fleet<'a> {
     pub(super) fn new(task: &Task, team: &'a DiscTeam, limits: &[Limits], objective: Objective) -> Self {
-        let widest = MAX_PADDING * team.largest_radius();
+        let across = team.workspace().bounds().size().length();
+        let widest = PADDING * team.largest_radius();
         let gaps = [task.start, task.goal].map(|state| team.robot_gaps(state, 4.0 * widest));
         // A robot that keeps in step with one that accelerates does so too.
         let any_accelerates = limits.iter().any(|limits| limits.max_acceleration.is_some());
@@ -42,16 +48,14 @@ impl<'a> Fleet<'a> {
                 wall_radius: team.wall_radius(index),
                 radius,
                 speed: limits.max_speed,
-                acceleration: limits.max_acceleration,
-                padding: if any_accelerates {
-                    (gap / 4.0).clamp(MIN_PADDING * radius, MAX_PADDING * radius)
-                } else {
-                    0.0
-                },
+                acceleration: limits
+                    .max_acceleration
+                    .map(|limit| limit.min(limits.max_speed.powi(2) / (2.0 * SHORTEST_RAMP * across))),
+                padding: if any_accelerates { PADDING * radius } else { 0.0 },
+                leeway: (gap / 4.0).clamp(0.0, PADDING * radius),
             }
         };
         let robots: Vec<Robot> = limits.iter().enumerate().map(robot).collect();
-        let across = team.workspace().bounds().size().length();
         let displacement_cost = DISPLACEMENT_COST * robots.iter().map(|robot| robot.time_for(across)).sum::<f64>();
         let threads = task.settings.thread_count();
         Self {
@@ -61,6 +65,7 @@ impl<'a> Fleet<'a> {
             alarm: task.monitor.alarm(),
             threads,
             displacement_cost,
+            first_ways: OnceLock::new(),
             seed: task.settings.seed,
         }
     }
@@ -86,8 +91,7 @@ impl<'a> Fleet<'a> {
 
     /// What `route` adds to the sum that is minimised.
     pub(super) fn cost_of(&self, robot: usize, route: &Route) -> f64 {
-        let is_displaced = self.robots[robot].is_idle() && !route.0.is_empty();
-        route.arrival() + if is_displaced { self.displacement_cost } else { 0.0 }
+        route.arrival() + if self.robots[robot].is_displaced_by(route) { self.displacement_cost } else { 0.0 }
     }
 
     /// Of two plans, the better has the lesser of these.

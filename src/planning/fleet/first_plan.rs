@@ -5,10 +5,10 @@ use super::levels::Levels;
 use super::pebbles::{self, Pace};
 use super::prioritized::{self, Strategy};
 use super::restarts;
-use super::route::Route;
+use super::route::{Robot, Route};
 use super::task::FleetTask;
 use crate::Error;
-use crate::motion::in_step;
+use crate::motion::{Limits, in_step};
 use crate::parameters::Values;
 use crate::planning::solve::search;
 use crate::planning::{Answer, Monitor, Objective, Outcome, Planner, Settings, Stop, Task};
@@ -25,7 +25,7 @@ const MAX_ROUNDS: [u32; 2] = [8, 16];
 /// A proof that leaves room for a tighter path is accepted only after this many rounds.
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
 
-/// Routes, and whether prioritized planning has made them.
+/// Routes, and whether prioritized planning has had all its attempts already.
 pub(super) struct FirstPlan {
     pub(super) routes: Vec<Route>,
     pub(super) is_prioritized: bool,
@@ -72,7 +72,7 @@ pub(super) fn find(
             continue;
         }
         let mut found = monitor.holding(levels.bytes(), || {
-            monitor.within(if is_hopeless { u64::MAX } else { effort }, || search_jointly(task, joint))
+            monitor.within(if is_hopeless { u64::MAX } else { effort }, || search_jointly(task, fleet, joint))
         })?;
         let is_loose_proof =
             |outcome: &Outcome| matches!(outcome.answer, Answer::Infeasible { .. }) && !outcome.is_absolute;
@@ -81,7 +81,7 @@ pub(super) fn find(
                 continue;
             }
             // With all the effort that it wants, the planner goes on to a smaller δ.
-            found = search_jointly(task, joint)?
+            found = search_jointly(task, fleet, joint)?
                 .or_else(|outcome| if matches!(outcome.answer, Answer::NotFound(_)) { found } else { Err(outcome) });
         }
         match found {
@@ -124,7 +124,8 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
     if fleet.len() <= SMALL_FLEET
         && let Some(routes) = by_priorities()?
     {
-        return Ok(Some(plan(true)(routes)));
+        // One order of a few robots says little about the others.
+        return Ok(Some(plan(false)(routes)));
     }
     for number in [2 * round, 2 * round + 1] {
         if let Some(routes) = by_pebbles(number)? {
@@ -135,7 +136,11 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
 }
 
 /// The routes of robots that keep in step along the path that `planner` finds for them as one body, or else its outcome.
-pub(super) fn search_jointly(task: &FleetTask, planner: &dyn Planner) -> Result<Result<Vec<Route>, Outcome>, Error> {
+pub(super) fn search_jointly(
+    task: &FleetTask,
+    fleet: &Fleet,
+    planner: &dyn Planner,
+) -> Result<Result<Vec<Route>, Outcome>, Error> {
     let mut settings = task.settings.clone();
     if planner.name() == "auto" {
         // Any path will do, so none of the time goes into certifying its length.
@@ -144,8 +149,10 @@ pub(super) fn search_jointly(task: &FleetTask, planner: &dyn Planner) -> Result<
     let mut joint = Task { settings: &settings, ..task.joint };
     let mut outcome = search(planner, &mut joint)?;
     outcome.delta = outcome.delta.or(Some(joint.delta));
+    let limits = |robot: &Robot| Limits { max_speed: robot.speed, max_acceleration: robot.acceleration };
+    let limits: Vec<Limits> = fleet.robots.iter().map(limits).collect();
     Ok(match &outcome.answer {
-        Answer::Path { waypoints, .. } => Ok(in_step(waypoints, task.limits).iter().map(Route::of).collect()),
+        Answer::Path { waypoints, .. } => Ok(in_step(waypoints, &limits).iter().map(Route::of).collect()),
         _ => Err(outcome),
     })
 }

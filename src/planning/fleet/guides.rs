@@ -1,13 +1,17 @@
 //! Each robot's roadmap and its distances to its goal there, made when they are first needed.
+//!
+//! A lattice may miss a door that is barely wide enough. Once there is a first plan, its ways bridge such gaps.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+
+use glam::DVec2;
 
 use super::congestion::{self, EdgeCosts};
 use super::discs::Fleet;
 use super::lattice::SquareLattice;
 use super::reservations::Layout;
-use super::roadmap::{DistanceTable, Roadmap};
+use super::roadmap::{DistanceTable, Roadmap, SAME_PLACE};
 use crate::planning::threads::in_parallel;
 use crate::planning::{Monitor, Stop};
 
@@ -28,6 +32,8 @@ const MAX_OWN_POINTS: f64 = 1e6;
 const RADIUS_CLASS: f64 = 1.05;
 /// and the factor grows until there are at most this many roadmaps.
 const MAX_CLASSES: usize = 6;
+/// Up to this many robots may have solved a puzzle with tight dodges, so their finer roadmaps keep all of their first ways.
+const MAX_BRIDGED_ROBOTS: usize = 16;
 /// A cell of the reservation table is at least this many times the widest robot's radius, so that a leg is listed in few cells.
 const MIN_CELL_SIDE: f64 = 1.5;
 
@@ -57,13 +63,18 @@ struct Class {
     /// In ascending order.
     members: Vec<usize>,
     roadmap: OnceLock<Arc<Roadmap>>,
+    /// The same, with the first plan's ways of the members whose way that misses.
+    bridged: OnceLock<Arc<Roadmap>>,
 }
 
 pub(super) struct Guides<'a> {
     fleet: &'a Fleet<'a>,
     /// Widest first.
     classes: Vec<Class>,
-    guides: Vec<OnceLock<Option<Guide>>>,
+    /// Whether every robot's first way is a bridge, and not only those that the lattice has no other way for.
+    bridges_all: bool,
+    /// Each robot's guide on its class's roadmap, on the bridged one, and on one of its own.
+    guides: Vec<[OnceLock<Option<Guide>>; 3]>,
     bytes: AtomicUsize,
 }
 
@@ -87,7 +98,7 @@ impl<'a> Guides<'a> {
             let plain = SquareLattice { origin: centre, pitch: PITCH * radius, is_fitted: false };
             let lattice = fitted.map_or(plain, |fitted| fitted.divided(PITCH * radius)).thinned(size, max_points);
             let lattice = SquareLattice { pitch: lattice.pitch / f64::from(1 << level), ..lattice };
-            Class { radius, lattice, members: Vec::new(), roadmap: OnceLock::new() }
+            Class { radius, lattice, members: Vec::new(), roadmap: OnceLock::new(), bridged: OnceLock::new() }
         };
         let mut classes: Vec<Class> = radii.iter().map(class).collect();
         for (index, robot) in fleet.robots.iter().enumerate() {
@@ -96,7 +107,8 @@ impl<'a> Guides<'a> {
         Self {
             fleet,
             classes,
-            guides: fleet.robots.iter().map(|_| OnceLock::new()).collect(),
+            bridges_all: level > 0 && fleet.len() <= MAX_BRIDGED_ROBOTS,
+            guides: fleet.robots.iter().map(|_| Default::default()).collect(),
             bytes: AtomicUsize::new(0),
         }
     }
@@ -128,9 +140,7 @@ impl<'a> Guides<'a> {
 
     fn roadmap_of<'b>(&self, class: &'b Class) -> &'b Arc<Roadmap> {
         class.roadmap.get_or_init(|| {
-            let robots = class.members.iter().map(|&member| &self.fleet.robots[member]);
-            let ends: Vec<_> = robots.flat_map(|robot| [robot.start, robot.goal]).collect();
-            let roadmap = Roadmap::new(self.fleet.workspace, class.radius, class.lattice, &ends);
+            let roadmap = Roadmap::new(self.fleet.workspace, class.radius, class.lattice, &self.ends_of(class));
             self.bytes.fetch_add(roadmap.bytes(), Ordering::Relaxed);
             Arc::new(roadmap)
         })
@@ -165,34 +175,98 @@ impl<'a> Guides<'a> {
 
     /// The guide of the robot with this `index`, unless no roadmap has a way for it.
     pub(super) fn of(&self, index: usize) -> Option<&Guide> {
-        let make = || {
-            let (Fleet { workspace, alarm, .. }, robot) = (self.fleet, &self.fleet.robots[index]);
-            let (class, rank) =
-                self.classes.iter().find_map(|class| Some((class, class.members.binary_search(&index).ok()?)))?;
-            let guide_on = |roadmap: Arc<Roadmap>, rank: usize| {
-                let ends = [0, 1].map(|end| roadmap.ends[2 * rank + end]);
-                let distances = roadmap.distances(ends[1], |edge, _| edge.length);
-                let bytes = 2 * roadmap.len() + if Arc::strong_count(&roadmap) == 1 { roadmap.bytes() } else { 0 };
-                distances.reaches(ends[0]).then(|| {
-                    self.bytes.fetch_add(bytes, Ordering::Relaxed);
-                    Guide { roadmap, ends, distances, costs: None }
-                })
-            };
-            let halved = |lattice: &SquareLattice| {
-                Some(SquareLattice { pitch: lattice.pitch / 2.0, is_fitted: false, ..*lattice })
-            };
-            let finer =
-                std::iter::successors(Some(class.lattice), halved).skip(usize::from(class.radius == robot.wall_radius));
-            let is_usable = |lattice: &SquareLattice| {
-                lattice.pitch >= FINEST_PITCH * robot.wall_radius
-                    && lattice.points_in(workspace.bounds().size()) <= MAX_OWN_POINTS
-                    && !alarm.is_ringing()
-            };
-            let own = |lattice| {
-                guide_on(Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal])), 0)
-            };
-            guide_on(self.roadmap_of(class).clone(), rank).or_else(|| finer.take_while(is_usable).find_map(own))
+        let [_, bridged, own] = &self.guides[index];
+        let by_bridges = || {
+            let (ways, (class, rank)) = (self.fleet.first_ways.get()?, self.class_of(index));
+            bridged
+                .get_or_init(|| self.guide_on(class.bridged.get_or_init(|| self.bridged(class, ways)).clone(), rank))
+                .as_ref()
         };
-        self.guides[index].get_or_init(make).as_ref()
+        self.bridges_all
+            .then(by_bridges)
+            .flatten()
+            .or_else(|| self.on_shared_roadmap(index))
+            .or_else(by_bridges)
+            .or_else(|| own.get_or_init(|| self.on_own_roadmap(index)).as_ref())
+    }
+
+    /// A robot's class, and its rank among the members.
+    fn class_of(&self, index: usize) -> (&Class, usize) {
+        let found = self.classes.iter().find_map(|class| Some((class, class.members.binary_search(&index).ok()?)));
+        found.expect("each robot has a class")
+    }
+
+    /// A guide between the pair of ends with this `rank`, if the roadmap joins them.
+    fn guide_on(&self, roadmap: Arc<Roadmap>, rank: usize) -> Option<Guide> {
+        let ends = [0, 1].map(|end| roadmap.ends[2 * rank + end]);
+        let distances = roadmap.distances(ends[1], |edge, _| edge.length);
+        let bytes = 2 * roadmap.len() + if Arc::strong_count(&roadmap) == 1 { roadmap.bytes() } else { 0 };
+        distances.reaches(ends[0]).then(|| {
+            self.bytes.fetch_add(bytes, Ordering::Relaxed);
+            Guide { roadmap, ends, distances, costs: None }
+        })
+    }
+
+    fn on_shared_roadmap(&self, index: usize) -> Option<&Guide> {
+        let make = || {
+            let (class, rank) = self.class_of(index);
+            self.guide_on(self.roadmap_of(class).clone(), rank)
+        };
+        self.guides[index][0].get_or_init(make).as_ref()
+    }
+
+    fn on_own_roadmap(&self, index: usize) -> Option<Guide> {
+        let (Fleet { workspace, alarm, .. }, robot, class) =
+            (self.fleet, &self.fleet.robots[index], self.class_of(index).0);
+        let halved =
+            |lattice: &SquareLattice| Some(SquareLattice { pitch: lattice.pitch / 2.0, is_fitted: false, ..*lattice });
+        let finer =
+            std::iter::successors(Some(class.lattice), halved).skip(usize::from(class.radius == robot.wall_radius));
+        let is_usable = |lattice: &SquareLattice| {
+            lattice.pitch >= FINEST_PITCH * robot.wall_radius
+                && lattice.points_in(workspace.bounds().size()) <= MAX_OWN_POINTS
+                && !alarm.is_ringing()
+        };
+        let roadmap =
+            |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
+        finer.take_while(is_usable).find_map(|lattice| self.guide_on(roadmap(lattice), 0))
+    }
+
+    /// The roadmap of `class`, with those of the `ways` that it lacks, cut into edges of about its pitch.
+    fn bridged(&self, class: &Class, ways: &[Vec<DVec2>]) -> Arc<Roadmap> {
+        let (workspace, mut ends, mut bridges) = (self.fleet.workspace, self.ends_of(class), Vec::new());
+        for (rank, &member) in class.members.iter().enumerate() {
+            if self.fleet.alarm.is_ringing() || !self.bridges_all && self.on_shared_roadmap(member).is_some() {
+                continue;
+            }
+            let mut last = 2 * rank;
+            for &corner in &ways[member] {
+                let (from, pitch) = (ends[last], class.lattice.pitch);
+                if from.distance(corner) <= 2.0 * SAME_PLACE * pitch {
+                    continue;
+                } else if !workspace.is_sweep_free(from, corner, class.radius) {
+                    break;
+                }
+                let parts = (from.distance(corner) / pitch).ceil();
+                for part in (1..=parts as u32).map(f64::from) {
+                    let place = if part == parts { corner } else { from.lerp(corner, part / parts) };
+                    let next = if place == ends[2 * rank + 1] { 2 * rank + 1 } else { ends.len() };
+                    ends.extend((next == ends.len()).then_some(place));
+                    bridges.push([std::mem::replace(&mut last, next), next]);
+                }
+            }
+        }
+        let roadmap = Roadmap::with_bridges(workspace, class.radius, class.lattice, &ends, &bridges);
+        self.bytes.fetch_add(roadmap.bytes(), Ordering::Relaxed);
+        Arc::new(roadmap)
+    }
+
+    /// Each member's start and goal in turn.
+    fn ends_of(&self, class: &Class) -> Vec<DVec2> {
+        class
+            .members
+            .iter()
+            .flat_map(|&member| [self.fleet.robots[member].start, self.fleet.robots[member].goal])
+            .collect()
     }
 }

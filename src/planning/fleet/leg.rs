@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::geometry::distance::origin_to_segment_sq;
+use crate::geometry::distance::{origin_to_segment_sq, segment_to_segment_sq};
 
 /// A time that no plan reaches. It is finite, so that a velocity of zero times it is zero.
 pub(super) const FOREVER: f64 = 1e30;
@@ -10,24 +10,29 @@ pub(super) const FOREVER: f64 = 1e30;
 const PASSING_GAP: f64 = 1e-3;
 
 /// A disc that leaves `from` at the time `begin`, and keeps its velocity until `end`.
+///
+/// It is packed so that it fits a cache line together with its robot's number.
 #[derive(Clone, Copy, Debug)]
+#[repr(Rust, packed(4))]
 pub(super) struct Leg {
     pub(super) begin: f64,
     pub(super) end: f64,
     pub(super) from: DVec2,
     pub(super) velocity: DVec2,
     pub(super) radius: f64,
+    /// The part of that which allows only for the robot's being ahead of the disc or behind it, on the same segment.
+    pub(super) lag: f32,
 }
 
 impl Leg {
     pub(super) fn standing(at: DVec2, [begin, end]: [f64; 2], radius: f64) -> Self {
-        Self { begin, end, from: at, velocity: DVec2::ZERO, radius }
+        Self { begin, end, from: at, velocity: DVec2::ZERO, radius, lag: 0.0 }
     }
 
     #[inline]
     pub(super) fn moving([from, to]: [DVec2; 2], [begin, end]: [f64; 2], radius: f64) -> Self {
         let velocity = if end > begin { (to - from) / (end - begin) } else { DVec2::ZERO };
-        Self { begin, end, from, velocity, radius }
+        Self { begin, end, from, velocity, radius, lag: 0.0 }
     }
 
     #[inline(always)]
@@ -40,15 +45,27 @@ impl Leg {
     pub(super) fn meets(&self, delay: f64, other: &Self) -> bool {
         let (begin, end) = (later(self.begin + delay, other.begin), earlier(self.end + delay, other.end));
         let (offset, closing) = (self.at(begin - delay) - other.at(begin), self.velocity - other.velocity);
-        begin <= end && origin_to_segment_sq(offset, closing * (end - begin)) < (self.radius + other.radius).powi(2)
+        begin <= end
+            && origin_to_segment_sq(offset, closing * (end - begin)) < (self.radius + other.radius).powi(2)
+            && !self.keeps_off(other)
     }
 
-    /// Whether the boxes round the two legs overlap. If not, no delay brings them together.
+    /// Whether only their lags bring the two legs together. That lets a robot gather speed away from one that it touches.
+    #[inline(always)]
+    fn keeps_off(&self, other: &Self) -> bool {
+        let lags = f64::from(self.lag) + f64::from(other.lag);
+        lags > 0.0
+            && segment_to_segment_sq(self.from, self.at(self.end), other.from, other.at(other.end))
+                >= (self.radius + other.radius - lags).powi(2)
+    }
+
+    /// A quick test, which is true if some delay brings the two legs together.
     #[inline(always)]
     pub(super) fn comes_near(&self, other: &Self) -> bool {
         let [own, theirs] = [self, other].map(|leg| leg.velocity * ((leg.end - leg.begin) / 2.0));
         let apart = (self.from + own - other.from - theirs).abs() - own.abs() - theirs.abs();
         apart.max(DVec2::ZERO).length_squared() < ((self.radius + other.radius) * (1.0 + PASSING_GAP)).powi(2)
+            && !self.keeps_off(other)
     }
 
     /// The delay beyond which it passes clear behind `other`, or minus infinity if no delay brings them together.
@@ -81,7 +98,7 @@ impl Leg {
     #[inline]
     pub(super) fn passes(&self, point: DVec2, radius: f64) -> Option<[f64; 2]> {
         let times = within(self.from - point, self.velocity, self.end - self.begin, self.radius + radius)?;
-        Some(times.map(|time| self.begin + time))
+        (!self.keeps_off(&Self::standing(point, [0.0; 2], radius))).then(|| times.map(|time| self.begin + time))
     }
 }
 

@@ -113,7 +113,7 @@ impl<'a> Attempt<'a> {
 
     fn search(&self, robot: usize, strategy: Strategy, worker: &mut Worker, max_effort: u64) -> Result<Route, Failure> {
         let toll = |parked: &Reservation, time: f64| {
-            self.tolls[parked.robot] + LATENESS_TOLL * (time - parked.leg.begin).max(0.0)
+            self.tolls[parked.robot()] + LATENESS_TOLL * (time - parked.leg.begin).max(0.0)
         };
         let lane = strategy.lanes.get(robot).and_then(Option::as_ref);
         // A robot with an acceleration limit needs its shortcuts, since each turn costs it time.

@@ -17,7 +17,14 @@ const CELL_TOLERANCE: f64 = 1e-5;
 #[repr(align(64))]
 pub(super) struct Reservation {
     pub(super) leg: Leg,
-    pub(super) robot: usize,
+    robot: u32,
+}
+
+impl Reservation {
+    #[inline(always)]
+    pub(super) fn robot(&self) -> usize {
+        self.robot as usize
+    }
 }
 
 /// A reservation in a cell's list, with the times between which it matters there.
@@ -158,8 +165,8 @@ impl ReservationTable {
         let (before, vacant) = (self.entries, self.vacant.pop());
         let reservation = vacant.unwrap_or(self.reservations.len() as u32);
         match vacant {
-            Some(index) => self.reservations[index as usize] = Reservation { leg, robot },
-            None => self.reservations.push(Reservation { leg, robot }),
+            Some(index) => self.reservations[index as usize] = Reservation { leg, robot: robot as u32 },
+            None => self.reservations.push(Reservation { leg, robot: robot as u32 }),
         }
         self.of_robot[robot].push(reservation);
         self.layout.visit_cells(&leg, |cell, [begin, end]| {
@@ -244,7 +251,7 @@ impl ReservationTable {
     pub(super) fn collisions(&self, robot: usize, legs: impl IntoIterator<Item = Leg>) -> Vec<usize> {
         let mut met = Vec::new();
         self.visit_collisions(legs, |other| {
-            met.extend((other.robot != robot && !met.contains(&other.robot)).then_some(other.robot))
+            met.extend((other.robot() != robot && !met.contains(&other.robot())).then_some(other.robot()))
         });
         met
     }

@@ -93,7 +93,8 @@ impl Restarts<'_> {
                 false => (attempt % 3, attempt / 3),
             },
         );
-        let (has_lanes, is_longest_first) = (strategy > 0, strategy == 2 || fleet.objective == Objective::Makespan);
+        let (has_lanes, is_longest_first) =
+            (strategy > 0, strategy == 2 || strategy == 0 && fleet.objective == Objective::Makespan);
         if has_lanes && self.lanes.is_none() {
             self.lanes = Some(solo.guides.with_lanes(monitor)?);
         }

@@ -41,6 +41,17 @@ pub(super) struct Roadmap {
 
 impl Roadmap {
     pub(super) fn new(workspace: &Workspace, radius: f64, lattice: SquareLattice, ends: &[DVec2]) -> Self {
+        Self::with_bridges(workspace, radius, lattice, ends, &[])
+    }
+
+    /// The same, with an edge for each of the `bridges`, which are pairs of indices into `ends` between which the disc can move.
+    pub(super) fn with_bridges(
+        workspace: &Workspace,
+        radius: f64,
+        lattice: SquareLattice,
+        ends: &[DVec2],
+        bridges: &[[usize; 2]],
+    ) -> Self {
         let mut grid = GridRoadmap::through(workspace, radius, lattice.pitch, lattice.origin, lattice.is_fitted);
         ends.iter().for_each(|&end| grid.pin(end, SAME_PLACE * lattice.pitch));
         ends.iter().for_each(|&end| grid.add_escape_nodes(end));
@@ -67,6 +78,8 @@ impl Roadmap {
                 own
             }));
         }
+        let bridges = bridges.iter().map(|bridge| bridge.map(|end| end_vertices[end]));
+        linking.extend(bridges.flat_map(|[one, other]| [(one, other), (other, one)]));
         linking.sort_unstable();
         let (mut first_edges, mut edges, mut linking) =
             (vec![0], Vec::with_capacity(8 * nodes.len() + linking.len()), linking.into_iter().peekable());

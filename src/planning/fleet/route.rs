@@ -20,6 +20,8 @@ pub(super) struct Robot {
     pub(super) acceleration: Option<f64>,
     /// While it accelerates, it is taken to follow steady legs that stray up to this far from its true motion, and to be that much wider.
     pub(super) padding: f64,
+    /// As much of that as there is room for at its start and its goal.
+    pub(super) leeway: f64,
 }
 
 impl Robot {
@@ -29,9 +31,9 @@ impl Robot {
         if self.acceleration.is_some() { rest_to_rest(way, self.speed, self.acceleration) } else { way / self.speed }
     }
 
-    /// The radius of the legs that it is planned with.
-    pub(super) fn leg_radius(&self) -> f64 {
-        self.radius + self.acceleration.map_or(0.0, |_| self.padding)
+    /// Whether `route` moves it although it starts at its goal.
+    pub(super) fn is_displaced_by(&self, route: &Route) -> bool {
+        self.is_idle() && !route.0.is_empty()
     }
 
     /// Whether it starts at its goal.
@@ -65,6 +67,7 @@ impl Segment {
         // A parabola strays from its chord by an eighth of its acceleration times its duration squared.
         let stray = (last - first).length() * duration / 8.0;
         let count = if stray > 0.0 { (stray / robot.padding).sqrt().ceil() } else { 1.0 };
+        let is_straight = first.perp_dot(last).abs() <= 4.0 * f64::EPSILON * first.dot(last);
         let time = move |step: f64| if step == count { times[1] } else { times[0] + duration * step / count };
         let place = move |step: f64| match step / count {
             1.0 => ends[1],
@@ -72,7 +75,10 @@ impl Segment {
         };
         (0..count as u32).map(f64::from).map(move |step| {
             let steps = [step, step + 1.0];
-            Leg::moving(steps.map(place), steps.map(time), radius + stray / (count * count))
+            let padding = stray / (count * count);
+            // Rounded up in its single precision, so that it can be added to the radius and taken off again.
+            let lag = if is_straight && stray > 0.0 { (padding as f32).next_up() } else { 0.0 };
+            Leg { lag, ..Leg::moving(steps.map(place), steps.map(time), radius + padding.max(lag.into())) }
         })
     }
 }
@@ -96,6 +102,22 @@ impl Route {
             Some(last) => (last.times[1], last.ends[1]) = (segment.times[1], segment.ends[1]),
             None => self.0.push(segment),
         }
+    }
+
+    /// The ends of its segments, from the robot's `start` on, with none but the last where it goes straight on.
+    pub(super) fn corners(&self, start: DVec2) -> Vec<DVec2> {
+        let mut corners = vec![start];
+        for next in self.0.iter().map(|segment| segment.ends[1]) {
+            match corners[..] {
+                [.., before, ref mut last]
+                    if (*last - before).normalize().abs_diff_eq((next - *last).normalize(), 1e-12) =>
+                {
+                    *last = next
+                }
+                _ => corners.push(next),
+            }
+        }
+        corners
     }
 
     /// Where the robot is at all times: its moves, its waits, and its stay at the end.

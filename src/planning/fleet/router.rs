@@ -144,7 +144,7 @@ impl<'a> Router<'a> {
         };
         // A short trip never reaches the top speed.
         let speed = robot.speed.min((acceleration * guide.distances.at(guide.ends[0]).max(guide.roadmap.pitch)).sqrt());
-        let model = Model { speed, radius: robot.leg_radius(), stopping_time: speed / acceleration };
+        let model = Model { speed, radius: robot.radius + robot.leeway, stopping_time: speed / acceleration };
         match self.search_roadmap(guide, model) {
             Ok((graph, visits)) => {
                 let (path, expected) = (waypoints(&graph, &visits), visits[visits.len() - 1].arrival);

@@ -27,7 +27,7 @@ impl Traffic<'_> {
     #[inline(always)]
     fn visit(&self, cell: u32, [since, mut until]: [f64; 2], mut visit: impl FnMut(&Leg) -> f64) {
         self.shared.visit(cell, [since, until], |other| {
-            until = if self.is_lifted[other.robot] { until } else { visit(&other.leg) };
+            until = if self.is_lifted[other.robot()] { until } else { visit(&other.leg) };
             until
         });
         if !self.own.is_empty() {
@@ -37,7 +37,7 @@ impl Traffic<'_> {
 
     #[inline(always)]
     fn visit_parked(&self, cell: u32, mut visit: impl FnMut(&Reservation)) {
-        self.shared.parked(cell).filter(|other| !self.is_lifted[other.robot]).for_each(&mut visit);
+        self.shared.parked(cell).filter(|other| !self.is_lifted[other.robot()]).for_each(&mut visit);
         if !self.own.is_empty() {
             self.own.parked(cell).for_each(visit);
         }

@@ -152,7 +152,7 @@ impl<'a> Solo<'a> {
     ) -> Result<Route, Failure> {
         let (alone, mut is_free) = (&self.routes[request.robot], true);
         for leg in alone.legs(&self.fleet.robots[request.robot]) {
-            shared.visit_collisions([leg], |other| is_free &= worker.is_lifted[other.robot]);
+            shared.visit_collisions([leg], |other| is_free &= worker.is_lifted[other.robot()]);
             worker.own.visit_collisions([leg], |_| is_free = false);
             worker.sipp.effort += 100;
             if !is_free {

@@ -17,55 +17,56 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     let (times, max_speed, max_acceleration) = (trajectory.times(), model.speed_limit, model.max_acceleration());
     let [place, velocity] = [RobotTrajectory::state, RobotTrajectory::velocity]
         .map(|of| move |knot| DVec2::from_slice(of(trajectory, knot)));
-    let at_once = |change: DVec2, time: f64| {
-        let is_sudden = max_acceleration.is_some() && change.length() > LIMIT_TOLERANCE * max_speed;
-        is_sudden.then(|| format!("changes its velocity at once at {time:.2} s, despite its `max_acceleration`"))
+    let top_speed = (0..times.len()).map(|knot| velocity(knot).length()).fold(0.0, f64::max).min(max_speed);
+    let (allowed, sudden) = (max_speed * (1.0 + LIMIT_TOLERANCE), LIMIT_TOLERANCE * top_speed);
+    let at_once = |time: f64| format!("changes its velocity at once at {time:.2} s, despite its `max_acceleration`");
+    let too_fast = |speed: f64, time: f64| {
+        format!("reaches a speed of {} after {time:.2} s, over its `max_speed` of {}", short(speed), short(max_speed))
     };
-    // Knots at one time are measured from the first of them, so that many small jumps cannot add up.
-    let mut first_at_time = 0;
+    // How far the robot's place and its velocity have got ahead of their limits. Rounding is allowed for in these sums only once,
+    // so that many short pieces cannot add it up.
+    let mut ahead = [0.0f64; 2];
     let of_piece = |knot: usize| {
-        let (time, duration) = (times[knot], times[knot + 1] - times[knot]);
+        let (time, duration, blur) = (times[knot], times[knot + 1] - times[knot], 4.0 * f64::EPSILON * times[knot + 1]);
+        let (way, [first, last]) = (place(knot + 1) - place(knot), [velocity(knot), velocity(knot + 1)]);
         if model.is_fixed() && trajectory.moves_after(knot) {
             return Some(format!("is fixed, and moves at {time:.2} s"));
-        } else if duration == 0.0 {
-            let jump = place(knot + 1).distance(place(first_at_time));
-            let fault = (jump > rounding).then(|| format!("jumps by {} at {time:.2} s", short(jump)));
-            return fault.or_else(|| at_once(velocity(knot + 1) - velocity(first_at_time), time));
         }
-        first_at_time = knot + 1;
+        let (doubt, mean) = (rounding + blur * top_speed, way / duration);
+        ahead[0] = (ahead[0] + way.length() - allowed * duration).max(0.0);
+        if ahead[0] > 2.0 * doubt {
+            let is_jump = duration * allowed <= rounding;
+            return Some(if is_jump {
+                format!("jumps by {} at {time:.2} s", short(ahead[0]))
+            } else {
+                too_fast(mean.length(), time)
+            });
+        }
         // The mean velocity of a very short piece is mostly the rounding of its ends and its times.
-        let (mean, doubt) = (
-            (place(knot + 1) - place(knot)) / duration,
-            (rounding + 4.0 * f64::EPSILON * times[knot + 1] * max_speed) / duration,
-        );
-        let [first, last] = [velocity(knot), velocity(knot + 1)];
-        let allowed = max_speed * (1.0 + LIMIT_TOLERANCE);
-        let at_ends = Some(first.length().max(last.length())).filter(|&speed| speed > allowed);
-        if let Some(speed) =
-            at_ends.or_else(|| speed_over([first, 3.0 * mean - first - last, last], allowed + 3.0 * doubt, HALVINGS))
-        {
-            return Some(format!(
-                "reaches a speed of {} after {time:.2} s, over its `max_speed` of {}",
-                short(speed),
-                short(max_speed)
-            ));
+        let (doubt, is_measurable) = (doubt / duration, duration * allowed > rounding);
+        let at_ends = Some(first.length().max(last.length())).filter(|&speed| speed > allowed && duration > 0.0);
+        let within = || speed_over([first, 3.0 * mean - first - last, last], allowed + 3.0 * doubt, HALVINGS);
+        if let Some(speed) = at_ends.or_else(|| is_measurable.then(within)?) {
+            return Some(too_fast(speed, time));
         }
+        let limit = max_acceleration?;
+        ahead[1] = (ahead[1] + last.distance(first) - limit * (1.0 + LIMIT_TOLERANCE) * duration).max(0.0);
         // The acceleration is linear in time, so it is greatest at an end.
-        let (limit, change) = (max_acceleration?, last.distance(first));
-        let at_ends = [3.0 * mean - 2.0 * first - last, first + 2.0 * last - 3.0 * mean]
-            .map(|pull| 2.0 * pull.length() - 6.0 * doubt);
-        let on_average = change - 16.0 * f64::EPSILON * (max_speed + limit * times[knot + 1]);
-        let needed = at_ends[0].max(at_ends[1]).max(on_average) / duration;
-        (needed > limit * (1.0 + LIMIT_TOLERANCE)).then(|| {
-            format!(
-                "needs an acceleration of {} after {time:.2} s, over its `max_acceleration` of {}",
-                short(needed),
-                short(limit)
-            )
+        let pulls = [3.0 * mean - 2.0 * first - last, first + 2.0 * last - 3.0 * mean];
+        let needed = (2.0 * pulls[0].length().max(pulls[1].length()) - 6.0 * doubt) / duration;
+        let is_sudden = ahead[1] > sudden + 4.0 * blur * limit;
+        if is_sudden && !is_measurable {
+            return Some(at_once(time));
+        }
+        (is_sudden || is_measurable && needed > limit * (1.0 + LIMIT_TOLERANCE)).then(|| {
+            let (needed, limit) = (short(needed.max(last.distance(first) / duration)), short(limit));
+            format!("needs an acceleration of {needed} after {time:.2} s, over its `max_acceleration` of {limit}")
         })
     };
     let last = times.len() - 1;
-    at_once(velocity(0), 0.0).or_else(|| (0..last).find_map(of_piece)).or_else(|| at_once(velocity(last), times[last]))
+    let from_rest =
+        |knot: usize| (max_acceleration.is_some() && velocity(knot).length() > sudden).then(|| at_once(times[knot]));
+    from_rest(0).or_else(|| (0..last).find_map(of_piece)).or_else(|| from_rest(last))
 }
 
 /// The greatest speed, if it is over `limit`, of a velocity that is a quadratic Bézier curve with these control points.

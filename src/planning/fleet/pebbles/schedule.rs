@@ -55,8 +55,8 @@ pub(super) fn schedule(
         table.layout.probe(&leg, 0, &mut probes);
         for probe in probes.drain(..) {
             table.visit(probe.cell, [departure - longest_lag, FOREVER], |other| {
-                if other.robot != index && other.leg.end > departure {
-                    let behind = leg.delay_to_follow(&other.leg) + lag(index, &leg) + lag(other.robot, &other.leg);
+                if other.robot() != index && other.leg.end > departure {
+                    let behind = leg.delay_to_follow(&other.leg) + lag(index, &leg) + lag(other.robot(), &other.leg);
                     departure = later(departure, behind.min(other.leg.end));
                 }
                 FOREVER
