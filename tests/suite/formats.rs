@@ -19,9 +19,10 @@ fn tokens(text: &str) -> Vec<&str> {
 
 #[test]
 fn each_world_opens_whole_and_its_plan_is_confirmed_with_every_field_still_written() {
-    let files = samples().join("worlds").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let files = ["worlds", "fleets/worlds"].map(|folder| samples().join(folder).read_dir().unwrap());
+    let files = files.into_iter().flatten().map(|entry| entry.unwrap().path());
     let worlds: Vec<PathBuf> = files.filter(|path| path.extension().unwrap() == "ron").collect();
-    assert_eq!(worlds.len(), 10);
+    assert_eq!(worlds.len(), 11);
     for path in worlds {
         let (world, text) = (Scenario::open(&path).unwrap(), fs::read_to_string(&path).unwrap());
         let written = world.to_ron();
@@ -32,7 +33,7 @@ fn each_world_opens_whole_and_its_plan_is_confirmed_with_every_field_still_writt
         );
 
         let name = path.file_stem().unwrap().to_str().unwrap();
-        let (code, out, err) = run(&samples().join("worlds"), &format!("check {name}.ron {name}.json --json"));
+        let (code, out, err) = run(path.parent().unwrap(), &format!("check {name}.ron {name}.json --json"));
         assert_eq!(code, 0, "{name}: {out}{err}");
         let [saved, checked, now] =
             [fs::read_to_string(path.with_extension("json")).unwrap(), out, clearway::plan(&world).unwrap().to_json()]
@@ -49,12 +50,15 @@ fn each_world_opens_whole_and_its_plan_is_confirmed_with_every_field_still_writt
 
 #[test]
 fn a_suite_finds_its_results_and_they_make_the_same_table() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::copy(samples().join("results.jsonl"), folder.path().join("results.jsonl")).unwrap();
-    let output = command(folder.path(), "bench --out .").arg(samples().join("suite.ron")).output().unwrap();
-    assert!(String::from_utf8_lossy(&output.stdout).contains("all with results"), "{output:?}");
-    let [old, new] = [&samples(), folder.path()].map(|folder| fs::read_to_string(folder.join("results.csv")).unwrap());
-    assert_eq!(old.lines().collect::<Vec<_>>(), new.lines().collect::<Vec<_>>());
+    for samples in [samples(), samples().join("fleets")] {
+        let folder = tempfile::tempdir().unwrap();
+        fs::copy(samples.join("results.jsonl"), folder.path().join("results.jsonl")).unwrap();
+        let output = command(folder.path(), "bench --out .").arg(samples.join("suite.ron")).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("all with results"), "{output:?}");
+        let [old, new] =
+            [&samples, folder.path()].map(|folder| fs::read_to_string(folder.join("results.csv")).unwrap());
+        assert_eq!(old.lines().collect::<Vec<_>>(), new.lines().collect::<Vec<_>>());
+    }
 }
 
 #[test]

@@ -21,8 +21,10 @@ const BOUNDS_SHARE: f64 = 0.5;
 const IMPROVING_EFFORT: f64 = 50_000.0;
 /// up to this much, which is a few seconds.
 const MAX_IMPROVING_EFFORT: f64 = 5e8;
-/// While such a spell gains this share of the sum, or leaves a robot moved that starts at its goal, another follows,
+/// Another such spell follows while the last has gained this share of the cost,
 const WORTHWHILE_GAIN: f64 = 0.01;
+/// or the plan costs this many times as much as the robots would alone,
+const POOR: f64 = 2.0;
 /// up to this effort in all.
 const MAX_EXTENDED_EFFORT: f64 = 3e7;
 /// The search goes on to a finer roadmap when this many neighbourhoods for each robot have gained less than this share of the delay.
@@ -126,7 +128,7 @@ impl Run<'_> {
             while !lns.is_finished(&solo) {
                 if monitor.effort() - spell_began >= spell {
                     let sum = self.fleet.score(&lns.routes)[1];
-                    if sum > (1.0 - WORTHWHILE_GAIN) * sum_before && sum < self.fleet.displacement_cost {
+                    if sum > (1.0 - WORTHWHILE_GAIN) * sum_before && sum < POOR * self.fleet.score(&solo.routes)[1] {
                         break;
                     }
                     (spell_began, sum_before) = (monitor.effort(), sum);
