@@ -21,6 +21,10 @@ use crate::planning::{Monitor, Stop};
 const STEP_EFFORT: usize = 12;
 /// On meeting a known configuration, the search starts afresh this often, which gets it out of a hopeless corner.
 const RESTART_PROBABILITY: f64 = 0.002;
+/// Progress is measured once in this many new configurations. If there has been none, the robots that are away get new priorities,
+const PROGRESS_EVERY: usize = 32;
+/// and after this many such times in a row, the search starts afresh. The number then doubles.
+const FIRST_PATIENCE: u32 = 12;
 
 /// A forced step, and the one before it in its list.
 #[derive(Clone, Copy)]
@@ -51,6 +55,7 @@ pub(super) fn solve(instance: &Instance, rng: Pcg64, monitor: &Monitor) -> Resul
     known.insert(start.clone(), 0);
     let mut nodes = vec![Node { vertices: start, parent: NONE, order, untried: [NONE].into() }];
     let (mut pibt, mut stack, mut constraints) = (Pibt::new(instance, rng), vec![0u32], Vec::<Constraint>::new());
+    let (mut least_to_go, mut stalls, mut patience) = (u64::MAX, 0, FIRST_PATIENCE);
     while let Some(&index) = stack.last() {
         let bytes = nodes.len() * (8 * robots + 200) + constraints.len() * 2 * size_of::<Constraint>();
         monitor.charge(STEP_EFFORT * robots + 30, nodes.len(), bytes)?;
@@ -86,11 +91,22 @@ pub(super) fn solve(instance: &Instance, rng: Pcg64, monitor: &Monitor) -> Resul
         }
         // A robot that is at its goal goes to the back, and the others keep their order.
         let is_away = |&robot: &u32| vertices[robot as usize] != instance.goals[robot as usize];
-        let (away, home): (Vec<u32>, Vec<u32>) = node.order.iter().partition(|robot| is_away(robot));
+        let (mut away, home): (Vec<u32>, Vec<u32>) = node.order.iter().partition(|robot| is_away(robot));
+        if nodes.len() % PROGRESS_EVERY == 0 {
+            let to_go = away.iter().map(|&robot| u64::from(instance.hops(robot, vertices[robot as usize]))).sum();
+            (stalls, least_to_go) = if to_go < least_to_go { (0, to_go) } else { (stalls + 1, least_to_go) };
+            if stalls > 0 {
+                away.shuffle(&mut pibt.rng);
+            }
+        }
         let vertices = Rc::<[u32]>::from(vertices);
         known.insert(vertices.clone(), nodes.len() as u32);
         stack.push(nodes.len() as u32);
         nodes.push(Node { vertices, parent: index, order: [away, home].concat(), untried: [NONE].into() });
+        if stalls >= patience {
+            (least_to_go, stalls, patience) = (u64::MAX, 0, 2 * patience);
+            stack.push(0);
+        }
     }
     Err(Stop::Exhausted)
 }
