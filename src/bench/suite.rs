@@ -79,7 +79,7 @@ pub(super) fn open_world(folder: &Path, name: &str, kinds: &RobotKinds) -> Resul
             return Err(Error::File(format!("there is no such file or built-in world; {hint}")));
         }
         // A map has no robots until a trial places them.
-        None if Import::suits(&path) => (read_bytes(&path)?, Import::default().read(&path)?.world),
+        None if Import::suits(&path) => (read_bytes(&path)?, Import::default().read_with(&path, &kinds.0)?.world),
         None => kinds.open(&path).and_then(|world| Ok((read_bytes(&path)?, world)))?,
     };
     // FNV-1a, which is the same in every release. A checkout may have changed the line endings.

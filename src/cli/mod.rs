@@ -43,7 +43,7 @@ pub fn run(mut app: App) -> ExitCode {
     let result = sim::check_names(&app).and_then(|()| match command {
         Command::Plan(arguments) => plan(&mut app, &arguments),
         Command::View { world, map } => view(app, world.as_deref(), &map),
-        Command::Import(arguments) => succeed(arguments.run()?),
+        Command::Import(arguments) => succeed(arguments.run(app.world().resource())?),
         Command::New(arguments) => succeed(arguments.run()?),
         Command::Check(arguments) => check::run(&mut app, &arguments),
         Command::Bounds(arguments) => succeed(arguments.answer(app.world().resource(), app.world().resource())?),
@@ -87,11 +87,12 @@ fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
 
 #[cfg(feature = "dashboard")]
 fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error> {
+    let imported = map.imported(world.unwrap_or(Path::new("a new world")), app.world().resource())?;
     let view = crate::dashboard::View::new(app);
     let limited = |view: crate::dashboard::View| {
         if map.has_limits() { view.with_change(|world| map.limit(world)) } else { Ok(view) }
     };
-    let view = match (world, map.imported(world.unwrap_or(Path::new("a new world")))?) {
+    let view = match (world, imported) {
         (Some(path), Some(imported)) => view.with_import(path, imported),
         (Some(path), None) => limited(view.with_file(path)?)?,
         (None, _) => limited(view)?,

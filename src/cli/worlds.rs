@@ -27,12 +27,24 @@ pub(super) struct MapArguments {
     /// Give every robot this greatest acceleration
     #[arg(long, value_name = "A", value_parser = super::values::number, help_heading = "Limits")]
     max_acceleration: Option<f64>,
+    /// Give every vehicle this top rate of turn, in radians a second
+    #[arg(long, value_name = "W", value_parser = super::values::number, help_heading = "Limits")]
+    max_turn_rate: Option<f64>,
     /// Take this many robots from a .scen [default: 10], or place this many at random on a map
     #[arg(long, value_name = "N")]
     robots: Option<usize>,
     /// The radius of those robots [default for MovingAI: 0.3]
     #[arg(long, value_name = "R", value_parser = super::values::number)]
     radius: Option<f64>,
+    /// The kind of those robots: disc, diff-drive, car, body or double-integrator [default: disc]
+    #[arg(long, value_name = "KIND")]
+    kind: Option<String>,
+    /// The length and the width of those robots, if they are not round [default: they just fit in the disc of --radius]
+    #[arg(long, value_name = "L,W", value_parser = size)]
+    size: Option<[f64; 2]>,
+    /// The turning radius of those robots, if they are cars [default: their length]
+    #[arg(long, value_name = "R", value_parser = super::values::number)]
+    turning_radius: Option<f64>,
     /// Add a robot, by its radius, start and goal; may be repeated
     #[arg(long, value_name = "R,SX,SY,GX,GY", allow_hyphen_values = true, value_parser = disc)]
     robot: Vec<Disc>,
@@ -58,11 +70,19 @@ fn disc(text: &str) -> Result<Disc, &'static str> {
     }
 }
 
+fn size(text: &str) -> Result<[f64; 2], &'static str> {
+    let numbers: Result<Vec<f64>, _> = text.split([',', 'x', '×']).map(|number| number.trim().parse()).collect();
+    numbers.ok().and_then(|numbers| numbers.try_into().ok()).ok_or("expected a length and a width, such as 0.6,0.5")
+}
+
 impl MapArguments {
     fn options(&self) -> Import {
         Import {
             robots: self.robots,
             radius: self.radius,
+            kind: self.kind.clone(),
+            size: self.size,
+            turning_radius: self.turning_radius,
             discs: self.robot.clone(),
             robot_model: self.robot_model.clone(),
             seed: self.placement_seed.unwrap_or(0),
@@ -71,28 +91,29 @@ impl MapArguments {
     }
 
     pub(super) fn has_limits(&self) -> bool {
-        self.max_speed.is_some() || self.max_acceleration.is_some()
+        self.max_speed.is_some() || self.max_acceleration.is_some() || self.max_turn_rate.is_some()
     }
 
     /// Gives the robots of `world` the limits that were asked for.
     pub(super) fn limit(&self, world: &mut Scenario) -> Result<(), Error> {
-        world.set_limits(self.max_speed, self.max_acceleration)
+        world.set_limits(self.max_speed, self.max_acceleration)?;
+        self.max_turn_rate.map_or(Ok(()), |rate| world.set_turn_rate(rate))
     }
 
     /// Imports `path`, and tells the user of any warnings.
-    fn import(&self, path: &Path) -> Result<Imported, Error> {
-        let mut imported = self.options().read(path)?;
+    fn import(&self, path: &Path, kinds: &RobotKinds) -> Result<Imported, Error> {
+        let mut imported = self.options().read_with(path, &kinds.0)?;
         self.limit(&mut imported.world)?;
         imported.warnings.iter().for_each(|warning| print_error(&format!("warning: {warning}")));
         Ok(imported)
     }
 
     /// The world that `path` is imported as, or `None` if it is a world already.
-    pub(super) fn imported(&self, path: &Path) -> Result<Option<Imported>, Error> {
+    pub(super) fn imported(&self, path: &Path, kinds: &RobotKinds) -> Result<Option<Imported>, Error> {
         if Import::suits(path) {
-            return self.import(path).map(Some);
+            return self.import(path, kinds).map(Some);
         }
-        let options = "--robots, --radius, --robot, --unknown and --robot-model";
+        let options = "--robots, --radius, --kind, --size, --turning-radius, --robot, --unknown and --robot-model";
         let unsuited = format!("{options} are for maps and scenes, and {} is not one", path.display());
         if self.options() == Import::default() { Ok(None) } else { Err(Error::Settings(unsuited)) }
     }
@@ -100,7 +121,7 @@ impl MapArguments {
     /// The world that `path` stands for. Its faults are left to be reported with those of the settings.
     /// None of `outputs` may be a file that it is read from.
     pub(super) fn open(&self, path: &Path, outputs: &[PathBuf], kinds: &RobotKinds) -> Result<Scenario, Error> {
-        let imported = self.imported(path)?;
+        let imported = self.imported(path, kinds)?;
         let parts = imported.iter().flat_map(|imported| imported.parts.iter().cloned());
         let inputs: Vec<PathBuf> = parts.chain([path.to_owned()]).collect();
         outputs.iter().try_for_each(|output| file::check_not_input(&inputs, output))?;
@@ -136,10 +157,10 @@ fn check_name(world: &Path) -> Result<(), Error> {
 }
 
 impl ImportArguments {
-    pub(super) fn run(&self) -> Result<String, Error> {
+    pub(super) fn run(&self, kinds: &RobotKinds) -> Result<String, Error> {
         check_name(&self.out)?;
         file::check_writable(&self.out)?;
-        let Imported { world, mut notes, .. } = self.map.import(&self.file)?;
+        let Imported { world, mut notes, .. } = self.map.import(&self.file, kinds)?;
         let mut faults = world.faults();
         // Robots can be placed afterwards.
         faults.retain(|fault| world.robot_count() > 0 || fault.place != ["robots".into()]);

@@ -112,7 +112,15 @@ impl Footprint {
         own.distance_to(other.a).min(other.distance_to(own.b)) - own.radius
     }
 
-    fn clears_obstacles(&self, part: usize, [first, last]: [Transform; 2], pace: Pace, time: f64, gap: f64) -> bool {
+    /// Whether a link that is free at its `first` pose keeps `gap` from the obstacles on its way to its `last`.
+    pub(crate) fn clears_obstacles(
+        &self,
+        part: usize,
+        [first, last]: [Transform; 2],
+        pace: Pace,
+        time: f64,
+        gap: f64,
+    ) -> bool {
         let (part, spin, sag) = (&self.parts[part], pace.spin.abs(), time * time / 8.0);
         let (stray, travel) =
             (sag * (pace.acceleration + spin * spin * part.reach), time * (pace.speed + spin * part.reach));

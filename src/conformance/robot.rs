@@ -1,5 +1,7 @@
 //! The check of a kind of robot: its schema, its model, and one plan.
 
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use glam::DVec3;
@@ -14,7 +16,6 @@ use crate::input::numbers_in;
 use crate::model::{Link, Model};
 use crate::report::Format;
 use crate::robot::{BUILT_IN, Kind, RobotKind};
-use crate::space::Space;
 use crate::text::short;
 
 /// This many random motions are tried, each at this many places along it.
@@ -40,10 +41,9 @@ pub(super) fn check<K: RobotKind>(text: &str) -> Checked {
     require(is_alone, || "must be checked with a world that has one robot of that kind, and no task".to_owned())?;
     check_schema(&world, read)?;
 
-    let problem = world.problem().map_err(|error| error.to_string())?;
-    let mut rng = Pcg64::seed_from_u64(0);
+    let (extents, mut rng) = (extents(&world)?, Pcg64::seed_from_u64(0));
     (0..MOTIONS).try_for_each(|round| {
-        let states = random_states(problem.space(), SPANS[round % SPANS.len()], &mut rng);
+        let states = random_states(&extents, SPANS[round % SPANS.len()], &mut rng);
         let model = &world.models().members[0];
         if !states.iter().all(|state| model.steering.admits(state)) {
             return Ok(());
@@ -80,12 +80,25 @@ fn check_schema(world: &Scenario, read: impl Fn(&str) -> Result<Scenario, crate:
     Ok(())
 }
 
-/// Three states within this share of the space's extents of each other.
-fn random_states(space: &dyn Space, span: f64, rng: &mut Pcg64) -> [Vec<f64>; 3] {
-    let extents: Vec<_> = (0..space.dimension()).map(|axis| space.extent(axis)).collect();
+/// The values that each number of a state can have.
+fn extents(world: &Scenario) -> Result<Vec<RangeInclusive<f64>>, String> {
+    let model = &world.models().members[0];
+    if model.vehicle().is_some() {
+        // Most vehicles have no joint space.
+        let (bounds, axes) = (world.bounds(), model.steering.axes());
+        let places = (0..2).map(|axis| [bounds.min[axis], bounds.max[axis]]);
+        let angles = axes[2..].iter().map(|axis| axis.limits().unwrap_or([-PI, PI]));
+        return Ok(places.chain(angles).map(|[low, high]| low..=high).collect());
+    }
+    let problem = world.problem().map_err(|error| error.to_string())?;
+    Ok((0..problem.space().dimension()).map(|axis| problem.space().extent(axis)).collect())
+}
+
+/// Three states within this share of the `extents` of each other.
+fn random_states(extents: &[RangeInclusive<f64>], span: f64, rng: &mut Pcg64) -> [Vec<f64>; 3] {
     let corner: Vec<f64> = extents.iter().map(|_| rng.random::<f64>() * (1.0 - span)).collect();
     let mut state = || {
-        let value = |(extent, corner): (&std::ops::RangeInclusive<f64>, &f64)| {
+        let value = |(extent, corner): (&RangeInclusive<f64>, &f64)| {
             extent.start() + (extent.end() - extent.start()) * (corner + span * rng.random::<f64>())
         };
         extents.iter().zip(&corner).map(value).collect()
@@ -179,13 +192,19 @@ fn check_plan(mut world: Scenario) -> Checked {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::robot::{arm, body, body3, car, chain, disc, double_integrator, point};
+    use crate::robot::{arm, body, body3, car, chain, diff_drive, disc, double_integrator, point};
 
     #[test]
     fn the_built_in_kinds_conform() {
         let text = |name: &str| Scenario::open(name).unwrap().to_ron();
         check::<disc::Disc>(
             "World(bounds: (min: (0, 0), max: (4, 2)), robots: [Disc(radius: 0.2, start: (1, 1), goal: (3, 1))])",
+        )
+        .unwrap();
+        check::<diff_drive::DiffDrive>(
+            "World(bounds: (min: (0, 0), max: (4, 2)), robots: [
+                DiffDrive(shape: Rect(min: (-0.3, -0.2), max: (0.3, 0.2)), start: (1, 1, 2), goal: (3, 1), max_turn_rate: 1),
+            ])",
         )
         .unwrap();
         check::<point::Point>(&text("hallway_4d")).unwrap();

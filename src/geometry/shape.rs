@@ -4,6 +4,7 @@ use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
 use super::distance::{crosses_ray, point_to_segment_sq};
+use super::transform::Transform;
 
 /// The rectangle that robots stay inside. Its sides are walls.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -109,6 +110,16 @@ impl Shape {
                 std::iter::once(points).chain(holes).map(|points| ring(points)).collect()
             }
         }
+    }
+
+    /// The shape as it lies in the world, with its own frame at `pose`.
+    pub(crate) fn placed(&self, pose: &Transform) -> Self {
+        if let &Self::Circle { center, radius } = self {
+            return Self::Circle { center: pose.to_world(center.into()).into(), radius };
+        }
+        let mut rings =
+            self.rings().into_iter().map(|ring| ring.into_iter().map(|point| pose.to_world(point).into()).collect());
+        Self::Polygon { points: rings.next().unwrap_or_default(), holes: rings.collect() }
     }
 
     /// The box round the shape.

@@ -9,8 +9,9 @@ use glam::{DVec2, DVec3};
 
 use super::link::{Geometry, Link};
 use super::robot_model::{RobotModel, Step};
+use super::vehicle::inner_disc;
 use crate::geometry::Transform;
-use crate::motion::{AxisKind, Limits, Steering};
+use crate::motion::{AxisKind, Limits, RobotTrajectory, Steering};
 
 /// With no `max_speed`, a robot covers this many times the reach of the team's largest link in a second.
 const DEFAULT_SPEED: f64 = 4.0;
@@ -117,6 +118,35 @@ impl Model {
         self.is_near(offset, tolerance).unwrap_or_else(usual)
     }
 
+    /// Whether only the position of its goal counts.
+    pub(crate) fn has_any_final_heading(&self) -> bool {
+        self.vehicle().is_some_and(|vehicle| vehicle.any_final_heading)
+    }
+
+    /// The centre, in its own frame, and the radius of a disc that lies inside it.
+    pub(crate) fn inner_disc(&self) -> (DVec2, f64) {
+        inner_disc(&self.links[0], self.has_any_final_heading())
+    }
+
+    /// For each axis of a vehicle, the most that any of its points moves for each unit of change on that.
+    pub(crate) fn levers(&self) -> Vec<f64> {
+        let unit = |axis: usize| (0..self.axes.len()).map(|own| f64::from(u8::from(own == axis))).collect::<Vec<_>>();
+        (0..self.axes.len()).map(|axis| self.travel(&unit(usize::MAX), &unit(axis))).collect()
+    }
+
+    /// How many numbers of its state a trajectory of its own has as states. The rest are its velocity.
+    pub(crate) fn trajectory_dimension(&self) -> usize {
+        self.steering.axes().iter().take_while(|axis| !matches!(axis.kind, AxisKind::Velocity(_))).count()
+    }
+
+    /// Appends its state at `time` on its own `trajectory` to `joint`.
+    pub(crate) fn add_state_at(&self, trajectory: &RobotTrajectory, time: f64, joint: &mut Vec<f64>) {
+        trajectory.add_state_at(time, joint);
+        if trajectory.dimension() < self.axes.len() {
+            trajectory.add_velocity_at(time, joint);
+        }
+    }
+
     /// Whether each axis is a joint with a speed limit of its own, and the whole of the acceleration.
     fn has_joint_limits(&self) -> bool {
         self.steering.axes()[0].max_speed.is_some()
@@ -212,9 +242,10 @@ impl JointModel {
     }
 
     pub(crate) fn limits(&self) -> Vec<Limits> {
+        let acceleration = |model: &Model| model.timed_disc().map_or(model.max_acceleration(), |(_, limit)| limit);
         self.robots()
             .iter()
-            .map(|model| Limits { max_speed: model.speed_limit, max_acceleration: model.max_acceleration() })
+            .map(|model| Limits { max_speed: model.speed_limit, max_acceleration: acceleration(model) })
             .collect()
     }
 

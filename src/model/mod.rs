@@ -4,9 +4,11 @@ mod joint;
 mod link;
 pub(crate) mod linkage;
 mod robot_model;
+mod vehicle;
 
 pub(crate) use joint::{JointModel, MAX_ANGLE_MISS, Model};
 pub(crate) use link::Geometry;
 pub use link::Link;
 pub use robot_model::RobotModel;
 pub(crate) use robot_model::{Anchor, Pace, SmoothPiece, Step};
+pub use vehicle::Vehicle;

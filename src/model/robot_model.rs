@@ -1,6 +1,7 @@
 //! The trait by which a robot says what shape it has and how it moves.
 
 use super::link::Link;
+use super::vehicle::Vehicle;
 use crate::geometry::{Ball, Transform};
 use crate::motion::Steering;
 
@@ -38,7 +39,34 @@ pub trait RobotModel: Send + Sync + 'static {
         None
     }
 
+    /// How it drives, if it is a vehicle in the plane. It then joins any team of those and of discs, under `time` and `makespan`.
+    ///
+    /// Its [`steering`](Self::steering) only names its axes. Its [`travel`](Self::travel) is for a straight line between two states,
+    /// and may depend only on how much each number changes.
+    fn vehicle(&self) -> Option<Vehicle> {
+        None
+    }
+
+    /// For a vehicle on wheels, writes how quickly each number after the heading changes at `state`. Each is the angle of a hitch,
+    /// and each rate is linear in `speed`, which is negative in reverse, and `turn_rate`.
+    fn towed_rates(&self, state: &[f64], speed: f64, turn_rate: f64, rates: &mut [f64]) {
+        let _ = (state, speed, turn_rate);
+        rates.fill(0.0);
+    }
+
     // The hidden methods let the built-in kinds be exact or quick. They are not part of the API.
+
+    /// Whether its steering keeps all its limits, so that it can follow a joint path.
+    #[doc(hidden)]
+    fn suits_a_joint_path(&self) -> bool {
+        self.vehicle().is_none()
+    }
+
+    /// Its radius and its greatest acceleration, if it is timed as a disc is.
+    #[doc(hidden)]
+    fn timed_disc(&self) -> Option<(f64, Option<f64>)> {
+        self.ball_radius().map(|radius| (radius, self.max_acceleration()))
+    }
 
     /// The radius, if the robot is one ball whose state is its centre and that goes in straight lines.
     #[doc(hidden)]
@@ -46,7 +74,7 @@ pub trait RobotModel: Send + Sync + 'static {
         None
     }
 
-    /// Whether the robot is never moved. Only a ball in the plane may be.
+    /// Whether the robot is never moved. Only a robot of one link in the plane may be.
     #[doc(hidden)]
     fn is_fixed(&self) -> bool {
         false

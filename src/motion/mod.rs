@@ -2,6 +2,7 @@
 
 mod axis;
 mod double_integrator;
+mod dubins;
 mod in_step;
 mod profile;
 mod reeds_shepp;
@@ -15,8 +16,10 @@ mod trajectory;
 pub use axis::Axis;
 pub(crate) use axis::AxisKind;
 pub(crate) use double_integrator::DoubleIntegrator;
+pub(crate) use dubins::dubins;
 pub(crate) use in_step::{Limits, in_step};
 pub(crate) use profile::{Profile, rest_to_rest};
+pub(crate) use reeds_shepp::words::{Drive as ReedsSheppPath, Segment as CarSegment};
 pub(crate) use reeds_shepp::{ReedsShepp, twist};
 pub(crate) use se3::Se3;
 pub use steering::Steering;

@@ -173,6 +173,21 @@ impl RobotTrajectory {
         self.times[knot] == self.times[knot + 1] || self.velocity(knot) == self.velocity(knot + 1)
     }
 
+    /// Appends the velocity at `time` to `joint`. The robot is at rest up to time 0, and from its last knot on.
+    pub(crate) fn add_velocity_at(&self, time: f64, joint: &mut Vec<f64>) {
+        let knot = self.knot_at(time);
+        let Some(&ends) = self.times.get(knot + 1).filter(|_| time > 0.0) else {
+            return joint.resize(joint.len() + self.dimension(), 0.0);
+        };
+        let (duration, [first, last]) = (ends - self.times[knot], [self.velocity(knot), self.velocity(knot + 1)]);
+        let share = (time - self.times[knot]) / duration;
+        joint.extend((0..self.dimension()).map(|axis| {
+            let mean = (self.state(knot + 1)[axis] - self.state(knot)[axis]) / duration;
+            first[axis]
+                + share * (last[axis] - first[axis] + 3.0 * (1.0 - share) * (2.0 * mean - first[axis] - last[axis]))
+        }));
+    }
+
     /// Appends the state at `time` to `joint`.
     pub(crate) fn add_state_at(&self, time: f64, joint: &mut Vec<f64>) {
         let knot = self.knot_at(time);

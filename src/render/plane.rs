@@ -7,7 +7,6 @@ use glam::DVec2;
 use super::colour::Colour;
 use super::display_list::{Instance, Mark, Outline};
 use super::renderer::{CROWD, MIN_RADIUS, Renderer, line_width};
-use super::scene::placed;
 use crate::geometry::{Hyperbox, Shape, Solid};
 use crate::model::Model;
 use crate::scenario::ManipulationTask;
@@ -105,7 +104,7 @@ impl Renderer<'_> {
     /// A member's links at a joint state, as far as they are in view.
     fn outlines(&self, member: usize, state: &[f64]) -> impl Iterator<Item = Outline> {
         let posed = self.scene.figures[member].iter().zip(self.scene.poses(member, state));
-        posed.filter_map(|(figure, pose)| self.viewport.outline(&placed(&figure.shape, &pose)))
+        posed.filter_map(|(figure, pose)| self.viewport.outline(&figure.shape.placed(&pose)))
     }
 
     pub(super) fn goals_in_plane(&self, has_paths: bool) -> Vec<Mark> {
@@ -125,7 +124,13 @@ impl Renderer<'_> {
                 let along = (goal - start).clamp_length_max(radius);
                 marks.push(Mark::dashes(Outline::Line(vec![start + along, goal - along]), colour, 1.3));
             }
-            if scene.ball_radius(robot).is_none() {
+            if model.has_any_final_heading() {
+                marks.push(Mark::dashes(
+                    Outline::Circle { center: goal, radius: model.inner_disc().1 * viewport.scale },
+                    colour,
+                    1.6,
+                ));
+            } else if scene.ball_radius(robot).is_none() {
                 marks.extend(self.outlines(robot, &scene.goal).map(|outline| Mark::dashes(outline, colour, 1.6)));
             } else {
                 // The ring is a little larger than the robot, so that it shows round one that stands on it.

@@ -144,13 +144,3 @@ fn rod(length: f64, radius: f64) -> Shape {
     };
     Shape::Polygon { points: cap(length, -FRAC_PI_2).chain(cap(0.0, FRAC_PI_2)).collect(), holes: Vec::new() }
 }
-
-/// `shape` as it lies in the world.
-pub(super) fn placed(shape: &Shape, pose: &Transform) -> Shape {
-    if let &Shape::Circle { center, radius } = shape {
-        return Shape::Circle { center: pose.to_world(center.into()).into(), radius };
-    }
-    let mut rings =
-        shape.rings().into_iter().map(|ring| ring.into_iter().map(|point| pose.to_world(point).into()).collect());
-    Shape::Polygon { points: rings.next().unwrap_or_default(), holes: rings.collect() }
-}

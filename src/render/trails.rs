@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::scene::{Scene, placed};
+use super::scene::Scene;
 use crate::geometry::distance::point_to_segment_sq;
 use crate::geometry::{Bounds, Shape};
 use crate::sim::Trajectory;
@@ -42,12 +42,17 @@ impl Trails {
     /// `scene` is of the world that `trajectory` is for.
     pub(crate) fn new(scene: &Scene, trajectory: &Trajectory) -> Self {
         let (models, robots) = (&scene.models, scene.models.robots().len());
-        let curved = (!models.are_balls()).then(|| trajectory.states_along(TRAIL_POINTS));
+        let curved = (!models.are_balls() && trajectory.own().is_none()).then(|| trajectory.states_along(TRAIL_POINTS));
         let trail = |member: usize| {
             let (model, states) = (&models.members[member], curved.as_deref().unwrap_or(trajectory.waypoints()));
             let mut points: Vec<DVec3> = match trajectory.own().zip(trajectory.key_times_of(member)) {
                 Some((own, times)) => {
-                    times.into_iter().map(|time| scene.tip(member, &own[member].state_at(time))).collect()
+                    let state = |time: f64| {
+                        let mut state = Vec::new();
+                        model.add_state_at(&own[member], time, &mut state);
+                        state
+                    };
+                    times.into_iter().map(|time| scene.tip(member, &state(time))).collect()
                 }
                 None => states.iter().map(|state| scene.tip(member, model.part(state))).collect(),
             };
@@ -64,12 +69,18 @@ impl Trails {
             };
             let shares = match member >= robots {
                 true => vec![1.0],
-                false if model.ball_radius().is_some() => Vec::new(),
+                false if model.ball_radius().is_some() || model.is_fixed() || robots as f64 > MAX_ECHOES / 2.0 => {
+                    Vec::new()
+                }
                 false => (1..steps as u32).map(|step| f64::from(step) / steps).collect(),
             };
             let echoes = shares.into_iter().flat_map(|share| {
-                let poses = scene.poses(member, &trajectory.state_at(share * trajectory.duration()));
-                scene.figures[member].iter().zip(poses).map(|(figure, pose)| placed(&figure.shape, &pose))
+                let poses = scene.poses(
+                    member,
+                    &trajectory
+                        .state_at(share * trajectory.own().map_or(trajectory.duration(), |own| own[member].arrival())),
+                );
+                scene.figures[member].iter().zip(poses).map(|(figure, pose)| figure.shape.placed(&pose))
             });
             Trail { colour: scene.colour_number(member), reach: model.reach, echoes: echoes.collect(), points }
         };

@@ -67,7 +67,7 @@ pub(super) fn draw(plan: &Plan, write: impl FnOnce(&Picture) -> io::Result<()>) 
     let frame =
         Box::new(|time: f64| renderer.frame(trajectory.map(|trajectory| trajectory.state_at(time)).as_deref(), None));
     let (title, sprites) = (printable(&world.name), renderer.sprites());
-    let tracks = trajectory.and_then(|trajectory| {
+    let tracks = trajectory.filter(|_| world.is_round_team()).and_then(|trajectory| {
         let track = |(robot, own): (usize, &RobotTrajectory)| {
             let place = |time: f64| (time, viewport.pixel(DVec2::from_slice(&own.state_at(time))));
             Some(trajectory.key_times_of(robot)?.into_iter().map(place).collect())
@@ -105,7 +105,7 @@ fn legend(world: &Scenario, evidence: &EvidenceMarks) -> String {
         (true, true) => "The objects must end in the green frame. The line is the way of the tool.",
         (false, true) if models.robots().iter().any(|model| model.is_mobile()) => "The faint body is the goal.",
         (false, true) => "A faint arm is a goal, and a line the way of a tool.",
-        (false, false) if world.fixed_robots().next().is_some() => "A dashed ring is a goal. A grey robot is fixed.",
+        (false, false) if world.fixed_robots().next().is_some() => "A dashed outline is a goal. A grey robot is fixed.",
         (false, false) if models.are_balls() => "A dashed ring is a goal.",
         (false, false) => "A dashed outline is a goal. Faint ones are equal times apart.",
     };

@@ -48,6 +48,9 @@ pub(super) fn explanation(world: &Scenario, proof: &Proof) -> Vec<String> {
         }
         lines.extend(cause_line(world, proof.claim(), &mover, barrier));
     }
+    if world.is_fleet() && !world.is_round_team() {
+        lines.push("That holds even for the discs inside the robots' outlines, which the proof is about.".to_owned());
+    }
     lines.push(format!("The proof is checked: {}.", evidence_phrase(proof)));
     lines
 }

@@ -4,9 +4,10 @@ use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
 use super::faults::Faults;
-use super::kind::{Context, RobotKind, common_fields};
+use super::kind::{Context, RobotKind};
+use super::vehicle::{Goal, Rigid, rigid, rigid_model, vehicle_fields};
 use crate::geometry::{Shape, Transform, coordinates, wrapped};
-use crate::model::{Link, Pace, RobotModel, SmoothPiece, Step};
+use crate::model::{Link, Pace, RobotModel, SmoothPiece, Step, Vehicle};
 use crate::motion::{Axis, Steering, Straight};
 
 /// A state is `[x, y, heading]`.
@@ -18,31 +19,42 @@ pub(crate) struct Body {
     shape: Shape,
     #[serde(with = "coordinates")]
     start: Vec<f64>,
-    #[serde(with = "coordinates")]
-    goal: Vec<f64>,
+    goal: Goal,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_speed: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_acceleration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_turn_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_turn_acceleration: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    fixed: bool,
+}
+
+impl Body {
+    fn rigid(&self) -> Rigid {
+        rigid!(self, Vehicle::holonomic())
+    }
 }
 
 impl RobotKind for Body {
     const NAME: &str = "Body";
     const SUMMARY: &str = "a rigid body in the plane";
 
-    common_fields!();
+    vehicle_fields!();
 
     fn check(&self, faults: &mut Faults) {
-        faults.require_shape("shape", &self.shape);
+        self.rigid().check(faults);
     }
 
     fn model(&self, _: &Context) -> Box<dyn RobotModel> {
-        Box::new(BodyModel { reach: Link::planar(self.shape.clone()).reach(), body: self.clone() })
+        Box::new(BodyModel { reach: Link::planar(self.shape.clone()).reach(), rigid: self.rigid() })
     }
 }
 
 struct BodyModel {
-    body: Body,
+    rigid: Rigid,
     reach: f64,
 }
 
@@ -54,28 +66,18 @@ impl BodyModel {
 }
 
 impl RobotModel for BodyModel {
+    rigid_model!();
+
     fn steering(&self) -> Box<dyn Steering> {
         Box::new(Straight::new([Axis::position("x"), Axis::position("y"), Axis::angle("heading", self.reach)]))
-    }
-
-    fn links(&self) -> Vec<Link> {
-        vec![Link::planar(self.body.shape.clone())]
-    }
-
-    fn poses(&self, state: &[f64], poses: &mut Vec<Transform>) {
-        poses.push(Transform::planar([state[0], state[1]], state[2]));
     }
 
     fn travel(&self, from: &[f64], to: &[f64]) -> f64 {
         self.way_and_swing(from, to).iter().sum()
     }
 
-    fn max_speed(&self) -> Option<f64> {
-        self.body.max_speed
-    }
-
-    fn max_acceleration(&self) -> Option<f64> {
-        self.body.max_acceleration
+    fn suits_a_joint_path(&self) -> bool {
+        self.rigid.suits_a_joint_path()
     }
 
     fn all_pieces(&self, [from, to]: [&[f64]; 2], holds: &mut dyn FnMut(SmoothPiece) -> bool) -> Option<bool> {

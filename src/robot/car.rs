@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::faults::Faults;
-use super::kind::{Context, RobotKind, common_fields};
+use super::kind::{Context, RobotKind};
+use super::vehicle::{Goal, Rigid, rigid, rigid_model, vehicle_fields};
 use crate::geometry::{Shape, Transform, coordinates};
-use crate::model::{Link, Pace, RobotModel, SmoothPiece, Step};
+use crate::model::{Link, Pace, RobotModel, SmoothPiece, Step, Vehicle};
 use crate::motion::{ReedsShepp, Steering, twist};
 
 /// The turning radius is at most this many times the car's reach. With a larger one, its arcs would not join to within the tolerance.
@@ -21,15 +22,26 @@ pub(crate) struct Car {
     turning_radius: f64,
     #[serde(with = "coordinates")]
     start: Vec<f64>,
-    #[serde(with = "coordinates")]
-    goal: Vec<f64>,
+    goal: Goal,
     #[serde(skip_serializing_if = "Option::is_none")]
     max_speed: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    max_reverse_speed: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     max_acceleration: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_turn_rate: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    max_turn_acceleration: Option<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    fixed: bool,
 }
 
 impl Car {
+    fn rigid(&self) -> Rigid {
+        rigid!(self, Vehicle { max_reverse_speed: self.max_reverse_speed, ..Vehicle::car(self.turning_radius) })
+    }
+
     fn reach(&self) -> f64 {
         Link::planar(self.shape.clone()).reach()
     }
@@ -39,10 +51,10 @@ impl RobotKind for Car {
     const NAME: &str = "Car";
     const SUMMARY: &str = "a car";
 
-    common_fields!();
+    vehicle_fields!();
 
     fn check(&self, faults: &mut Faults) {
-        faults.require_shape("shape", &self.shape);
+        self.rigid().check(faults);
         faults.require_positive("turning_radius", self.turning_radius);
         if faults.unusable.is_empty() && self.turning_radius > MAX_RADIUS * self.reach() {
             let message =
@@ -52,26 +64,21 @@ impl RobotKind for Car {
     }
 
     fn model(&self, _: &Context) -> Box<dyn RobotModel> {
-        Box::new(CarModel { reach: self.reach(), car: self.clone() })
+        Box::new(CarModel { reach: self.reach(), rigid: self.rigid(), turning_radius: self.turning_radius })
     }
 }
 
 struct CarModel {
-    car: Car,
+    rigid: Rigid,
+    turning_radius: f64,
     reach: f64,
 }
 
 impl RobotModel for CarModel {
+    rigid_model!();
+
     fn steering(&self) -> Box<dyn Steering> {
-        Box::new(ReedsShepp::new(self.car.turning_radius))
-    }
-
-    fn links(&self) -> Vec<Link> {
-        vec![Link::planar(self.car.shape.clone())]
-    }
-
-    fn poses(&self, state: &[f64], poses: &mut Vec<Transform>) {
-        poses.push(Transform::planar([state[0], state[1]], state[2]));
+        Box::new(ReedsShepp::new(self.turning_radius))
     }
 
     fn travel(&self, from: &[f64], to: &[f64]) -> f64 {
@@ -79,16 +86,12 @@ impl RobotModel for CarModel {
         way.length() + turn.abs() * self.reach
     }
 
-    fn max_speed(&self) -> Option<f64> {
-        self.car.max_speed
-    }
-
-    fn max_acceleration(&self) -> Option<f64> {
-        self.car.max_acceleration
+    fn suits_a_joint_path(&self) -> bool {
+        self.rigid.suits_a_joint_path()
     }
 
     fn all_pieces(&self, ends: [&[f64]; 2], holds: &mut dyn FnMut(SmoothPiece) -> bool) -> Option<bool> {
-        Some(ReedsShepp::all_segments(self.car.turning_radius, ends, |pose, arc| {
+        Some(ReedsShepp::all_segments(self.turning_radius, ends, |pose, arc| {
             let (speed, spin) = (arc.length.abs(), arc.length * arc.curvature);
             let poses = |share: f64| {
                 let [x, y, heading] = arc.driven(pose, share);
@@ -105,7 +108,7 @@ impl RobotModel for CarModel {
     fn timed_way(&self, from: &[f64], to: &[f64]) -> f64 {
         // A turn on the spot is refuted, but it must take some time to be watched.
         let (way, turn) = twist(from, to);
-        way.length().max(self.car.turning_radius * turn.abs())
+        way.length().max(self.turning_radius * turn.abs())
     }
 
     fn step(&self, from: &[f64], to: &[f64]) -> Option<Step> {

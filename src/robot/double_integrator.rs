@@ -84,11 +84,14 @@ impl RobotKind for DoubleIntegrator {
     }
 
     fn model(&self, context: &Context) -> Box<dyn RobotModel> {
-        Box::new(PointMass { radius: self.radius, steering: self.steering(context.bounds()) })
+        let rests = [&self.start, &self.goal].iter().all(|state| state.get(2..) == Some(&[0.0; 2]));
+        Box::new(PointMass { rests, radius: self.radius, steering: self.steering(context.bounds()) })
     }
 }
 
 struct PointMass {
+    /// Whether it is at rest at its start and at its goal.
+    rests: bool,
     radius: f64,
     steering: motion::DoubleIntegrator,
 }
@@ -112,6 +115,11 @@ impl RobotModel for PointMass {
 
     fn max_speed(&self) -> Option<f64> {
         Some(self.steering.integrator.max_speed)
+    }
+
+    fn timed_disc(&self) -> Option<(f64, Option<f64>)> {
+        self.rests
+            .then_some((self.radius, Some(self.steering.integrator.max_acceleration).filter(|limit| limit.is_finite())))
     }
 
     fn all_pieces(&self, [from, to]: [&[f64]; 2], holds: &mut dyn FnMut(SmoothPiece) -> bool) -> Option<bool> {

@@ -1,6 +1,9 @@
 //! The composite for robots of any kinds, which works from their models alone.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
+
+use glam::DVec2;
 
 use super::composite::{Composite, ENOUGH_FAULTS, Sound};
 use super::faults::Faults;
@@ -9,7 +12,7 @@ use crate::collision::{Footprint, Hull, LinkChecker, Other, Proximity};
 use crate::geometry::Transform;
 use crate::input::Fault;
 use crate::input::checks::{UNUSABLE, is_usable, object_fault, shape_fault, size_fault};
-use crate::model::{Geometry, JointModel, Model};
+use crate::model::{Geometry, JointModel, Model, Vehicle};
 use crate::planning::Settings;
 use crate::space::{Space, SteeredSpace, free_gap};
 use crate::text::{count, printable, short};
@@ -19,6 +22,8 @@ const MAX_ANGLE: f64 = 1e5;
 /// The world is at most this many times a robot's reach across, and a thousand times as far from the origin. Beyond that, rounding
 /// would be as large as the planners' tolerance.
 const MAX_SCALE: f64 = 1e6;
+/// A goal with no heading is tried at this many.
+const HEADINGS: u32 = 360;
 const ENDS: [&str; 2] = ["start", "goal"];
 
 /// The composite of the robots' own kind, or else the general one.
@@ -60,6 +65,13 @@ impl General<'_> {
             "a self-collision pair that is not two of its links".to_owned()
         } else if start.len() == axes.len() && model.poses_at(start).len() != model.links.len() {
             "another number of poses than of links".to_owned()
+        } else if model.vehicle().is_some_and(|vehicle| {
+            let most = if vehicle.turning_radius.is_some() { Vehicle::MAX_AXES } else { 3 };
+            is_spatial || model.steering.positions() != 2 || !(3..=most).contains(&axes.len()) || !axes[2].is_angle()
+        }) {
+            "a `vehicle` whose state is not x, y, a heading and, on wheels, up to three more".to_owned()
+        } else if model.vehicle().is_some() && !model.levers().iter().all(|lever| *lever > 0.0 && lever.is_finite()) {
+            "a `travel` that is not positive on every axis".to_owned()
         } else {
             return None;
         })
@@ -69,6 +81,17 @@ impl General<'_> {
         let (robot, axes) = (&self.0.robots[index], model.steering.axes());
         let mut faults = Faults::new(self.0.environment, index, robot.name());
         faults.require_limits(model.max_speed(), model.max_acceleration());
+        if let Some(vehicle) = model.vehicle() {
+            // A vehicle may be unable to reverse, and one that slides may be unable to turn.
+            let (is_given, may_not_turn) = (|&limit: &f64| limit != 0.0, vehicle.turning_radius.is_none());
+            faults.require_positive("turning_radius", vehicle.turning_radius.filter(is_given));
+            faults.require_positive("max_reverse_speed", vehicle.max_reverse_speed.filter(is_given));
+            faults.require_positive(
+                "max_turn_rate",
+                vehicle.max_turn_rate.filter(|limit| is_given(limit) || !may_not_turn),
+            );
+            faults.require_positive("max_turn_acceleration", vehicle.max_turn_acceleration);
+        }
         for (end, state) in ENDS.into_iter().zip(robot.ends()) {
             if state.len() != axes.len() {
                 let names: Vec<_> = axes.iter().map(|axis| printable(axis.name())).collect();
@@ -97,8 +120,31 @@ impl General<'_> {
     fn faults_at<C: LinkChecker>(&self, end: usize, models: &[Arc<Model>], checkers: &[C], margin: f64) -> Vec<Fault> {
         let (context, name) = (self.0, ENDS[end]);
         let states = || context.robots.iter().map(|robot| robot.ends()[end]);
-        let poses: Vec<Vec<Transform>> =
-            models.iter().zip(states()).map(|(model, state)| model.poses_at(state)).collect();
+        let is_loose = |robot: usize| end == 1 && models[robot].has_any_final_heading();
+        let posed = |(robot, state): (usize, &[f64])| {
+            let (model, checker) = (&models[robot], &checkers[robot]);
+            let turned = |step: u32| {
+                model.poses_at(&[&state[..2], &[TAU * f64::from(step) / f64::from(HEADINGS)], &state[3..]].concat())
+            };
+            let mut turns = (0..if is_loose(robot) { HEADINGS } else { 0 }).map(turned);
+            turns
+                .find(|poses| checker.nearer_than(poses, free_gap(checker, margin)).is_none())
+                .unwrap_or_else(|| model.poses_at(state))
+        };
+        let (poses, states): (Vec<Vec<Transform>>, Vec<&[f64]>) =
+            (states().enumerate().map(posed).collect(), states().collect());
+        // Of a robot that may end at any heading, only the disc round its origin is sure to be there.
+        let discs: Vec<Option<f64>> =
+            (0..models.len()).map(|robot| is_loose(robot).then(|| models[robot].inner_disc().1)).collect();
+        let meet = |[one, other]: [usize; 2], gap: f64| {
+            let place = |robot: usize| DVec2::from_slice(states[robot]);
+            match [discs[one], discs[other]] {
+                [None, None] => checkers[one].meets(&poses[one], &checkers[other], &poses[other], gap),
+                [Some(radius), None] => models[other].signed_distance(states[other], place(one)) < radius + gap,
+                [None, Some(radius)] => models[one].signed_distance(states[one], place(other)) < radius + gap,
+                [Some(own), Some(theirs)] => place(one).distance(place(other)) < own + theirs + gap,
+            }
+        };
         let fault = |(index, state): (usize, &[f64])| {
             let (model, checker, who) = (&models[index], &checkers[index], || context.label(index));
             let limits =
@@ -122,8 +168,7 @@ impl General<'_> {
                 };
                 (link(part).map_or_else(who, |link| format!("{link} of {}", who())), what, "move it clear")
             } else {
-                let other =
-                    (0..index).find(|&other| checker.meets(&poses[index], &checkers[other], &poses[other], gap))?;
+                let other = (0..index).find(|&other| meet([index, other], gap))?;
                 (who(), context.label(other), "give each a place to itself")
             };
             Some(match margin > 0.0 {
@@ -134,7 +179,11 @@ impl General<'_> {
                 false => format!("at the {name}, {own} touches or overlaps {what}; {fix}"),
             })
         };
-        let faults = states().enumerate().filter_map(|robot| Some(Fault::in_robot(robot.0, Some(name), fault(robot)?)));
+        let faults = states
+            .iter()
+            .copied()
+            .enumerate()
+            .filter_map(|robot| Some(Fault::in_robot(robot.0, Some(name), fault(robot)?)));
         faults.take(ENOUGH_FAULTS).collect()
     }
 }
@@ -189,7 +238,7 @@ impl Composite for General<'_> {
     }
 
     fn has_space(&self) -> bool {
-        self.0.robots.len() <= 1
+        self.0.robots.len() <= 1 && self.0.models().all(|model| model.suits_a_joint_path())
     }
 
     fn space(&self, settings: &Settings) -> Arc<dyn Space> {

@@ -79,6 +79,8 @@ pub struct Editable<'a> {
     pub(crate) fixed: Option<&'a mut bool>,
     /// The top speed and the greatest acceleration.
     pub(crate) limits: Option<[&'a mut Option<f64>; 2]>,
+    /// The greatest rate of turn, and whether any heading will do at the goal.
+    pub(crate) turning: Option<(&'a mut Option<f64>, &'a mut bool)>,
 }
 
 impl Editable<'_> {
@@ -91,7 +93,7 @@ impl Editable<'_> {
 
 /// The methods of [`RobotKind`] for the fields that every built-in kind has, and its `radius` and `fixed` if it has them.
 macro_rules! common_fields {
-    ($($radius:ident, $fixed:ident)?) => {
+    (@ends) => {
         fn name(&self) -> Option<&str> {
             self.name.as_deref()
         }
@@ -103,6 +105,9 @@ macro_rules! common_fields {
         fn ends_mut(&mut self) -> [&mut [f64]; 2] {
             [&mut self.start, &mut self.goal]
         }
+    };
+    ($($radius:ident, $fixed:ident)?) => {
+        $crate::robot::kind::common_fields!(@ends);
 
         fn editable(&mut self) -> $crate::robot::kind::Editable<'_> {
             $crate::robot::kind::Editable {
@@ -110,6 +115,7 @@ macro_rules! common_fields {
                 radius: None$(.or(Some(&mut self.$radius)))?,
                 fixed: None$(.or(Some(&mut self.$fixed)))?,
                 limits: Some([&mut self.max_speed, &mut self.max_acceleration]),
+                turning: None,
             }
         }
     };

@@ -43,6 +43,7 @@ pub(crate) mod body3;
 pub(crate) mod car;
 pub(crate) mod chain;
 mod composite;
+pub(crate) mod diff_drive;
 pub(crate) mod disc;
 pub(crate) mod double_integrator;
 mod faults;
@@ -52,6 +53,7 @@ pub(crate) mod point;
 mod schema;
 #[cfg(test)]
 mod tests;
+mod vehicle;
 
 pub(crate) use composite::{Composite, Sound};
 pub use faults::Faults;
@@ -61,11 +63,11 @@ pub(crate) use kind::{Editable, Kind};
 pub(crate) use schema::Reader;
 
 pub use crate::geometry::Dimensions;
-pub use crate::model::{Link, RobotModel};
+pub use crate::model::{Link, RobotModel, Vehicle};
 pub use crate::motion::{Axis, Steering, Straight};
 
 /// The kinds that need no plugin.
-pub(crate) const BUILT_IN: [Kind; 8] = [
+pub(crate) const BUILT_IN: [Kind; 9] = [
     Kind::of::<disc::Disc>(),
     Kind::of::<point::Point>(),
     Kind::of::<arm::Arm>(),
@@ -74,4 +76,5 @@ pub(crate) const BUILT_IN: [Kind; 8] = [
     Kind::of::<chain::Chain>(),
     Kind::of::<car::Car>(),
     Kind::of::<double_integrator::DoubleIntegrator>(),
+    Kind::of::<diff_drive::DiffDrive>(),
 ];

@@ -16,6 +16,7 @@ mod write;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use import::PLACEABLE_KINDS;
 pub use import::{Import, Imported};
 pub(crate) use part::Part;
 pub(crate) use task::{CarriedObject, Carry, Gripper, ManipulationTask, Pack};
@@ -124,7 +125,7 @@ impl Scenario {
 
     /// Gives every robot these limits, where they are given.
     ///
-    /// A robot that is `fixed` stays so. If the robots are discs and the world names no objective, it becomes `time`.
+    /// A robot that is `fixed` stays so. If the robots are discs or vehicles and the world names no objective, it becomes `time`.
     ///
     /// # Errors
     /// [`Error::Settings`](crate::Error::Settings) if a limit is not positive, or a robot is of a plugin's kind.
@@ -155,13 +156,21 @@ impl Scenario {
             (*speed, *acceleration) =
                 (max_speed.filter(|_| *speed != Some(0.0)).or(*speed), max_acceleration.or(*acceleration));
         }
-        if self.is_planar()
-            && self.task.is_none()
-            && (self.robots.is_empty() || self.has_models() && self.is_round_team())
-        {
+        if self.is_planar() && self.task.is_none() && (self.robots.is_empty() || self.has_models() && self.is_fleet()) {
             self.settings.objective.get_or_insert(Objective::Time);
         }
         Ok(())
+    }
+
+    /// Gives every robot that turns this top rate of turn.
+    pub(crate) fn set_turn_rate(&mut self, rate: f64) -> Result<(), crate::Error> {
+        let turning = self.robots_mut().iter_mut().filter_map(|robot| robot.editable().turning);
+        let fault = match turning.map(|(own, _)| *own = own.filter(|&own| own == 0.0).or(Some(rate))).count() {
+            _ if size_fault("", Some(rate)).is_some() => "must be a positive number from 1e-12 to 1e12",
+            0 => "is for a DiffDrive, a Car or a Body, and this world has none; leave it out",
+            _ => return Ok(()),
+        };
+        Err(crate::Error::Settings(format!("--max-turn-rate {fault}")))
     }
 
     /// What plans for it minimise.
@@ -234,6 +243,12 @@ impl Scenario {
     /// Whether a state is nothing but the centres of round robots in the plane, which can move in any direction.
     pub(crate) fn is_round_team(&self) -> bool {
         self.is_planar() && self.task.is_none() && self.models().are_balls()
+    }
+
+    /// Whether its robots are discs and vehicles in the plane with no task, which can each go at their own pace.
+    pub(crate) fn is_fleet(&self) -> bool {
+        let has_own_pace = |model: &Arc<crate::model::Model>| model.timed_disc().is_some() || model.vehicle().is_some();
+        self.is_planar() && self.task.is_none() && self.models().robots().iter().all(has_own_pace)
     }
 
     pub(crate) fn ends_of(&self, robot: usize) -> [&[f64]; 2] {

@@ -2,7 +2,6 @@
 
 use super::Scenario;
 use crate::Error;
-use crate::geometry::Shape;
 use crate::motion::RobotTrajectory;
 use crate::planning::{Answer, Monitor, Solution, Unproved, verify};
 use crate::verify::Claim;
@@ -28,11 +27,7 @@ impl Scenario {
             return None;
         }
         let mut world = self.clone();
-        let outline = |robot: usize| Shape::Circle {
-            center: [self.ends_of(robot)[0][0], self.ends_of(robot)[0][1]],
-            radius: models[robot].reach,
-        };
-        world.environment_mut().obstacles.extend(self.fixed_robots().map(outline));
+        world.environment_mut().obstacles.extend(self.fixed_robots().map(|robot| self.outline_of(robot)));
         // The default speed goes by the widest robot, which may be a fixed one.
         let with_its_speed = |&index: &usize| {
             let mut robot = self.robots[index].clone();
@@ -70,7 +65,9 @@ impl Movable {
             Answer::NotFound(_) => {}
         }
         if !solution.trajectories.is_empty() {
-            let at_rest = (0..models.len()).map(|robot| RobotTrajectory::at_rest(whole.ends_of(robot)[0])).collect();
+            let at_rest = (0..models.len())
+                .map(|robot| RobotTrajectory::at_rest(&whole.ends_of(robot)[0][..models[robot].trajectory_dimension()]))
+                .collect();
             solution.trajectories = self.spread(at_rest, solution.trajectories.iter().cloned()).into();
         }
         for bounds in

@@ -21,8 +21,12 @@ impl Scenario {
     }
 
     pub(crate) fn open_with(path: &Path, kinds: &[Kind]) -> Result<Self, Error> {
-        if Import::suits(path) { Import::default().read(path)?.world } else { Self::open_unchecked(path, kinds)? }
-            .checked()
+        if Import::suits(path) {
+            Import::default().read_with(path, kinds)?.world
+        } else {
+            Self::open_unchecked(path, kinds)?
+        }
+        .checked()
     }
 
     /// Reads the `text` of the file at `path`, and lets through the faults that an editor can mark.

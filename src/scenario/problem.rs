@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Scenario;
 use super::task::ManipulationTask;
+use super::{Disc, Scenario};
 use crate::Error;
-use crate::planning::{Problem, Team};
+use crate::geometry::Shape;
+use crate::model::{Geometry, Model};
+use crate::planning::{FleetProblem, Objective, Problem, Team};
 use crate::verify::Verifier;
 
 impl Scenario {
@@ -50,7 +52,48 @@ impl Scenario {
     pub(crate) fn verifier(&self) -> Option<Verifier> {
         match &self.task {
             Some(ManipulationTask::Carry(carry)) => Some(carry.verifier(self)),
+            _ if self.is_fleet() && !self.is_round_team() => self.inner_discs().verifier(),
             _ => self.composite().verifier(&self.settings, None),
+        }
+    }
+
+    /// The problem of a valid [fleet](Self::is_fleet) in which no robot is fixed, or all are.
+    pub(crate) fn fleet_problem(&self, objective: Objective) -> Result<FleetProblem, Error> {
+        let (models, robots) = (self.models(), 0..self.robot_count());
+        let joint = if self.is_round_team() { self.problem_of_valid() } else { self.inner_discs().problem_of_valid() }?;
+        let ends = robots
+            .map(|robot| self.ends_of(robot).map(|end| end[..models.robots()[robot].trajectory_dimension()].to_vec()));
+        Ok(FleetProblem {
+            joint,
+            limits: models.limits(),
+            models: models.robots().to_vec(),
+            ends: ends.collect(),
+            objective,
+        })
+    }
+
+    /// The fleet with each robot replaced by a disc inside it. Any plan for the robots is one for those discs too.
+    fn inner_discs(&self) -> Self {
+        let (mut world, models) = (self.clone(), self.models().robots());
+        if self.fixed_robots().count() < models.len() {
+            world.environment_mut().obstacles.extend(self.fixed_robots().map(|robot| self.outline_of(robot)));
+        }
+        let disc = |(robot, model): (usize, &Arc<Model>)| {
+            let (center, radius) = model.inner_disc();
+            let [start, goal] = self.ends_of(robot).map(|end| model.poses_at(end)[0].to_world(center).into());
+            Disc { fixed: model.is_fixed(), ..Disc::new(radius, start, goal) }.into()
+        };
+        *world.robots_mut() = models.iter().enumerate().map(disc).collect();
+        world
+    }
+
+    /// The shape of a robot of one link in the plane, as it stands at its start.
+    pub(super) fn outline_of(&self, robot: usize) -> Shape {
+        let model = &self.models().robots()[robot];
+        let pose = model.poses_at(self.ends_of(robot)[0])[0];
+        match &model.links[0].geometry {
+            Geometry::Planar(shape) => shape.placed(&pose),
+            _ => Shape::Circle { center: pose.origin().into(), radius: model.reach },
         }
     }
 }

@@ -68,8 +68,7 @@ impl Planners {
             return joint.map(Chosen::Joint);
         }
         let planner = self.fleet_planner(name).cloned().or_else(|| Some(Arc::new(InStep(joint?))))?;
-        (world.has_models() && world.is_round_team() && planner.supports(&team))
-            .then_some(Chosen::Fleet(planner, objective))
+        (world.has_models() && world.is_fleet() && planner.supports(&team)).then_some(Chosen::Fleet(planner, objective))
     }
 
     /// The name of the sampler that `settings` ask for, or else of their planner's default.
@@ -80,8 +79,9 @@ impl Planners {
 
     /// As [`sampler_for`](Self::sampler_for), in a world like `world`. Where no lattice can prove anything, `auto` takes random samples.
     pub(crate) fn sampler_in<'a>(&'a self, world: &Scenario, settings: &'a Settings) -> &'a str {
-        let is_random =
-            settings.planner.eq_ignore_ascii_case("auto") && (world.composite().is_steered() || world.has_task());
+        let is_random = settings.planner.eq_ignore_ascii_case("auto")
+            && !self.objective_in(world, settings).is_timed()
+            && (world.composite().is_steered() || world.has_task());
         if is_random && settings.sampler.is_none() { "uniform" } else { self.sampler_for(settings) }
     }
 
@@ -236,9 +236,12 @@ pub(crate) fn refusal(world: &Scenario, planners: &Planners) -> Option<Fault> {
     let other = Objective::ALL.into_iter().find(|&other| planners.able(chosen, world, other).is_some());
     let message = match other {
         Some(Objective::Length) if able.is_empty() => format!(
-            "the objective `{objective}` is only for discs with no task, and this world has {}; use --objective length",
+            "the objective `{objective}` is only for discs and vehicles that begin and end at rest, with no task, and this world has {}; use --objective length",
             world.contents()
         ),
+        Some(_) if able.is_empty() && !objective.is_timed() => {
+            format!("there is no joint path for {robots}; use --objective time")
+        }
         Some(other) if able.is_empty() || !objective.is_timed() && planners.get(chosen).is_none() => {
             format!("{chosen} is not for the objective `{objective}`; use --objective {other}")
         }

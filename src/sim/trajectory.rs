@@ -72,6 +72,12 @@ impl Trajectory {
                 )));
             }
         }
+        if let Some(robot) = models.robots().iter().position(|model| !model.suits_a_joint_path() && !model.is_fixed()) {
+            let who = world.robot_label(robot);
+            return Err(Error::Input(format!(
+                "a joint `path` cannot show that {who} keeps its limits; give `trajectories`"
+            )));
+        }
         // A robot that has a velocity is moving, even between two waypoints that are the same.
         let sets_times = |model: &Arc<Model>| {
             let takes_time = |ends: &[Vec<f64>]| model.steering.duration(model.part(&ends[0]), model.part(&ends[1]));
@@ -106,9 +112,10 @@ impl Trajectory {
     /// The robots of the valid `world`, each on its own trajectory.
     pub(crate) fn of_each(world: &Scenario, own: Arc<[RobotTrajectory]>) -> Result<Self, Error> {
         let (models, found) = (world.models().clone(), own.len());
-        if !world.is_round_team() {
+        if !world.is_fleet() {
             return Err(Error::Input(
-                "`trajectories` are only for discs with no task; give this world a joint `path`".to_owned(),
+                "`trajectories` are only for discs and vehicles with no task; give this world a joint `path`"
+                    .to_owned(),
             ));
         } else if found != models.robots().len() {
             let (found, robots) = (
@@ -119,10 +126,10 @@ impl Trajectory {
                 "there {found}, and the world ({robots}) needs one for each robot; is the plan for another world?"
             )));
         } else if let Some(robot) =
-            own.iter().zip(models.robots()).position(|(own, model)| own.dimension() != model.axes.len())
+            own.iter().zip(models.robots()).position(|(own, model)| own.dimension() != model.trajectory_dimension())
         {
             let (who, found, needed) =
-                (world.robot_label(robot), own[robot].dimension(), models.robots()[robot].axes.len());
+                (world.robot_label(robot), own[robot].dimension(), models.robots()[robot].trajectory_dimension());
             return Err(Error::Input(format!(
                 "the states of {who} have {}, and it needs {needed}; is the plan for another world?",
                 count(found, "number")
@@ -154,8 +161,17 @@ impl Trajectory {
     /// The first joint state and the last.
     pub(crate) fn ends(&self) -> [Vec<f64>; 2] {
         match self.own() {
-            Some(own) => [0, usize::MAX]
-                .map(|knot| own.iter().flat_map(|own| own.state(knot.min(own.times().len() - 1))).copied().collect()),
+            Some(own) => [0, usize::MAX].map(|knot| {
+                // A robot whose state has its velocity is at rest there.
+                let of_robot = own.iter().zip(self.models.robots()).flat_map(|(own, model)| {
+                    own.state(knot.min(own.times().len() - 1))
+                        .iter()
+                        .copied()
+                        .chain(std::iter::repeat(0.0))
+                        .take(model.axes.len())
+                });
+                of_robot.collect()
+            }),
             None => [0, self.waypoints.len() - 1].map(|waypoint| self.waypoints[waypoint].clone()),
         }
     }
@@ -184,7 +200,7 @@ impl Trajectory {
     pub fn state_at(&self, time: f64) -> Vec<f64> {
         if let Some(own) = self.own() {
             let mut state = Vec::with_capacity(self.models.dimension());
-            own.iter().for_each(|own| own.add_state_at(time, &mut state));
+            own.iter().zip(self.models.robots()).for_each(|(own, model)| model.add_state_at(own, time, &mut state));
             return state;
         }
         let motion = self.times.partition_point(|&begins| begins <= time).max(1) - 1;

@@ -15,7 +15,7 @@ use super::trajectory::Trajectory;
 use crate::Error;
 use crate::error::panic_message;
 use crate::motion::{Limits, rest_to_rest};
-use crate::planning::{Answer, FleetProblem, Monitor, Progress, Solution, Stop, Trace, solve, solve_fleet};
+use crate::planning::{Answer, Monitor, Progress, Solution, Stop, Trace, solve, solve_fleet};
 use crate::scenario::Scenario;
 
 /// The lattice search recurses once for each robot.
@@ -201,8 +201,7 @@ fn solve_movable(world: &Scenario, Choice { planner, sampler }: &Choice, monitor
             Ok(solution)
         }
         (Chosen::Fleet(planner, objective), _) => {
-            let problem = FleetProblem { joint: world.problem_of_valid()?, limits, objective: *objective };
-            solve_fleet(&problem, planner.as_ref(), sampler, settings, monitor)
+            solve_fleet(&world.fleet_problem(*objective)?, planner.as_ref(), sampler, settings, monitor)
         }
     }
 }

@@ -206,7 +206,7 @@ fn a_mistake_is_named_with_its_place() {
         ("yard.scen", "\t2\t1\t2.4", "\t4\t2\t2.4", "yard.scen:3", "same goal as robot 0"),
         ("yard.scen", "\t4.4", "", "yard.scen:2", "expected"),
         ("yard.scen", "version 1", "version 2", "yard.scen:1", "only version 1"),
-        ("scene.json", r#""RobotDisc", "radius": 0.3"#, r#""RobotRod", "length": 0.3"#, "robot 1", "is a RobotRod"),
+        ("scene.json", r#""RobotDisc", "radius": 0.3"#, r#""RobotArm", "length": 0.3"#, "robot 1", "is a RobotArm"),
         ("scene.json", "[0.5, 3]", "[0.5; 3]", "scene.json:3", "not a DiscoPygal scene"),
     ];
     for (name, good, bad, place, message) in cases {

@@ -118,8 +118,18 @@ fn the_files_of_a_folder_do_not_import_each_other_in_a_cycle() {
 fn the_verifier_takes_only_plain_data_from_the_rest() {
     let of_worlds =
         ["Bounds", "Shape", "Obstacle", "Solid", "Form", "Object", "Environment", "Room", "Hyperbox", "rounding_among"];
-    let of_robots =
-        ["Linkage", "Model", "Link", "Geometry", "Anchor", "Transform", "Audit", "Turning", "RobotTrajectory"];
+    let of_robots = [
+        "Linkage",
+        "Model",
+        "Link",
+        "Geometry",
+        "Anchor",
+        "Transform",
+        "Audit",
+        "Turning",
+        "RobotTrajectory",
+        "Vehicle",
+    ];
     let others = ["", "as", "geometry", "model", "linkage", "motion", "text", "short", "printable"];
     let allowed = |name: &str| of_worlds.contains(&name) || of_robots.contains(&name) || others.contains(&name);
     let mut imports = 0;

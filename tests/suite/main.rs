@@ -32,6 +32,9 @@ mod sizes;
 mod tasks;
 mod terminal;
 mod tolerances;
+mod vehicle_imports;
+mod vehicle_verifier;
+mod vehicles;
 mod warehouse;
 mod worlds;
 
@@ -44,8 +47,9 @@ fn built_in(name: &str, planner: &str) -> Scenario {
     world
 }
 
-/// The names of the built-in worlds that have discs and no task.
+/// The names of the built-in worlds that have only discs, and no task.
 fn disc_worlds() -> impl Iterator<Item = &'static str> {
-    Scenario::built_in_names()
-        .filter(|name| Scenario::open(name).is_ok_and(|world| !world.discs().is_empty() && !world.has_task()))
+    Scenario::built_in_names().filter(|name| {
+        Scenario::open(name).is_ok_and(|world| world.discs().len() == world.robot_count() && !world.has_task())
+    })
 }

@@ -6,11 +6,11 @@ use eframe::egui::{CollapsingHeader, Label, Margin, RichText, TextEdit, Ui};
 
 use crate::dashboard::document::Document;
 use crate::dashboard::widgets::{
-    ANYWHERE, FIELD_WIDTH, POSITIVE, amount, note, number, optional, plainly, row, section,
+    ANYWHERE, FIELD_WIDTH, POSITIVE, amount, choice, note, number, optional, plainly, row, section,
 };
 use crate::model::Model;
-use crate::robot::{AnyRobot, Editable};
-use crate::scenario::ManipulationTask;
+use crate::robot::{AnyRobot, BUILT_IN, Editable};
+use crate::scenario::{ManipulationTask, PLACEABLE_KINDS};
 use crate::text::{printable, tidy};
 
 /// An angle or a joint changes by at most this much for each point that its field is dragged.
@@ -84,7 +84,15 @@ pub(super) fn robots(ui: &mut Ui, document: &mut Document, speed: f64) {
 /// All that can be changed of one robot.
 pub(super) fn robot(ui: &mut Ui, document: &mut Document, index: usize, speed: f64) {
     let (old, model) = (&document.world().robots()[index], &document.world().models().members[index]);
-    let mut robot = old.clone();
+    let (mut robot, mut kind) = (old.clone(), old.kind_name().to_owned());
+    if PLACEABLE_KINDS.contains(&old.kind_name()) && !document.world().has_task() {
+        let summary = |name: &str| BUILT_IN.iter().find(|kind| kind.name == name).map_or("", |kind| kind.summary);
+        choice(ui, "Kind", &mut kind, PLACEABLE_KINDS.into_iter().map(|name| (name, summary(name))));
+    }
+    if let Some(other) = (kind != old.kind_name()).then(|| document.world().as_kind(index, &kind)).flatten() {
+        document.edit(|world| world.robots_mut()[index] = other);
+        return;
+    }
     let Editable { name, radius, .. } = robot.editable();
     if let Some(name) = name {
         let mut text = name.clone().unwrap_or_default();
@@ -110,6 +118,13 @@ pub(super) fn robot(ui: &mut Ui, document: &mut Document, index: usize, speed: f
             "The greatest acceleration. With a limit, the robot stops at each waypoint of a joint path.",
             |ui| optional(ui, "Acceleration", max_acceleration, usual, "any"),
         );
+    }
+    if let Some((max_turn_rate, any_heading)) = robot.editable().turning {
+        row(ui, "Turn rate", "The top rate of turn, in radians a second.", |ui| {
+            optional(ui, "Turn rate", max_turn_rate, 1.0, "any")
+        });
+        let help = "Only the position of its goal counts.";
+        row(ui, "Any heading", help, |ui| ui.checkbox(any_heading, "").accessible_name("Any heading"));
     }
     if let Some(fixed) = robot.editable().fixed {
         let help = "A fixed robot is never moved, so the others must go round it.";

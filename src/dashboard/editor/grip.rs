@@ -30,6 +30,8 @@ pub(super) enum Grip {
     Scale,
     /// The goal of a robot that has none but its start.
     NewGoal,
+    /// The way that a vehicle faces at its start or its goal.
+    Heading,
 }
 
 impl Grip {
@@ -41,6 +43,7 @@ impl Grip {
             Self::Sides([x, y]) if x != y => CursorIcon::ResizeNwSe,
             Self::Sides(_) | Self::Scale => CursorIcon::ResizeNeSw,
             Self::Edge(..) => CursorIcon::Copy,
+            Self::Heading => CursorIcon::Grab,
         }
     }
 }
@@ -56,7 +59,10 @@ pub(super) fn grips(part: Part, world: &Scenario, camera: &Camera) -> Vec<(Grip,
             let reach = model.reach.max(camera.units(2.0 * PICK_RADIUS));
             let new_goal = (start == goal).then(|| (Grip::NewGoal, center + DVec2::Y * (reach + camera.units(14.0))));
             let radius = model.ball_radius().map(|_| (Grip::Radius, center + DVec2::X * reach));
-            return new_goal.into_iter().chain(radius).collect();
+            let ahead = |end: &[f64]| center + DVec2::from_angle(end[2]) * (reach + camera.units(14.0));
+            let heading =
+                model.vehicle().map(|_| (Grip::Heading, ahead(if part == Part::Start(robot) { start } else { goal })));
+            return new_goal.into_iter().chain(radius).chain(heading).collect();
         }
     };
     match shape {
@@ -189,6 +195,18 @@ pub(super) fn drag(part: Part, grip: Grip, world: &mut Scenario, [from, to]: [DV
         }
         (Part::Start(robot) | Part::Goal(robot), Grip::Radius) => {
             world.robots_mut()[robot].editable().radius.into_iter().for_each(set_radius)
+        }
+        (Part::Start(robot) | Part::Goal(robot), Grip::Heading) => {
+            let (own, heading) = (&mut world.robots_mut()[robot], snap.angle((to - center).to_angle()));
+            let [start, goal] = own.ends_mut();
+            // A robot that stays put turns its goal too.
+            let is_turned = if part == Part::Start(robot) { [true, start == goal] } else { [false, true] };
+            [start, goal]
+                .into_iter()
+                .zip(is_turned)
+                .filter(|&(_, is_turned)| is_turned)
+                .for_each(|(end, _)| end[2] = heading);
+            own.editable().turning.into_iter().for_each(|(_, any_heading)| *any_heading &= !is_turned[1]);
         }
         (Part::Start(robot) | Part::Goal(robot), _) => {
             snap.grid(to).write_to_slice(world.robots_mut()[robot].ends_mut()[1])

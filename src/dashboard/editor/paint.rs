@@ -23,6 +23,13 @@ impl Editor {
                 let square = Rect::from_center_size(camera.place(at), Vec2::splat(8.0));
                 match grip {
                     Grip::Edge(..) => painter.circle(square.center(), 2.5, fill, Stroke::new(1.0, palette.accent)),
+                    Grip::Heading => {
+                        painter.line_segment(
+                            [camera.place(part.center(world)), square.center()],
+                            Stroke::new(1.0, palette.accent),
+                        );
+                        painter.circle(square.center(), 4.5, fill, stroke)
+                    }
                     Grip::NewGoal | Grip::Corner(..) => painter.circle(square.center(), 4.0, fill, stroke),
                     _ => painter.rect(square, 1.5, fill, stroke, StrokeKind::Middle),
                 };

@@ -9,6 +9,8 @@ use crate::text::tidy;
 
 /// A corner or a wall within this many points draws the pointer to it.
 const SNAP_RADIUS: f32 = 6.0;
+/// Fifteen degrees.
+const ANGLE_STEP: f64 = std::f64::consts::PI / 12.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Snap {
@@ -33,6 +35,12 @@ impl Snap {
 
     pub(super) fn grid(&self, point: DVec2) -> DVec2 {
         point.map(|value| self.number(value))
+    }
+
+    /// An angle in radians, to four decimals. With snapping on, it is a multiple of [`ANGLE_STEP`].
+    pub(super) fn angle(&self, angle: f64) -> f64 {
+        let angle = if self.radius > 0.0 { (angle / ANGLE_STEP).round() * ANGLE_STEP } else { angle };
+        tidy((angle * 1e4).round() / 1e4)
     }
 
     /// A length, which is never rounded to nothing.

@@ -51,7 +51,7 @@ impl Opened {
             return world.map(Self::unfiled);
         }
         if Import::suits(path) {
-            let imported = Import::default().read(path)?;
+            let imported = Import::default().read_with(path, &kinds.0)?;
             if !imported.world.is_drawable() {
                 imported.world.validate()?;
             }

@@ -54,3 +54,22 @@ fn a_plugins_robot_is_opened_planned_dragged_copied_and_saved() {
     user.press(CTRL, Key::S);
     assert_eq!(std::fs::read_to_string(&file).unwrap().matches("Tile(start: (2.0, ").count(), 2);
 }
+
+#[test]
+fn a_disc_is_made_a_vehicle_turned_by_its_handle_and_planned_for() {
+    let (folder, text) = (
+        tempfile::tempdir().unwrap(),
+        "World(bounds: (min: (0, 0), max: (10, 6)), robots: [Disc(radius: 0.5, start: (2, 3), goal: (8, 3))])",
+    );
+    let file = folder.path().join("cart.ron");
+    std::fs::write(&file, text).unwrap();
+    let mut user = User::opening(&file);
+    user.click_at(PointerButton::Primary, [2.0, 3.0]);
+    user.choose("Kind", "DiffDrive");
+    assert!(user.world().robots()[0].kind_name() == "DiffDrive" && user.world().ends_of(0)[0] == [2.0, 3.0, 0.0]);
+    let points_per_unit = f64::from(user.place([1.0, 0.0]).x - user.place([0.0, 0.0]).x);
+    user.drag([2.5 + 14.0 / points_per_unit, 3.0], [2.02, 5.0]);
+    assert!((user.world().ends_of(0)[0][2] - std::f64::consts::FRAC_PI_2).abs() < 1e-4);
+    user.click("Plan");
+    assert!(user.plan().is_solved() && user.plan().solution().trajectories().len() == 1);
+}

@@ -33,7 +33,7 @@ use improve::{Incumbent, SMALL_TEAM};
 use prioritized::{Attempt, PrioritizedPlanner};
 
 use super::fleet::{Start, joint_path_by_pebbles, plan_anytime};
-use super::{FleetPlanner, FleetTask, Outcome, Path, Planner, Stop, Task, Unproved};
+use super::{FleetPlanner, FleetTask, Outcome, Path, Planner, Stop, Task, Team, Unproved};
 use crate::Error;
 use crate::parameters::Parameter;
 use crate::sampling::Samples;
@@ -130,6 +130,10 @@ impl FleetPlanner for AutoFleet {
 
     fn parameters(&self) -> Vec<Parameter> {
         vec![IMPROVE]
+    }
+
+    fn supports(&self, _: &Team) -> bool {
+        true
     }
 
     fn solve(&self, task: &FleetTask) -> Result<Outcome, Error> {

@@ -10,6 +10,7 @@ use super::lns::Lns;
 use super::restarts;
 use super::route::Route;
 use super::task::FleetTask;
+use super::vehicle::Chassis;
 use crate::Error;
 use crate::planning::{Outcome, Planner, Stop};
 
@@ -19,6 +20,8 @@ const PRIORITIZED_SHARE: f64 = 0.85;
 const BOUNDS_SHARE: f64 = 0.5;
 /// With no time limit, a plan is improved with this effort times the number of robots to the power of 1.5,
 const IMPROVING_EFFORT: f64 = 50_000.0;
+/// and this much more for each vehicle,
+const VEHICLE_EFFORT: f64 = 4e6;
 /// up to this much, which is a few seconds.
 const MAX_IMPROVING_EFFORT: f64 = 5e8;
 /// Another such spell follows while the last has gained this share of the cost,
@@ -43,7 +46,11 @@ pub(crate) enum Start<'a> {
 
 /// Plans for `task`, and improves the plan for `seconds`, or else until the time limit.
 pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>) -> Result<Outcome, Error> {
-    let (monitor, fleet) = (task.monitor, Fleet::new(&task.joint, task.geodesics.team, task.limits, task.objective));
+    let (team, margin) = (task.geodesics.team, task.settings.margin);
+    let vehicles =
+        task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
+    let (monitor, fleet) =
+        (task.monitor, Fleet::new(&task.joint, team, task.limits, vehicles.collect(), task.objective));
     let guides = std::array::from_fn(|level| Guides::new(&fleet, level as u32));
     let levels = Levels::new(&fleet, &guides);
     let first = match start {
@@ -68,7 +75,7 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
         let time = seconds.map_or(Duration::MAX, Duration::from_secs_f64);
         _ = monitor.for_at_most(time, || run.improve(is_prioritized));
     }
-    let trajectories = run.routes.iter().zip(&fleet.robots).map(|(route, robot)| route.to_trajectory(robot.start));
+    let trajectories = run.routes.iter().enumerate().map(|(robot, route)| fleet.trajectory(robot, route));
     Ok(Outcome::trajectories(trajectories.collect())
         .with_stat("first_sum_of_arrivals", first_sum)
         .with_stat("neighbourhoods", run.iterations as f64))
@@ -95,8 +102,9 @@ impl Run<'_> {
         if monitor.time_left().is_some() {
             return self.search_neighbourhoods(u64::MAX);
         }
-        let spell = IMPROVING_EFFORT * (robots as f64).powf(1.5);
-        let most = spell.max(MAX_EXTENDED_EFFORT).min(MAX_IMPROVING_EFFORT);
+        let of_vehicles = VEHICLE_EFFORT * self.fleet.vehicles.iter().flatten().count() as f64;
+        let spell = IMPROVING_EFFORT * (robots as f64).powf(1.5) + of_vehicles;
+        let most = spell.max(MAX_EXTENDED_EFFORT + of_vehicles).min(MAX_IMPROVING_EFFORT);
         monitor.within(most as u64, || self.search_neighbourhoods(spell as u64))
     }
 
@@ -117,7 +125,7 @@ impl Run<'_> {
 
     /// Improves the plan in spells of this effort, for as long as they are worthwhile.
     fn search_neighbourhoods(&mut self, spell: u64) -> Result<(), Stop> {
-        let (monitor, levels, mut level) = (self.task.monitor, self.levels, 0);
+        let (monitor, levels, mut level) = (self.task.monitor, self.levels, self.levels.in_use());
         let mut solo = levels.solo(level, monitor)?.clone();
         solo.take_shortest_paths(self.task.geodesics);
         monitor.set_stage("improving the plan");
@@ -137,6 +145,7 @@ impl Run<'_> {
                 if lns.iterations - since >= STALL.0 * self.fleet.len() as u64 {
                     let is_stalled = gained < STALL.1 * lns.delay(&solo);
                     if is_stalled
+                        && !self.fleet.has_vehicles()
                         && levels.affordable(level as u32 + 1) > level
                         && levels.effort(level + 1) < monitor.effort_left()
                         && monitor.time_left().is_none_or(|left| {

@@ -1,4 +1,4 @@
-//! A fleet of discs: what all the parts of the planner share.
+//! A fleet: what all the parts of the planner share.
 
 use std::sync::OnceLock;
 
@@ -6,9 +6,11 @@ use glam::DVec2;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
+use super::leg::Leg;
 use super::route::{Robot, Route};
+use super::vehicle::{Chassis, Sweep, trajectory_of};
 use crate::collision::Workspace;
-use crate::motion::Limits;
+use crate::motion::{Limits, RobotTrajectory};
 use crate::planning::monitor::Alarm;
 use crate::planning::{Objective, Task};
 use crate::space::{DiscTeam, position};
@@ -23,6 +25,8 @@ const DISPLACEMENT_COST: f64 = 1e3;
 pub(super) struct Fleet<'a> {
     pub(super) workspace: &'a Workspace,
     pub(super) robots: Vec<Robot>,
+    /// For each robot, its chassis if it is a vehicle.
+    pub(super) vehicles: Vec<Option<Chassis<'a>>>,
     pub(super) objective: Objective,
     pub(super) alarm: Alarm,
     pub(super) threads: usize,
@@ -34,7 +38,15 @@ pub(super) struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
-    pub(super) fn new(task: &Task, team: &'a DiscTeam, limits: &[Limits], objective: Objective) -> Self {
+    /// `task` and `team` are for the robots' inner discs. With no `vehicles` at all, the list may be empty.
+    pub(super) fn new(
+        task: &Task,
+        team: &'a DiscTeam,
+        limits: &[Limits],
+        mut vehicles: Vec<Option<Chassis<'a>>>,
+        objective: Objective,
+    ) -> Self {
+        vehicles.resize_with(limits.len(), || None);
         let across = team.workspace().bounds().size().length();
         let widest = PADDING * team.largest_radius();
         let gaps = [task.start, task.goal].map(|state| team.robot_gaps(state, 4.0 * widest));
@@ -53,6 +65,9 @@ impl<'a> Fleet<'a> {
                     .map(|limit| limit.min(limits.max_speed.powi(2) / (2.0 * SHORTEST_RAMP * across))),
                 padding: if any_accelerates { PADDING * radius } else { 0.0 },
                 leeway: (gap / 4.0).clamp(0.0, PADDING * radius),
+                is_idle: vehicles[index]
+                    .as_ref()
+                    .map_or(position(task.start, index) == position(task.goal, index), Chassis::is_idle),
             }
         };
         let robots: Vec<Robot> = limits.iter().enumerate().map(robot).collect();
@@ -61,6 +76,7 @@ impl<'a> Fleet<'a> {
         Self {
             workspace: team.workspace(),
             robots,
+            vehicles,
             objective,
             alarm: task.monitor.alarm(),
             threads,
@@ -81,7 +97,34 @@ impl<'a> Fleet<'a> {
 
     /// The radius of the widest leg of any robot.
     pub(super) fn widest(&self) -> f64 {
-        self.robots.iter().map(|robot| robot.radius + robot.padding).fold(0.0, f64::max)
+        let of_discs = self.robots.iter().map(|robot| robot.radius + robot.padding);
+        of_discs.chain(self.vehicles.iter().flatten().map(Sweep::widest)).fold(0.0, f64::max)
+    }
+
+    pub(super) fn has_vehicles(&self) -> bool {
+        self.vehicles.iter().any(Option::is_some)
+    }
+
+    /// How far from its centre a robot's points can be.
+    pub(super) fn reach(&self, robot: usize) -> f64 {
+        self.vehicles[robot].as_ref().map_or(self.robots[robot].radius, Chassis::reach)
+    }
+
+    /// The legs of a robot that stays at its start `until` then.
+    pub(super) fn staying(&self, robot: usize, until: f64) -> Vec<Leg> {
+        let (own, mut legs) = (&self.robots[robot], Vec::new());
+        match &self.vehicles[robot] {
+            Some(chassis) => Sweep::standing(chassis, &chassis.start, [0.0, until], &mut legs),
+            None => legs.push(Leg::standing(own.start, [0.0, until], own.radius)),
+        }
+        legs
+    }
+
+    pub(super) fn trajectory(&self, robot: usize, route: &Route) -> RobotTrajectory {
+        match self.vehicles[robot].as_ref().zip(route.drive.as_deref()) {
+            Some((chassis, drive)) => trajectory_of(chassis, drive),
+            None => route.to_trajectory(self.robots[robot].start),
+        }
     }
 
     /// Random numbers that depend on the user's seed and on `stream`, and so not on which thread asks.

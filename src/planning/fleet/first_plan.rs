@@ -17,6 +17,10 @@ use crate::planning::{Answer, Monitor, Objective, Outcome, Planner, Settings, St
 pub(super) const SMALL_FLEET: usize = 16;
 /// The effort for each method in the first round: about 10 ms, and this much more for each robot and for each pair of them.
 const FIRST_EFFORT: [u64; 3] = [1_000_000, 60_000, 20];
+/// With vehicles, it is this much for each robot, for each attempt.
+const VEHICLE_EFFORT: u64 = 8_000_000;
+/// The rounds go through these levels. Coarse moves are tried most often, since they are far quicker.
+const VEHICLE_LEVELS: [u32; 6] = [0, 0, 1, 0, 1, 2];
 /// A small fleet is planned in this many orders in each round.
 const ATTEMPTS_PER_ROUND: u32 = 4;
 /// The joint planner has the last word after this many rounds, with no time limit and with one. The later rounds would take
@@ -24,6 +28,8 @@ const ATTEMPTS_PER_ROUND: u32 = 4;
 const MAX_ROUNDS: [u32; 2] = [8, 16];
 /// A proof that leaves room for a tighter path is accepted only after this many rounds.
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
+const NO_DRIVE: &str =
+    "The discs inside the robots have a way, so there is no proof. Try a time limit, or another --seed.";
 
 /// Routes, and whether prioritized planning has had all its attempts already.
 pub(super) struct FirstPlan {
@@ -60,6 +66,8 @@ pub(super) fn find(
     joint: &dyn Planner,
 ) -> Result<Result<FirstPlan, Outcome>, Error> {
     let (monitor, is_small) = (task.monitor, fleet.len() <= SMALL_FLEET);
+    // With vehicles, the joint planner can only prove that their inner discs have no path. It is not asked again once they have one.
+    let mut has_disc_path = false;
     for round in 0.. {
         let effort = round_effort(fleet.len(), round);
         let is_hopeless = match search_apart(fleet, levels, round, monitor) {
@@ -68,7 +76,9 @@ pub(super) fn find(
             Err(Stop::Exhausted | Stop::MemoryLimit) => true,
             Err(stop) => return Ok(Err(task.joint.stopped(stop))),
         };
-        if !(is_small || is_hopeless || round > 0) {
+        if has_disc_path && is_hopeless {
+            return Ok(Err(Outcome::not_found(Stop::Exhausted).with_advice(NO_DRIVE)));
+        } else if has_disc_path || !(is_small || is_hopeless || round > 0) {
             continue;
         }
         let mut found = monitor.holding(levels.bytes(), || {
@@ -85,6 +95,7 @@ pub(super) fn find(
                 .or_else(|outcome| if matches!(outcome.answer, Answer::NotFound(_)) { found } else { Err(outcome) });
         }
         match found {
+            Ok(_) if fleet.has_vehicles() => has_disc_path = true,
             Ok(routes) => return Ok(Ok(FirstPlan { routes, is_prioritized: false })),
             Err(Outcome { answer: Answer::NotFound(_), .. }) if !is_hopeless && monitor.check_limits(0, 0).is_ok() => {}
             Err(outcome) => return Ok(Err(outcome)),
@@ -98,15 +109,30 @@ pub(super) fn find(
 /// # Errors
 /// [`Stop::Exhausted`] if some robot has no way on any roadmap.
 fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -> Result<Option<FirstPlan>, Stop> {
-    let effort = round_effort(fleet.len(), round);
+    let has_vehicles = fleet.has_vehicles();
+    let effort = if has_vehicles {
+        (VEHICLE_EFFORT * fleet.len() as u64) << round.min(MAX_ROUNDS[1])
+    } else {
+        round_effort(fleet.len(), round)
+    };
     let by_pebbles = |number: u32| {
         monitor.set_stage("looking for a first plan");
         attempt(monitor, effort, || pebbles::plan(fleet, levels.guides(0), number, Pace::Own, monitor))
     };
     let by_priorities = || {
-        let solo = levels.solo(levels.affordable(round), monitor)?;
+        let solo = match has_vehicles {
+            // A vehicle's search may succeed with more effort, or more finely.
+            true => {
+                let level = levels.affordable(VEHICLE_LEVELS[round as usize % VEHICLE_LEVELS.len()]);
+                let Some(solo) = attempt(monitor, effort, || levels.solo(level, monitor).map(Some))? else {
+                    return Ok(None);
+                };
+                solo
+            }
+            false => levels.solo(levels.affordable(round), monitor)?,
+        };
         monitor.set_stage("planning the robots in turn");
-        if fleet.len() > SMALL_FLEET {
+        if fleet.len() > SMALL_FLEET && !has_vehicles {
             let effort = restarts::effort_for(fleet).max(effort);
             return attempt(monitor, effort, || Ok(restarts::plan(solo, None, round * ATTEMPTS_PER_ROUND, monitor)));
         }
@@ -114,14 +140,21 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
             is_longest_first: (fleet.objective == Objective::Makespan) == number.is_multiple_of(2),
             lanes: &[],
             number,
+            keeps_right: number % 4 == 1,
+            patience: if has_vehicles { f64::from(1 << round.min(MAX_ROUNDS[1])) } else { f64::INFINITY },
         };
-        let mut attempts = (round * ATTEMPTS_PER_ROUND..)
-            .take(ATTEMPTS_PER_ROUND as usize)
-            .map(|number| prioritized::plan(solo, strategy(number), monitor));
-        attempt(monitor, effort, || attempts.find_map(Result::transpose).transpose())
+        let plan = |number: u32| prioritized::plan(solo, strategy(number), monitor);
+        let mut numbers = (round * ATTEMPTS_PER_ROUND..).take(ATTEMPTS_PER_ROUND as usize);
+        match has_vehicles {
+            true => numbers.find_map(|number| attempt(monitor, effort, || plan(number)).transpose()).transpose(),
+            false => attempt(monitor, effort, || numbers.find_map(|number| plan(number).transpose()).transpose()),
+        }
     };
     let plan = |is_prioritized| move |routes| FirstPlan { routes, is_prioritized };
-    if fleet.len() <= SMALL_FLEET
+    if has_vehicles {
+        // Pebbles and the joint planner move in any direction, which wheels do not.
+        return Ok(by_priorities()?.map(plan(true)));
+    } else if fleet.len() <= SMALL_FLEET
         && let Some(routes) = by_priorities()?
     {
         // One order of a few robots says little about the others.

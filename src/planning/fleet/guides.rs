@@ -12,6 +12,7 @@ use super::discs::Fleet;
 use super::lattice::SquareLattice;
 use super::reservations::Layout;
 use super::roadmap::{DistanceTable, Roadmap, SAME_PLACE};
+use super::vehicle::GoalTree;
 use crate::planning::threads::in_parallel;
 use crate::planning::{Monitor, Stop};
 
@@ -45,6 +46,8 @@ pub(super) struct Guide {
     pub(super) distances: DistanceTable,
     /// With these, the distances count the tolls of congestion too.
     pub(super) costs: Option<Arc<EdgeCosts>>,
+    /// A vehicle's goal tree, if it needs one.
+    pub(super) tree: OnceLock<Option<GoalTree>>,
 }
 
 impl Guide {
@@ -69,6 +72,7 @@ struct Class {
 
 pub(super) struct Guides<'a> {
     fleet: &'a Fleet<'a>,
+    pub(super) level: u32,
     /// Widest first.
     classes: Vec<Class>,
     /// Whether every robot's first way is a bridge, and not only those that the lattice has no other way for.
@@ -106,6 +110,7 @@ impl<'a> Guides<'a> {
         }
         Self {
             fleet,
+            level,
             classes,
             bridges_all: level > 0 && fleet.len() <= MAX_BRIDGED_ROBOTS,
             guides: fleet.robots.iter().map(|_| Default::default()).collect(),
@@ -166,7 +171,13 @@ impl<'a> Guides<'a> {
             let guides = in_parallel(&mut threads, members.len(), |(), job| {
                 let ends = Some(trips[job].0).filter(|_| !fleet.alarm.is_ringing())?;
                 let distances = roadmap.distances(ends[1], |_, number| costs.backwards[number as usize]);
-                Some(Guide { roadmap: roadmap.clone(), ends, distances, costs: Some(costs.clone()) })
+                Some(Guide {
+                    roadmap: roadmap.clone(),
+                    ends,
+                    distances,
+                    costs: Some(costs.clone()),
+                    tree: OnceLock::new(),
+                })
             });
             members.into_iter().zip(guides).for_each(|(member, guide)| guided[member] = guide);
         }
@@ -203,7 +214,7 @@ impl<'a> Guides<'a> {
         let bytes = 2 * roadmap.len() + if Arc::strong_count(&roadmap) == 1 { roadmap.bytes() } else { 0 };
         distances.reaches(ends[0]).then(|| {
             self.bytes.fetch_add(bytes, Ordering::Relaxed);
-            Guide { roadmap, ends, distances, costs: None }
+            Guide { roadmap, ends, distances, costs: None, tree: OnceLock::new() }
         })
     }
 

@@ -44,6 +44,11 @@ impl<'a> Levels<'a> {
             .unwrap_or(0)
     }
 
+    /// The level at which the plan is improved at first. A vehicle's way may have been found only at the last one that was made.
+    pub(super) fn in_use(&self) -> usize {
+        self.solos.iter().rposition(|solo| solo.get().is_some()).filter(|_| self.fleet.has_vehicles()).unwrap_or(0)
+    }
+
     /// # Errors
     /// Those of [`Solo::new`].
     pub(super) fn solo(&self, level: usize, monitor: &Monitor) -> Result<&Solo<'a>, Stop> {
@@ -51,7 +56,8 @@ impl<'a> Levels<'a> {
             return Ok(solo);
         }
         monitor.set_stage("finding each robot's way");
-        let solo = Solo::new(self.fleet, &self.guides[level], monitor)?;
+        let solo =
+            Solo::new(self.fleet, &self.guides[level], monitor.effort_left() / self.fleet.len() as u64, monitor)?;
         Ok(self.solos[level].get_or_init(|| solo))
     }
 }

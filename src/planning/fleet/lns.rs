@@ -34,6 +34,8 @@ const WEIGHTS: std::ops::Range<f64> = 1.02..1.4;
 /// The width of a search's beam, and the effort after which it is given up: about 20 ms.
 const BEAM: u16 = 80;
 const MAX_SEARCH_EFFORT: u64 = 2_000_000;
+/// A vehicle's drive is polished with this effort each time.
+const POLISHING_EFFORT: u64 = 600_000;
 /// The late robot is planned first in this share of its neighbourhoods.
 const SEED_FIRST: f64 = 0.8;
 
@@ -45,6 +47,8 @@ enum Method {
     /// Those that it would meet if it drove its present route sooner.
     Ahead,
     Random,
+    /// That robot alone, which is a vehicle. Its drive is polished, and not planned again.
+    Polish,
 }
 
 /// A kind of neighbourhood, with what it has lately gained and cost.
@@ -86,7 +90,11 @@ impl Lns {
         let kinds =
             sizes.flat_map(|size| [Method::Blocking, Method::Ahead, Method::Random].map(|method| (method, size)));
         let kind = |(method, size)| Kind { method, size, gain: 0.0, effort: 1.0, uses: 1.0 };
-        let kinds = kinds.chain([(Method::Random, 1)]).map(kind).collect();
+        let kinds = kinds
+            .chain([(Method::Random, 1)])
+            .chain(fleet.has_vehicles().then_some((Method::Polish, 1)))
+            .map(kind)
+            .collect();
         Self { routes, table, workers, kinds, iterations: 0, last_effort: 0 }
     }
 
@@ -180,8 +188,22 @@ impl Lns {
                 smooths: true,
                 takes_racing_line: false,
                 max_effort: MAX_SEARCH_EFFORT,
+                polishing: POLISHING_EFFORT,
+                stream: rng.random(),
+                keeps_right: false,
             };
-            let Ok(route) = solo.route(worker, &self.table, None, request) else { break };
+            let found = match (
+                self.kinds[kind].method,
+                fleet.vehicles[robot].as_ref().filter(|_| robots.len() == 1).and_then(|_| solo.guides.of(robot)),
+            ) {
+                (Method::Polish, _) => {
+                    Ok(solo.router(worker, &self.table, None, request).polished(self.routes[robot].clone()))
+                }
+                // Another search may find a better way round than its first did.
+                (_, Some(guide)) => solo.route_by(guide, worker, &self.table, None, request),
+                _ => solo.route(worker, &self.table, None, request),
+            };
+            let Ok(route) = found else { break };
             spare -= fleet.cost_of(robot, &route) - alone;
             if spare < 0.0 || route.arrival() > latest {
                 break;
@@ -222,7 +244,7 @@ impl Lns {
                     solo.routes[robot].legs(own).map(shifted(if rng.random() { shift } else { 0.0 })),
                 ),
                 Method::Ahead => self.table.collisions(robot, self.routes[robot].legs(own).map(shifted(-shift))),
-                Method::Random => vec![rng.random_range(0..fleet.len())],
+                Method::Random | Method::Polish => vec![rng.random_range(0..fleet.len())],
             };
             found.retain(|other| !robots.contains(other));
             found.shuffle(rng);

@@ -8,12 +8,14 @@
 //!
 //! The last two plan one robot by the `router`. It runs `sipp` against the `reservations` of the others three times: on the robot's
 //! `roadmap`, on the `shortcuts` of that path, and, if the robot has an acceleration limit, on the `runs` along the result. Where the traffic leaves no such run, it
-//! searches the motion `primitives` of the roadmap instead.
+//! searches the motion `primitives` of the roadmap instead. A robot that has a heading is a `vehicle`, with a graph of its own.
 
 mod anytime;
 mod blends;
+mod bounds;
 mod congestion;
 mod discs;
+mod drive;
 mod first_plan;
 mod guides;
 mod joint_path;
@@ -36,6 +38,7 @@ mod sipp;
 mod solve;
 mod task;
 mod traffic;
+mod vehicle;
 mod workers;
 
 use std::sync::Arc;
@@ -45,7 +48,7 @@ pub(super) use joint_path::joint_path_by_pebbles;
 pub(crate) use solve::{FleetProblem, solve_fleet};
 pub use task::{FleetPlanner, FleetTask};
 
-use super::{Outcome, Planner};
+use super::{Outcome, Planner, Team};
 use crate::Error;
 
 /// A planner of joint paths as a fleet planner. The robots keep in step along its path, and that plan is then improved.
@@ -58,6 +61,10 @@ impl FleetPlanner for InStep {
 
     fn summary(&self) -> &str {
         self.0.summary()
+    }
+
+    fn supports(&self, team: &Team) -> bool {
+        team.has_joint_space && !team.is_steered
     }
 
     fn solve(&self, task: &FleetTask) -> Result<Outcome, Error> {

@@ -53,5 +53,5 @@ fn run(workspace: &Workspace, robot: &Robot, points: &[DVec2]) -> Route {
     };
     let widths: Vec<f64> = (0..=last).map(|point| if point % last == 0 { 0.0 } else { width(point) }).collect();
     add_run(robot, points, &widths, &mut segments);
-    Route(segments)
+    segments.into()
 }

@@ -14,7 +14,7 @@ const CELL_TOLERANCE: f64 = 1e-5;
 
 /// A leg, and the robot that it is of.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(align(16))]
 pub(super) struct Reservation {
     pub(super) leg: Leg,
     robot: u32,

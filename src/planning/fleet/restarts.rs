@@ -100,7 +100,13 @@ impl Restarts<'_> {
         }
         let held = self.lanes.as_ref().map_or(0, |_| solo.guides.bytes());
         let lanes = self.lanes.as_deref().filter(|_| has_lanes).unwrap_or_default();
-        let strategy = Strategy { is_longest_first, lanes, number: self.first_number + round };
+        let strategy = Strategy {
+            is_longest_first,
+            lanes,
+            number: self.first_number + round,
+            keeps_right: false,
+            patience: f64::INFINITY,
+        };
         if let Some(routes) = monitor.holding(held, || prioritized::plan(solo, strategy, monitor))? {
             let score = fleet.score(&routes).map(|figure| if has_lanes { LANES_HANDICAP * figure } else { figure });
             if self.best.as_ref().is_none_or(|(known, _)| score < *known) {

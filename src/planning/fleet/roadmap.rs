@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
+use foldhash::fast::FixedState;
 use glam::DVec2;
+use hashbrown::HashMap;
 
 use super::lattice::SquareLattice;
 use crate::collision::Workspace;
@@ -33,6 +35,9 @@ pub(super) struct Roadmap {
     edges: Vec<Edge>,
     /// The vertex that each edge leaves, which only robots that accelerate ask for.
     sources: OnceLock<Vec<u32>>,
+    /// A point of the lattice, and the vertices that are nearest to each other one, which only vehicles ask for.
+    origin: DVec2,
+    nearest: OnceLock<HashMap<[i32; 2], Vec<u32>, FixedState>>,
     /// The vertex of each of the ends that it was made for.
     pub(super) ends: Vec<u32>,
     /// The work of making it.
@@ -106,6 +111,8 @@ impl Roadmap {
             first_edges,
             edges,
             sources: OnceLock::new(),
+            origin: lattice.origin,
+            nearest: OnceLock::new(),
             ends: end_vertices,
             effort: grid.effort as u64,
         }
@@ -142,6 +149,55 @@ impl Roadmap {
 
     pub(super) fn edge(&self, number: u32) -> Edge {
         self.edges[number as usize]
+    }
+
+    /// For each vertex, whether it is within so many `hops` of one of these `vertices`.
+    pub(super) fn within(&self, vertices: impl Iterator<Item = u32>, hops: u32) -> Vec<bool> {
+        let (mut is_near, mut reached) = (vec![false; self.len()], vertices.collect::<Vec<_>>());
+        for _ in 0..=hops {
+            reached.retain(|&vertex| !std::mem::replace(&mut is_near[vertex as usize], true));
+            reached = reached.iter().flat_map(|&vertex| self.edges(vertex)).map(|edge| edge.to).collect();
+        }
+        is_near
+    }
+
+    /// The distance at any `point`, blended from those of the vertices round it, and the vertex that counts most. There is none far from the roadmap.
+    pub(super) fn distance_at(&self, distances: &DistanceTable, point: DVec2) -> Option<(f64, u32)> {
+        let local = |point: DVec2| (point - self.origin) / self.pitch;
+        let nearest = self.nearest.get_or_init(|| {
+            let mut nearest: HashMap<_, Vec<u32>, _> = HashMap::default();
+            (0..).zip(&self.positions).for_each(|(vertex, &at)| {
+                nearest.entry(local(at).round().as_ivec2().to_array()).or_default().push(vertex)
+            });
+            nearest
+        });
+        let [x, y] = local(point).floor().as_ivec2().to_array();
+        [0..2, -1..3].into_iter().find_map(|span| {
+            let (mut sums, mut best) = ([0.0; 2], None);
+            let places = span.clone().flat_map(|right| span.clone().map(move |up| [x + right, y + up]));
+            for &vertex in
+                places.filter_map(|place| nearest.get(&place)).flatten().filter(|&&vertex| distances.reaches(vertex))
+            {
+                let offset = (self.positions[vertex as usize] - point).abs() / self.pitch;
+                let weight =
+                    (1.0 - offset).max(DVec2::ZERO).element_product() + 1e-4 / (0.1 + offset.length_squared()).powi(2);
+                sums = [sums[0] + weight, sums[1] + weight * distances.at(vertex)];
+                best = best.filter(|&(most, _)| most >= weight).or(Some((weight, vertex)));
+            }
+            best.map(|(_, vertex)| (sums[1] / sums[0], vertex))
+        })
+    }
+
+    /// The place that is about `way` farther along a shortest path from `vertex`.
+    pub(super) fn point_ahead(&self, distances: &DistanceTable, mut vertex: u32, way: f64) -> DVec2 {
+        let wanted = distances.at(vertex) - way;
+        while distances.at(vertex) > wanted {
+            let nearer = self.edges(vertex).iter().filter(|edge| distances.at(edge.to) < distances.at(vertex));
+            let through = |edge: &Edge| distances.at(edge.to) + f64::from(edge.length);
+            let Some(edge) = nearer.min_by(|a, b| through(a).total_cmp(&through(b))) else { break };
+            vertex = edge.to;
+        }
+        self.positions[vertex as usize]
     }
 
     /// The distance from each vertex to `goal`, by Dijkstra's algorithm with buckets in place of a heap. A bucket is taken in any

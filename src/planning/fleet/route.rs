@@ -1,13 +1,15 @@
 //! A disc as the fleet planner sees it, and its timed way from its start to its goal.
 
 use std::iter::once;
+use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::drive::Drive;
 use super::leg::{FOREVER, Leg};
 use crate::motion::{RobotTrajectory, rest_to_rest};
 
-/// A disc, with its trip and its limits.
+/// A disc, or the inner disc of a vehicle, with its trip and its limits.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Robot {
     pub(super) start: DVec2,
@@ -22,6 +24,8 @@ pub(super) struct Robot {
     pub(super) padding: f64,
     /// As much of that as there is room for at its start and its goal.
     pub(super) leeway: f64,
+    /// Whether it starts at its goal.
+    pub(super) is_idle: bool,
 }
 
 impl Robot {
@@ -33,12 +37,7 @@ impl Robot {
 
     /// Whether `route` moves it although it starts at its goal.
     pub(super) fn is_displaced_by(&self, route: &Route) -> bool {
-        self.is_idle() && !route.0.is_empty()
-    }
-
-    /// Whether it starts at its goal.
-    pub(super) fn is_idle(&self) -> bool {
-        self.start == self.goal
+        self.is_idle && route.arrival() > 0.0
     }
 }
 
@@ -83,13 +82,34 @@ impl Segment {
     }
 }
 
-/// A robot's segments, in order. It waits between them, and stays where the last one ends.
+/// A disc's segments, in order, or else a vehicle's drive. A disc waits between its segments, and stays where the last one ends.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Route(pub(super) Vec<Segment>);
+pub(super) struct Route {
+    segments: Vec<Segment>,
+    pub(super) drive: Option<Arc<Drive>>,
+}
+
+impl From<Vec<Segment>> for Route {
+    fn from(segments: Vec<Segment>) -> Self {
+        Self { segments, drive: None }
+    }
+}
+
+impl From<Drive> for Route {
+    fn from(drive: Drive) -> Self {
+        Self { segments: Vec::new(), drive: Some(Arc::new(drive)) }
+    }
+}
 
 impl Route {
     pub(super) fn arrival(&self) -> f64 {
-        self.0.last().map_or(0.0, |segment| segment.times[1])
+        let of_drive = || self.drive.as_ref().map_or(0.0, |drive| drive.arrival);
+        self.segments.last().map_or_else(of_drive, |segment| segment.times[1])
+    }
+
+    /// A disc's last place, unless it has not moved.
+    pub(super) fn end(&self) -> Option<DVec2> {
+        self.segments.last().map(|segment| segment.ends[1])
     }
 
     /// Adds a segment. One that only goes straight on at the same speed is joined to the last.
@@ -98,16 +118,16 @@ impl Route {
             let velocities = last.velocities.into_iter().chain(segment.velocities);
             last.times[1] == segment.times[0] && velocities.into_iter().all(|velocity| velocity == last.velocities[0])
         };
-        match self.0.last_mut().filter(goes_on) {
+        match self.segments.last_mut().filter(goes_on) {
             Some(last) => (last.times[1], last.ends[1]) = (segment.times[1], segment.ends[1]),
-            None => self.0.push(segment),
+            None => self.segments.push(segment),
         }
     }
 
     /// The ends of its segments, from the robot's `start` on, with none but the last where it goes straight on.
     pub(super) fn corners(&self, start: DVec2) -> Vec<DVec2> {
         let mut corners = vec![start];
-        for next in self.0.iter().map(|segment| segment.ends[1]) {
+        for next in self.segments.iter().map(|segment| segment.ends[1]) {
             match corners[..] {
                 [.., before, ref mut last]
                     if (*last - before).normalize().abs_diff_eq((next - *last).normalize(), 1e-12) =>
@@ -122,17 +142,21 @@ impl Route {
 
     /// Where the robot is at all times: its moves, its waits, and its stay at the end.
     pub(super) fn legs<'a>(&'a self, robot: &'a Robot) -> impl Iterator<Item = Leg> + 'a {
-        let stops = once((0.0, robot.start)).chain(self.0.iter().map(|segment| (segment.times[1], segment.ends[1])));
-        stops.zip(self.0.iter().map(Some).chain([None])).flat_map(|((since, at), next)| {
-            let until = next.map_or(FOREVER, |segment| segment.times[0]);
-            let wait = (since < until).then(|| Leg::standing(at, [since, until], robot.radius));
-            wait.into_iter().chain(next.into_iter().flat_map(|segment| segment.legs(robot)))
-        })
+        let stops =
+            once((0.0, robot.start)).chain(self.segments.iter().map(|segment| (segment.times[1], segment.ends[1])));
+        let of_disc = stops.zip(self.segments.iter().map(Some).chain(self.drive.is_none().then_some(None))).flat_map(
+            |((since, at), next)| {
+                let until = next.map_or(FOREVER, |segment| segment.times[0]);
+                let wait = (since < until).then(|| Leg::standing(at, [since, until], robot.radius));
+                wait.into_iter().chain(next.into_iter().flat_map(|segment| segment.legs(robot)))
+            },
+        );
+        of_disc.chain(self.drive.iter().flat_map(|drive| drive.legs.iter().copied()))
     }
 
     pub(super) fn to_trajectory(&self, start: DVec2) -> RobotTrajectory {
         let mut trajectory = RobotTrajectory::at_rest(start.as_ref());
-        for Segment { times, ends, velocities } in &self.0 {
+        for Segment { times, ends, velocities } in &self.segments {
             if times[0] > trajectory.duration() {
                 trajectory.stop();
                 trajectory.push(times[0], ends[0].as_ref(), &[0.0; 2]);
@@ -150,6 +174,10 @@ impl Route {
             ends: [knot, knot + 1].map(|knot| DVec2::from_slice(trajectory.state(knot))),
             velocities: [knot, knot + 1].map(|knot| DVec2::from_slice(trajectory.velocity(knot))),
         };
-        Self((0..trajectory.times().len() - 1).filter(|&knot| trajectory.moves_after(knot)).map(segment).collect())
+        (0..trajectory.times().len() - 1)
+            .filter(|&knot| trajectory.moves_after(knot))
+            .map(segment)
+            .collect::<Vec<_>>()
+            .into()
     }
 }

@@ -1,17 +1,21 @@
 //! Plans one robot round the traffic: on its roadmap, then with shortcuts, and then within its limit of acceleration.
 
 use glam::DVec2;
+use rand::RngExt;
 
 use super::discs::Fleet;
 use super::guides::Guide;
 use super::leg::{FOREVER, Leg};
 use super::primitives::Primitives;
 use super::racing_line::racing_line;
+use super::reservations::Reservation;
+use super::roadmap::DistanceTable;
 use super::route::{Robot, Route, Segment};
 use super::runs::Runs;
 use super::shortcuts::{Shortcuts, Waypoint};
 use super::sipp::{Failure, Graph, Query, Sipp, Visit};
 use super::traffic::Traffic;
+use super::vehicle::{Chassis, GoalTree, Hybrid, Style, Sweep, polish};
 use crate::planning::monitor::Alarm;
 
 /// On the roadmap, a state is searched again if it is reached sooner by this share of a move.
@@ -30,6 +34,17 @@ const PRIMITIVES_SLOWING: f64 = 1.15;
 /// Their heuristic knows nothing of turns, and each place has several states. So the weight and the beam are this many times greater.
 const PRIMITIVES_WEIGHT: f64 = 1.4;
 const PRIMITIVES_BEAM: u16 = 3;
+/// The same factors for a vehicle's search.
+const HYBRID_WEIGHT: f64 = 1.25;
+const HYBRID_BEAM: u16 = 4;
+/// The factor on the weight for a first drive of one that tows, which has far more states at each place.
+const TOWING_WEIGHT: f64 = 2.0;
+/// Among traffic, its plain search gets this effort, and this much more for each radius of its way.
+const SOON: [f64; 2] = [100_000.0, 500.0];
+/// Outside the corridor, each length counts this many times.
+const OFF_THE_WAY: f32 = 4.0;
+/// Its drive may be late for its deadline by this factor, since polishing may win that back.
+const UNPOLISHED: f64 = 1.2;
 
 /// What a search may spend, and what it must reach.
 #[derive(Clone, Copy)]
@@ -46,6 +61,12 @@ pub(super) struct Request {
     /// Whether to move the corners for speed. That heeds no traffic, so it is for a robot alone.
     pub(super) takes_racing_line: bool,
     pub(super) max_effort: u64,
+    /// For a vehicle, the effort of polishing its drive.
+    pub(super) polishing: u64,
+    /// The stream of random numbers for that, and for the size of its moves. With 0 they have their usual size.
+    pub(super) stream: u64,
+    /// Whether a vehicle keeps near the wall on its right.
+    pub(super) keeps_right: bool,
 }
 
 /// The robot that the roadmap and the shortcuts are searched for. It has its speed at once, and stands in for one that must
@@ -125,6 +146,8 @@ pub(super) struct Router<'a> {
     pub(super) traffic: Traffic<'a>,
     pub(super) request: Request,
     pub(super) alarm: &'a Alarm,
+    /// That of the guides, which is also how finely a vehicle's moves are cut.
+    pub(super) level: u32,
 }
 
 impl<'a> Router<'a> {
@@ -134,6 +157,9 @@ impl<'a> Router<'a> {
 
     pub(super) fn route(&mut self, guide: &Guide) -> Result<Route, Failure> {
         let robot = self.robot();
+        if let Some(chassis) = &self.fleet.vehicles[self.request.robot] {
+            return self.drive(chassis, guide);
+        }
         let Some(acceleration) = robot.acceleration else {
             let model = Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 };
             let (graph, visits) = self.search_roadmap(guide, model)?;
@@ -171,6 +197,99 @@ impl<'a> Router<'a> {
         Ok(graph.route(&self.sipp.search(&graph, &self.traffic, query, self.alarm)?))
     }
 
+    /// A vehicle has many states at each place, so a search that must find a way round a hold-up takes long. If the plain one does not
+    /// soon succeed, the way is found for its inner disc, and the search is made again in a corridor along that.
+    fn drive(&mut self, chassis: &Chassis, guide: &Guide) -> Result<Route, Failure> {
+        let (robot, Request { max_effort, alone, .. }) = (self.robot(), self.request);
+        let is_alone = self.traffic.shared.is_empty() && self.traffic.own.is_empty();
+        let soon = (SOON[0] + SOON[1] * alone * robot.speed / robot.radius);
+        let plain = self.search_hybrid(
+            chassis,
+            guide,
+            &guide.distances,
+            self.traffic,
+            (0.0, if is_alone { max_effort } else { max_effort.min(soon as u64) }),
+        );
+        if is_alone || plain != Err(Failure::GaveUp) {
+            return plain;
+        }
+        let stopping_time = robot.acceleration.map_or(0.0, |limit| robot.speed / limit);
+        let model = Model { speed: robot.speed, radius: robot.radius + robot.leeway, stopping_time };
+        let Ok((graph, visits)) = self.search_roadmap(guide, model) else {
+            return self.search_hybrid(chassis, guide, &guide.distances, self.traffic, (0.0, max_effort));
+        };
+        let (roadmap, mut crossed) = (&guide.roadmap, Vec::new());
+        let hops = (chassis.room_to_turn() / roadmap.pitch).ceil() as u32;
+        let is_near = roadmap.within(visits.iter().map(|visit| visit.vertex), hops);
+        let distances = roadmap.distances(guide.ends[1], |edge, _| {
+            edge.length * if is_near[edge.to as usize] { 1.0 } else { OFF_THE_WAY }
+        });
+        self.sipp.effort += 4 * roadmap.len() as u64;
+        // The disc has weighed the tolls, so the vehicle goes through the same parked robots for nothing.
+        let way = straight_route(&graph, &robot, &visits);
+        self.traffic.shared.visit_collisions(way.legs(&robot), |other| crossed.push(other.robot()));
+        let usual = self.traffic.toll;
+        let toll = |parked: &Reservation, time: f64| {
+            usual.filter(|_| !crossed.contains(&parked.robot())).map_or(0.0, |toll| toll(parked, time))
+        };
+        let traffic = Traffic { toll: usual.and(Some(&toll)), ..self.traffic };
+        self.search_hybrid(chassis, guide, &distances, traffic, (way.arrival(), max_effort))
+    }
+
+    /// The search of a vehicle that is not expected to arrive before the first of `limits`, with the second for its effort.
+    fn search_hybrid(
+        &mut self,
+        chassis: &Chassis,
+        guide: &Guide,
+        distances: &DistanceTable,
+        traffic: Traffic,
+        limits: (f64, u64),
+    ) -> Result<Route, Failure> {
+        let (robot, sweep, Request { keeps_right, stream, .. }) =
+            (self.robot(), Sweep::new(chassis, self.level), self.request);
+        let tree = guide
+            .tree
+            .get_or_init(|| GoalTree::new(chassis, self.level, &guide.roadmap, &guide.distances, guide.ends[0]))
+            .as_ref();
+        // To improve a drive that tows, half of the searches are hasty too, since only those get through a tight place.
+        let mut rng = self.fleet.rng(!stream);
+        let (is_hasty, weight) = match chassis.tows() {
+            true if self.request.deadline >= FOREVER => (true, TOWING_WEIGHT),
+            true if rng.random() => (true, rng.random_range(HYBRID_WEIGHT..TOWING_WEIGHT)),
+            _ => (false, HYBRID_WEIGHT),
+        };
+        let style = Style::new(keeps_right, is_hasty, (stream != 0).then(|| self.fleet.rng(stream)));
+        let graph = Hybrid::new(&sweep, &guide.roadmap, distances, (robot.goal, tree), style);
+        let query = self
+            .roadmap_query(Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 }, graph.one_move());
+        let (deadline, beam) = (
+            UNPOLISHED * query.deadline + graph.one_move(),
+            query.beam.map(|(stretch, width)| (stretch, HYBRID_BEAM * width)),
+        );
+        let query =
+            Query { deadline, expected: limits.0, weight: weight * query.weight, beam, max_effort: limits.1, ..query };
+        let visits = self.sipp.search(&graph, &traffic, query, self.alarm);
+        Ok(self.polished(graph.drive(&visits?).into()))
+    }
+
+    /// `route`, after a vehicle's has been polished.
+    pub(super) fn polished(&mut self, route: Route) -> Route {
+        let (Request { robot, polishing: effort, stream, .. }, fleet) = (self.request, self.fleet);
+        let Some((chassis, drive)) = fleet.vehicles[robot].as_ref().zip(route.drive.as_deref()).filter(|_| effort > 0)
+        else {
+            return route;
+        };
+        let sweep = Sweep::new(chassis, self.level);
+        let drive = polish(&sweep, drive, &self.traffic, (effort, self.alarm), &mut fleet.rng(stream));
+        self.sipp.effort += sweep.effort.get();
+        // Its legs are cut afresh, so they may meet what the old ones only just missed.
+        if drive.arrival < route.arrival() && self.traffic.is_free(&drive.legs, 0.0, &mut self.sipp.effort) {
+            drive.into()
+        } else {
+            route
+        }
+    }
+
     /// The query for `model` on a graph whose moves take about `one_move` seconds.
     fn roadmap_query(&self, model: Model, one_move: f64) -> Query {
         let Request { weight, beam, max_effort, .. } = self.request;
@@ -185,6 +304,7 @@ impl<'a> Router<'a> {
             departure: model.stopping_time / 2.0,
             stopping_time: model.stopping_time,
             deadline: self.request.deadline,
+            expected: 0.0,
             weight: REFINING_WEIGHT,
             least_gain: 0.0,
             beam: None,

@@ -9,14 +9,14 @@
 
 use glam::DVec2;
 
-use super::leg::{FOREVER, Leg, later};
+use super::leg::{FOREVER, Leg, earlier, later};
 use super::reservations::Probe;
 use super::traffic::Traffic;
 use crate::planning::monitor::Alarm;
 use crate::planning::queue::Queue;
 
 /// The clock is read once in this many moves.
-const CHECK_EVERY: usize = 4096;
+const CHECK_EVERY: usize = 512;
 /// The next safe interval of a vertex is looked for this share of a move's duration after the last one has ended.
 const INTERVAL_GAP: f64 = 1e-3;
 /// The beam counts all the time after this many stretches as one.
@@ -25,12 +25,36 @@ const NONE: u32 = u32::MAX;
 
 /// Places where a robot can stand, and its moves between them. Times are in seconds.
 pub(super) trait Graph {
+    /// How many cells are known to begin with.
     fn len(&self) -> usize;
 
     /// The vertices of the start and the goal.
     fn ends(&self) -> [u32; 2];
 
+    #[inline(always)]
+    fn is_goal(&self, vertex: u32) -> bool {
+        vertex == self.ends()[1]
+    }
+
+    /// Vertices of one cell count as one: once the search has been there, it does not come again. Cells are numbered from 0.
+    #[inline(always)]
+    fn cell(&self, vertex: u32) -> u32 {
+        vertex
+    }
+
     fn position(&self, vertex: u32) -> DVec2;
+
+    /// Adds the legs of the robot as it stands at `vertex`. `radius` is that of the query.
+    #[inline(always)]
+    fn standing(&self, vertex: u32, radius: f64, legs: &mut Vec<Leg>) {
+        legs.push(Leg::standing(self.position(vertex), [0.0; 2], radius));
+    }
+
+    /// The work that the graph has done since this was last called, if that is much more than the search's own.
+    #[inline(always)]
+    fn take_effort(&self) -> u64 {
+        0
+    }
 
     /// Whether the robot is at rest at `vertex`.
     fn can_wait(&self, _vertex: u32) -> bool {
@@ -58,6 +82,8 @@ pub(super) struct Query {
     pub(super) stopping_time: f64,
     /// A plan that is not expected to arrive before this time is of no use.
     pub(super) deadline: f64,
+    /// No plan is expected to arrive before this time, so the search does not look for one that does.
+    pub(super) expected: f64,
     /// The weight of the heuristic. Above 1, the search is quicker and its answer may be later.
     pub(super) weight: f64,
     /// A state is searched again only if it is reached this much sooner.
@@ -94,8 +120,9 @@ struct State {
     left: f64,
     toll: f64,
     vertex: u32,
+    cell: u32,
     parent: u32,
-    /// Another state of the same vertex.
+    /// Another state of the same cell.
     sibling: u32,
     is_superseded: bool,
 }
@@ -114,7 +141,7 @@ struct Move {
 #[derive(Default)]
 pub(super) struct Sipp {
     states: Vec<State>,
-    /// For each vertex, its latest state.
+    /// For each cell, its latest state.
     heads: Vec<u32>,
     moves: Vec<Move>,
     queue: Queue,
@@ -142,7 +169,7 @@ impl Sipp {
         query: Query,
         alarm: &Alarm,
     ) -> Result<Vec<Visit>, Failure> {
-        self.states.drain(..).for_each(|state| self.heads[state.vertex as usize] = NONE);
+        self.states.drain(..).for_each(|state| self.heads[state.cell as usize] = NONE);
         self.heads.resize(self.heads.len().max(graph.len()), NONE);
         self.moves.clear();
         self.queue.clear();
@@ -150,13 +177,14 @@ impl Sipp {
         self.deferred.clear();
         let ([start, goal], limit) = (graph.ends(), self.effort.saturating_add(query.max_effort));
         let goal_is_free = traffic.free_from(graph.position(goal), query.radius);
-        let until = traffic.safe_until(graph.position(start), query.radius, 0.0);
+        let until = self.safe_until(graph, traffic, start, query.radius, 0.0);
         if goal_is_free > query.deadline || until < query.departure {
             return Err(Failure::Blocked);
         }
+        let soonest = later(goal_is_free, query.expected);
         let key = |vertex: u32, arrival: f64, toll: f64| {
             let to_go = graph.time_to_go(vertex);
-            let key = later(arrival + to_go, goal_is_free) + (query.weight - 1.0) * to_go + toll;
+            let key = later(arrival + to_go, soonest) + (query.weight - 1.0) * to_go + toll;
             (arrival + to_go <= query.deadline).then_some(key as f32)
         };
         let first = State {
@@ -165,6 +193,7 @@ impl Sipp {
             left: 0.0,
             toll: 0.0,
             vertex: start,
+            cell: graph.cell(start),
             parent: NONE,
             sibling: NONE,
             is_superseded: false,
@@ -187,7 +216,7 @@ impl Sipp {
             }
             let timed @ Move { state: mut index, to, toll, .. } = self.moves[item as usize];
             let from = self.states[index as usize];
-            self.effort += 4;
+            self.effort += 4 + graph.take_effort();
             if from.is_superseded {
                 continue;
             }
@@ -216,13 +245,14 @@ impl Sipp {
                 }
             }
             let state = self.states[index as usize];
-            if state.vertex == goal && state.until >= FOREVER {
+            if graph.is_goal(state.vertex) && state.until >= FOREVER {
                 return Ok(self.visits(graph, index));
             }
             graph.visit_moves(state.vertex, |to, duration, toll| {
                 let toll = state.toll + toll;
                 let ready = state.arrival + self.time_to_turn(graph, &state, to, query);
-                let arrival = self.first_new_arrival(to, ready + duration, toll, query.least_gain, duration);
+                let arrival =
+                    self.first_new_arrival(graph.cell(to), ready + duration, toll, query.least_gain, duration);
                 let earliest = if arrival > ready + duration { arrival - duration } else { ready };
                 if earliest <= state.until && arrival < FOREVER {
                     self.push(key(to, arrival, toll), Move { state: index, to, earliest, toll });
@@ -241,6 +271,14 @@ impl Sipp {
         }
     }
 
+    /// The end of the safe interval of a robot that stands at `vertex` from the time `since`.
+    #[inline(always)]
+    fn safe_until(&mut self, graph: &impl Graph, traffic: &Traffic, vertex: u32, radius: f64, since: f64) -> f64 {
+        self.legs.clear();
+        graph.standing(vertex, radius, &mut self.legs);
+        self.legs.iter().map(|leg| traffic.safe_until(leg, since)).fold(FOREVER, earlier)
+    }
+
     /// About what a robot loses in turning towards `to`: nothing straight on, half of a stop for a right angle, and all of it to go back.
     #[inline(always)]
     fn time_to_turn(&self, graph: &impl Graph, state: &State, to: u32, query: Query) -> f64 {
@@ -252,10 +290,10 @@ impl Sipp {
             / 4.0
     }
 
-    /// The first time, from `arrival` on, at which it is worth getting to `vertex`: one that is in no interval that has been reached sooner.
+    /// The first time, from `arrival` on, at which it is worth getting to `cell`: one that is in no interval that has been reached sooner.
     #[inline(always)]
-    fn first_new_arrival(&self, vertex: u32, mut arrival: f64, toll: f64, least_gain: f64, duration: f64) -> f64 {
-        let mut index = self.heads[vertex as usize];
+    fn first_new_arrival(&self, cell: u32, mut arrival: f64, toll: f64, least_gain: f64, duration: f64) -> f64 {
+        let mut index = self.heads.get(cell as usize).copied().unwrap_or(NONE);
         while let Some(known) = self.states.get(index as usize) {
             if known.arrival <= arrival + least_gain
                 && arrival <= known.until
@@ -285,7 +323,7 @@ impl Sipp {
         }
         let duration = self.legs.last()?.end;
         // Another move may have got there while this one waited in the queue.
-        let arrival = self.first_new_arrival(to, earliest + duration, paid, query.least_gain, duration);
+        let arrival = self.first_new_arrival(graph.cell(to), earliest + duration, paid, query.least_gain, duration);
         let earliest = if arrival > earliest + duration { arrival - duration } else { earliest };
         if earliest > from.until || arrival >= FOREVER {
             return None;
@@ -303,12 +341,22 @@ impl Sipp {
         }
         let (arrival, toll) = (left + duration, paid + toll);
         let until = match graph.can_wait(to) {
-            true => traffic.safe_until(graph.position(to), query.radius, arrival),
+            true => self.safe_until(graph, traffic, to, query.radius, arrival),
             false => traffic.last_departure(&self.legs, &self.probes, [left, from.until], &mut self.effort) + duration,
         };
         self.effort += 12;
         Some((
-            State { arrival, until, left, toll, vertex: to, parent: state, sibling: NONE, is_superseded: false },
+            State {
+                arrival,
+                until,
+                left,
+                toll,
+                vertex: to,
+                cell: graph.cell(to),
+                parent: state,
+                sibling: NONE,
+                is_superseded: false,
+            },
             duration,
         ))
     }
@@ -316,7 +364,10 @@ impl Sipp {
     /// Keeps `state`, unless its interval has been reached at about as little cost.
     #[inline(always)]
     fn add(&mut self, state: State, least_gain: f64) -> Option<u32> {
-        let head = self.heads[state.vertex as usize];
+        if self.heads.len() <= state.cell as usize {
+            self.heads.resize(2 * state.cell as usize + 1, NONE);
+        }
+        let head = self.heads[state.cell as usize];
         let mut index = head;
         while let Some(known) = self.states.get_mut(index as usize) {
             if known.until == state.until && !known.is_superseded {
@@ -327,7 +378,7 @@ impl Sipp {
             }
             index = known.sibling;
         }
-        self.heads[state.vertex as usize] = self.states.len() as u32;
+        self.heads[state.cell as usize] = self.states.len() as u32;
         self.states.push(State { sibling: head, ..state });
         Some(self.states.len() as u32 - 1)
     }

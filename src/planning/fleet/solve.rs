@@ -1,23 +1,30 @@
 //! One run of a fleet planner: search, and bound the arrivals.
 
+use std::sync::Arc;
+
 use super::task::{FleetPlanner, FleetTask};
 use crate::Error;
+use crate::model::Model;
 use crate::motion::{Limits, RobotTrajectory};
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::solve::{BOUND_ROUNDING, FALSE_BOUND, check_blame, task_for};
 use crate::planning::{Answer, Monitor, Objective, Outcome, Problem, Settings, Solution};
 use crate::sampling::Sampler;
 
-/// A team of discs, with each one's limits.
+/// A team of discs and vehicles.
 pub(crate) struct FleetProblem {
+    /// That of the discs inside them.
     pub(crate) joint: Problem,
+    pub(crate) models: Vec<Arc<Model>>,
+    /// Each one's start and goal, as its trajectory has its states.
+    pub(crate) ends: Vec<[Vec<f64>; 2]>,
     pub(crate) limits: Vec<Limits>,
     pub(crate) objective: Objective,
 }
 
 /// Runs `planner` on this thread and the ones that it starts. `settings` are valid, and `sampler` is for proofs.
 pub(crate) fn solve_fleet(
-    FleetProblem { joint, limits, objective }: &FleetProblem,
+    FleetProblem { joint, models, ends, limits, objective }: &FleetProblem,
     planner: &dyn FleetPlanner,
     sampler: &dyn Sampler,
     settings: &Settings,
@@ -26,12 +33,13 @@ pub(crate) fn solve_fleet(
     let team = joint
         .space()
         .as_disc_team()
-        .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs")))?;
+        .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs and vehicles")))?;
     let geodesics = Geodesics::new(team, joint.start(), joint.goal(), monitor);
     let joint = task_for(joint, Some(&geodesics), sampler, settings, monitor);
-    let task = FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, limits };
+    let task =
+        FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, limits, models, ends };
     let robots = 0..limits.len();
-    let mut outcome = match joint.start == joint.goal {
+    let mut outcome = match ends.iter().zip(models).all(|([start, goal], model)| start == goal || model.is_fixed()) {
         true => {
             Outcome::trajectories(robots.clone().map(|robot| RobotTrajectory::at_rest(task.ends(robot)[0])).collect())
         }
@@ -43,7 +51,7 @@ pub(crate) fn solve_fleet(
         monitor.note_path();
         if !waypoints.is_empty()
             || trajectories.len() != limits.len()
-            || trajectories.iter().any(|own| own.dimension() != 2)
+            || trajectories.iter().zip(ends).any(|(own, [start, _])| own.dimension() != start.len())
         {
             return Err(Error::Internal(format!(
                 "the plan from planner {} is not one trajectory in the plane for each robot",

@@ -1,7 +1,11 @@
 //! The trait for planners of timed trajectories, and what they are given.
 
+use std::sync::Arc;
+
+use super::bounds::least_time;
 use crate::Error;
-use crate::motion::{Limits, rest_to_rest};
+use crate::model::Model;
+use crate::motion::Limits;
 use crate::parameters::Parameter;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::{Monitor, Objective, Outcome, Settings, Task, Team};
@@ -75,10 +79,12 @@ pub struct FleetTask<'a> {
     pub settings: &'a Settings,
     /// The limits of the run.
     pub monitor: &'a Monitor,
-    /// The same robots as one body.
+    /// The robots' inner discs as one body.
     pub(super) joint: Task<'a>,
     pub(super) geodesics: &'a Geodesics<'a>,
     pub(super) limits: &'a [Limits],
+    pub(super) models: &'a [Arc<Model>],
+    pub(super) ends: &'a [[Vec<f64>; 2]],
 }
 
 impl FleetTask<'_> {
@@ -89,7 +95,7 @@ impl FleetTask<'_> {
 
     /// The start and the goal of `robot`.
     pub fn ends(&self, robot: usize) -> [&[f64]; 2] {
-        [self.joint.start, self.joint.goal].map(|state| &state[2 * robot..][..2])
+        self.ends[robot].each_ref().map(Vec::as_slice)
     }
 
     /// The top speed of `robot`.
@@ -104,21 +110,27 @@ impl FleetTask<'_> {
 
     /// Two robots keep the margin between them if their origins are at least this far apart.
     pub fn separation(&self, one: usize, other: usize) -> f64 {
-        self.geodesics.team.separation(one, other)
+        self.geodesics.team.separation(one, other) + self.overhang(one) + self.overhang(other)
     }
 
-    /// Whether `robot`, which is free at `from`, can go straight to `to` and keep the margin from every obstacle.
+    /// Whether `robot`, which is free at `from`, can go straight to `to` and keep the margin from every obstacle, at any heading.
     pub fn is_motion_free(&self, robot: usize, from: &[f64], to: &[f64]) -> bool {
+        let team = self.geodesics.team;
         let [from, to] = [from, to].map(|state| state.first_chunk().copied().map(glam::DVec2::from));
-        from.zip(to).is_some_and(|(from, to)| self.geodesics.team.can_move(robot, from, to))
+        from.zip(to).is_some_and(|(from, to)| {
+            team.workspace().is_sweep_free(from, to, team.wall_radius(robot) + self.overhang(robot))
+        })
     }
 
     /// A time before which `robot` cannot arrive, even alone. It is infinite if no way round the obstacles is known.
     pub fn least_time(&self, robot: usize) -> f64 {
-        match self.geodesics.least_length(robot) {
-            f64::INFINITY => f64::INFINITY,
-            length => rest_to_rest(length, self.max_speed(robot), self.max_acceleration(robot)),
-        }
+        least_time(&self.models[robot], self.limits[robot], self.ends(robot), self.geodesics.least_length(robot))
+    }
+
+    /// How much farther a robot reaches from its origin than its inner disc does from its centre.
+    fn overhang(&self, robot: usize) -> f64 {
+        let model = &self.models[robot];
+        model.vehicle().map_or(0.0, |_| model.levers()[2] - model.inner_disc().1)
     }
 
     /// Has the verifier confirm that these robots have no path, as [`Task::prove_infeasible`] does.

@@ -117,12 +117,32 @@ impl Traffic<'_> {
         latest
     }
 
-    /// The end of the safe interval of a disc that is at `point` at the time `since`.
+    /// Whether `legs`, put off by `delay`, collide with nothing. That includes parked robots, whatever the toll.
+    pub(super) fn is_free(&self, legs: &[Leg], delay: f64, effort: &mut u64) -> bool {
+        let (mut probes, mut is_free) = (Vec::new(), true);
+        for leg in legs.iter().take_while(|_| !self.shared.is_empty() || !self.own.is_empty()) {
+            self.shared.layout.probe(leg, 0, &mut probes);
+            for Probe { cell, times, .. } in probes.drain(..) {
+                self.visit_parked(cell, |other| is_free &= !leg.meets(delay, &other.leg));
+                self.visit(cell, times.map(|time| time + delay), |other| {
+                    (is_free, *effort) = (is_free && !leg.meets(delay, other), *effort + 2);
+                    times[1] + delay
+                });
+                *effort += 6;
+            }
+            if !is_free {
+                break;
+            }
+        }
+        is_free
+    }
+
+    /// The end of the safe interval of a leg that is `standing` from the time `since`.
     #[inline]
-    pub(super) fn safe_until(&self, point: DVec2, radius: f64, since: f64) -> f64 {
-        let (cell, mut until) = (self.shared.layout.cell_at(point), FOREVER);
+    pub(super) fn safe_until(&self, standing: &Leg, since: f64) -> f64 {
+        let (cell, mut until) = (self.shared.layout.cell_at(standing.from), FOREVER);
         self.visit(cell, [since, until], |other| {
-            if let Some([first, _]) = other.passes(point, radius).filter(|&[_, last]| last > since) {
+            if let Some([first, _]) = other.passes(standing).filter(|&[_, last]| last > since) {
                 until = earlier(until, later(first, since));
             }
             until
@@ -133,9 +153,9 @@ impl Traffic<'_> {
 
     /// The time from which a disc can stay at `point` for ever.
     pub(super) fn free_from(&self, point: DVec2, radius: f64) -> f64 {
-        let mut free = 0.0;
+        let (mut free, standing) = (0.0, Leg::standing(point, [0.0; 2], radius));
         self.visit(self.shared.layout.cell_at(point), [0.0, FOREVER], |other| {
-            free = other.passes(point, radius).map_or(free, |[_, last]| later(free, last));
+            free = other.passes(&standing).map_or(free, |[_, last]| later(free, last));
             FOREVER
         });
         free

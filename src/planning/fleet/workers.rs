@@ -9,6 +9,7 @@ use super::route::{Route, Segment};
 use super::router::{Request, Router};
 use super::sipp::{Failure, Sipp};
 use super::traffic::{Toll, Traffic};
+use super::vehicle::Sweep;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::monitor::Alarm;
 use crate::planning::threads::in_parallel;
@@ -16,6 +17,11 @@ use crate::planning::{Monitor, Stop};
 
 /// With no traffic, the heuristic is exact. This weight only breaks ties towards the goal.
 const WEIGHT_ALONE: f64 = 1.001;
+/// A vehicle's is not, and its drive is polished later.
+const VEHICLE_WEIGHT_ALONE: f64 = 1.15;
+const SOLO_TRIES: u64 = 3;
+/// Polishing is expected to bring a vehicle no nearer than this share of the time that its inner disc takes on the roadmap.
+const BEST_SHARE: f64 = 0.9;
 /// The monitor is asked whether to go on after this many robots' tables.
 const TABLES_PER_CHECK: usize = 64;
 /// To start a thread takes about as long as a search of this many vertices, so less work than that is not shared out.
@@ -61,34 +67,54 @@ pub(super) struct Solo<'a> {
     pub(super) guides: &'a Guides<'a>,
     /// Its best route with no other robot there.
     pub(super) routes: Vec<Route>,
+    /// For a vehicle, a time before which it is not expected to arrive. For a disc it is infinite.
+    hopes: Vec<f64>,
 }
 
 impl<'a> Solo<'a> {
+    /// A vehicle's search may take up to `max_effort`.
+    ///
     /// # Errors
-    /// [`Stop::Exhausted`] if no roadmap has a way for some robot.
-    pub(super) fn new(fleet: &'a Fleet<'a>, guides: &'a Guides<'a>, monitor: &Monitor) -> Result<Self, Stop> {
-        let is_shared = guides.size() * fleet.len() as f64 >= MIN_SHARED_VERTICES;
+    /// [`Stop::Exhausted`] if no way is found for some robot.
+    pub(super) fn new(
+        fleet: &'a Fleet<'a>,
+        guides: &'a Guides<'a>,
+        max_effort: u64,
+        monitor: &Monitor,
+    ) -> Result<Self, Stop> {
+        let is_shared = fleet.has_vehicles() || guides.size() * fleet.len() as f64 >= MIN_SHARED_VERTICES;
         let mut searches: Vec<Sipp> = (0..if is_shared { fleet.threads } else { 1 }).map(|_| Sipp::default()).collect();
         let (empty, mut routes) = (ReservationTable::new(guides.layout(), 0), Vec::new());
         let traffic = Traffic { shared: &empty, is_lifted: &[], own: &empty, toll: None };
         let route_of = |sipp: &mut Sipp, index: usize| {
             let (robot, ends) = (&fleet.robots[index], [fleet.robots[index].start, fleet.robots[index].goal]);
-            if robot.is_idle() {
-                return Some(Route::default());
-            } else if fleet.workspace.is_sweep_free(robot.start, robot.goal, robot.wall_radius) {
-                return Some(Route(straight_run(robot, ends)));
+            let vehicle = fleet.vehicles[index].as_ref();
+            if robot.is_idle {
+                return Some(
+                    vehicle.map_or_else(Route::default, |chassis| Sweep::new(chassis, 0).drive(Vec::new()).into()),
+                );
+            } else if vehicle.is_none() && fleet.workspace.is_sweep_free(robot.start, robot.goal, robot.wall_radius) {
+                return Some(straight_run(robot, ends).into());
             }
-            let request = Request {
+            let request = |stream: u64| Request {
                 robot: index,
                 alone: 0.0,
                 deadline: FOREVER,
-                weight: WEIGHT_ALONE,
+                weight: if vehicle.is_some() { VEHICLE_WEIGHT_ALONE } else { WEIGHT_ALONE },
                 beam: None,
                 smooths: true,
                 takes_racing_line: fleet.len() <= MAX_RACING_ROBOTS,
-                max_effort: u64::MAX,
+                max_effort: if vehicle.is_some() { max_effort / SOLO_TRIES } else { u64::MAX },
+                polishing: 0,
+                stream,
+                keeps_right: false,
             };
-            Router { fleet, sipp, traffic, request, alarm: &fleet.alarm }.route(guides.of(index)?).ok()
+            // A vehicle's search is tried again with moves of other sizes, which are others for each effort.
+            let mut streams = (0..if vehicle.is_some() { SOLO_TRIES } else { 1 }).map(|rank| rank * max_effort);
+            let (guide, level) = (guides.of(index)?, guides.level);
+            streams.find_map(|stream| {
+                Router { fleet, sipp, traffic, request: request(stream), alarm: &fleet.alarm, level }.route(guide).ok()
+            })
         };
         // The first robots go singly, since to find that one has no way takes the longest.
         while routes.len() < fleet.len() {
@@ -98,12 +124,23 @@ impl<'a> Solo<'a> {
             monitor.check_limits(0, guides.bytes())?;
             routes.extend(found.into_iter().collect::<Option<Vec<_>>>().ok_or(Stop::Exhausted)?);
         }
-        Ok(Self { fleet, guides, routes })
+        let hope = |index: usize| {
+            let guide =
+                fleet.vehicles[index].as_ref().filter(|_| !fleet.robots[index].is_idle).and_then(|_| guides.of(index));
+            guide.map_or(FOREVER, |guide| BEST_SHARE * fleet.robots[index].time_for(guide.distances.at(guide.ends[0])))
+        };
+        Ok(Self { fleet, guides, routes, hopes: (0..fleet.len()).map(hope).collect() })
     }
 
     /// Takes each robot's shortest path where that is known and quicker. It hugs the walls, so it is for robots that turn at once.
     pub(super) fn take_shortest_paths(&mut self, geodesics: &Geodesics) {
-        for (index, robot) in self.fleet.robots.iter().enumerate().filter(|(_, robot)| robot.acceleration.is_none()) {
+        for (index, robot) in self
+            .fleet
+            .robots
+            .iter()
+            .enumerate()
+            .filter(|&(index, robot)| robot.acceleration.is_none() && self.fleet.vehicles[index].is_none())
+        {
             let (Some(path), mut route) = (geodesics.known_shortest_path(index), Route::default()) else { continue };
             for ends in path.windows(2).filter(|ends| ends[0] != ends[1]) {
                 route.push(Segment::steady([ends[0], ends[1]], route.arrival(), robot.speed));
@@ -124,8 +161,9 @@ impl<'a> Solo<'a> {
         self
     }
 
+    /// The soonest that `robot` is expected to arrive.
     pub(super) fn arrival(&self, robot: usize) -> f64 {
-        self.routes[robot].arrival()
+        self.routes[robot].arrival().min(self.hopes[robot])
     }
 
     /// As [`route`](Self::route), by another `guide` than its own.
@@ -137,9 +175,25 @@ impl<'a> Solo<'a> {
         toll: Option<Toll>,
         request: Request,
     ) -> Result<Route, Failure> {
+        self.router(worker, shared, toll, request).route(guide)
+    }
+
+    pub(super) fn router<'b>(
+        &'b self,
+        worker: &'b mut Worker,
+        shared: &'b ReservationTable,
+        toll: Option<Toll<'b>>,
+        request: Request,
+    ) -> Router<'b> {
         let Worker { sipp, own, is_lifted, alarm } = worker;
-        Router { fleet: self.fleet, sipp, traffic: Traffic { shared, is_lifted, own, toll }, request, alarm }
-            .route(guide)
+        Router {
+            fleet: self.fleet,
+            sipp,
+            traffic: Traffic { shared, is_lifted, own, toll },
+            request,
+            alarm,
+            level: self.guides.level,
+        }
     }
 
     /// A route for `request.robot` round the robots in `shared` that `worker` has not lifted, and round its own.
@@ -150,7 +204,7 @@ impl<'a> Solo<'a> {
         toll: Option<Toll>,
         request: Request,
     ) -> Result<Route, Failure> {
-        let (alone, mut is_free) = (&self.routes[request.robot], true);
+        let (alone, mut is_free) = (&self.routes[request.robot], !request.keeps_right);
         for leg in alone.legs(&self.fleet.robots[request.robot]) {
             shared.visit_collisions([leg], |other| is_free &= worker.is_lifted[other.robot()]);
             worker.own.visit_collisions([leg], |_| is_free = false);
@@ -165,6 +219,6 @@ impl<'a> Solo<'a> {
                 );
             }
         }
-        Ok(alone.clone())
+        Ok(self.router(worker, shared, toll, request).polished(alone.clone()))
     }
 }

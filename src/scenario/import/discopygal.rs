@@ -1,4 +1,4 @@
-//! DiscoPygal's JSON scenes of disc robots.
+//! DiscoPygal's JSON scenes of discs, polygons and rods.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +7,12 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::Imported;
+use super::{Imported, robot_from_ron};
 use crate::error::likeliest;
 use crate::geometry::{Bounds, Environment, Shape};
-use crate::input::{DECIMAL_COMMA, Source, has_decimal_comma};
+use crate::input::{DECIMAL_COMMA, Source, has_decimal_comma, to_ron};
+use crate::model::Link;
+use crate::robot::{AnyRobot, BUILT_IN};
 use crate::scenario::Disc;
 use crate::text::{printable, short, tidy, without_position};
 use crate::{Error, Scenario};
@@ -40,6 +42,7 @@ struct Item {
     poly: Option<Vec<[f64; 2]>>,
     location: Option<[f64; 2]>,
     radius: Option<f64>,
+    length: Option<f64>,
     /// Other kinds of robot have other things here than points.
     #[serde(default)]
     start: Value,
@@ -64,16 +67,46 @@ impl Item {
         }
     }
 
-    fn robot(&self) -> Result<Disc, String> {
-        if self.class != "RobotDisc" {
-            return Err(format!("is a {}; only RobotDisc can be imported", printable(&self.class)));
-        }
-        let point = |value: &Value| <[f64; 2]>::deserialize(value).ok();
-        let (Some(radius), Some(start), Some(goal)) = (self.radius, point(&self.start), point(&self.end)) else {
-            return Err("needs a `radius`, and a `start` and an `end` that are each [x, y]".to_owned());
-        };
+    /// The robot, and how far it reaches from its origin.
+    fn robot(&self) -> Result<(AnyRobot, f64), String> {
         let name = self.data["name"].as_str().filter(|name| !name.is_empty()).map(str::to_owned);
-        Ok(Disc { name, ..Disc::new(radius, start, goal) })
+        let points = <[f64; 2]>::deserialize(&self.start).ok().zip(<[f64; 2]>::deserialize(&self.end).ok());
+        let poses =
+            <([f64; 2], f64)>::deserialize(&self.start).ok().zip(<([f64; 2], f64)>::deserialize(&self.end).ok());
+        let (shape, limits, ends) = match (self.class.as_str(), points, poses) {
+            ("RobotDisc", Some((start, goal)), _) if let Some(radius) = self.radius => {
+                return Ok((Disc { name, ..Disc::new(radius, start, goal) }.into(), radius));
+            }
+            // A polygon slides, and never turns.
+            ("RobotPolygon", Some((start, goal)), _) if let Some(points) = self.poly.clone() => {
+                (Shape::Polygon { points, holes: Vec::new() }, "max_turn_rate: 0,", [(start, 0.0), (goal, 0.0)])
+            }
+            ("RobotRod", _, Some(ends)) if let Some(length) = self.length => {
+                (Shape::Rect { min: [0.0; 2], max: [length, 0.0] }, "", ends.into())
+            }
+            ("RobotDisc", ..) => {
+                return Err("needs a `radius`, and a `start` and an `end` that are each [x, y]".to_owned());
+            }
+            ("RobotPolygon", ..) => {
+                return Err("needs a `poly`, and a `start` and an `end` that are each [x, y]".to_owned());
+            }
+            ("RobotRod", ..) => {
+                return Err("needs a `length`, and a `start` and an `end` that are each [[x, y], angle]".to_owned());
+            }
+            (kind, ..) => {
+                return Err(format!(
+                    "is a {}; only RobotDisc, RobotPolygon and RobotRod can be imported",
+                    printable(kind)
+                ));
+            }
+        };
+        let [start, goal] = ends.map(|([x, y], angle)| format!("({x:?}, {y:?}, {angle:?})"));
+        let mut robot = robot_from_ron(
+            &format!("Body(shape: {}, {limits} start: {start}, goal: {goal})", to_ron(&shape)),
+            &BUILT_IN,
+        )?;
+        robot.editable().name.into_iter().for_each(|own| own.clone_from(&name));
+        Ok((robot, Link::planar(shape).reach()))
     }
 }
 
@@ -100,14 +133,16 @@ pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
         return Err(Error::Input(faults.join("\n")));
     }
 
-    let discs = robots.iter().chain(added);
-    let bodies =
-        |disc: &Disc| [disc.start, disc.goal].map(|center| Shape::Circle { center, radius: disc.radius }.extent());
-    let extents = obstacles.iter().map(Shape::extent).chain(discs.clone().flat_map(bodies));
+    let added: Vec<(AnyRobot, f64)> = added.iter().map(|disc| (disc.clone().into(), disc.radius)).collect();
+    let all = robots.iter().chain(&added);
+    let bodies = |(robot, radius): &(AnyRobot, f64)| {
+        robot.ends().map(|end| Shape::Circle { center: [end[0], end[1]], radius: *radius }.extent())
+    };
+    let extents = obstacles.iter().map(Shape::extent).chain(all.clone().flat_map(bodies));
     let extents = extents.filter(|extent| extent.size().min_element() >= 0.0);
     let used = Bounds::around(extents.flat_map(|extent| [extent.low(), extent.high()]));
     let used = if used.size().is_finite() { used } else { Bounds { min: [0.0; 2], max: [10.0; 2] } };
-    let largest = discs.map(|disc| disc.radius).fold(0.0, f64::max);
+    let largest = all.map(|&(_, reach)| reach).fold(0.0, f64::max);
     let room = if largest > 0.0 { ROOM * largest } else { (used.size().max_element() / 4.0).max(1.0) };
     let bounds = Bounds::around([used.low() - room, used.high() + room].map(|corner: DVec2| corner.map(tidy)));
 
@@ -119,6 +154,7 @@ pub(super) fn read(source: &Source, added: &[Disc]) -> Result<Imported, Error> {
         "The scene has no bounds, so they are set {} from everything in it. Its colours and metadata are left out.",
         short(room)
     );
-    let world = Scenario::of(Environment::planar(bounds, obstacles), robots.into_iter().map(Into::into).collect());
+    let world =
+        Scenario::of(Environment::planar(bounds, obstacles), robots.into_iter().map(|(robot, _)| robot).collect());
     Ok(Imported { warnings, ..Imported::new(world, note) })
 }

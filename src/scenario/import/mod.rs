@@ -1,21 +1,28 @@
-//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks, and DiscoPygal and MoveIt scenes.
+//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks, problems for vehicles, and DiscoPygal and MoveIt scenes.
 
 mod cells;
 mod discopygal;
+mod kinds;
 mod moveit;
 mod movingai;
 mod occupancy;
 mod ros;
 mod scatter;
+mod vehicles;
 
 use std::path::{Path, PathBuf};
 
-use super::schema::name_of;
+pub(crate) use kinds::KINDS as PLACEABLE_KINDS;
+use kinds::Make;
+
+use super::schema::{name_of, parse_file};
 use super::validate::MAX_ROBOTS;
 use super::{Disc, Scenario};
 use crate::Error;
 use crate::file::{entries, has_extension, read_text};
 use crate::input::Source;
+use crate::planning::Objective;
+use crate::robot::{AnyRobot, BUILT_IN, Kind};
 use crate::text::printable;
 
 /// The extensions of a ROS map's image.
@@ -60,6 +67,12 @@ pub struct Import {
     pub robots: Option<usize>,
     /// Their radius. On a MovingAI map the default is 0.3 of a cell; on a ROS map there is none.
     pub radius: Option<f64>,
+    /// Their kind, if they are not discs: `DiffDrive`, `Car`, `Body` or `DoubleIntegrator`, in any letter case and with any hyphens.
+    pub kind: Option<String>,
+    /// The length and the width of their outline. By default it just fits in the disc of their `radius`.
+    pub size: Option<[f64; 2]>,
+    /// That of cars. The default is their length.
+    pub turning_radius: Option<f64>,
     /// The seed for placing them.
     pub seed: u64,
     /// Robots to add as they are.
@@ -106,14 +119,36 @@ impl Import {
         Format::of(path).is_some() || has_extension(path, IMAGES)
     }
 
-    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, a DiscoPygal scene (`.json`), or a MoveIt scene
+    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, a problem of db-CBS, dynobench or CL-CBS (`.yaml`), a DiscoPygal scene (`.json`), or a MoveIt scene
     /// (`sceneNNNN.yaml`) with `requestNNNN.yaml` beside it.
     ///
     /// # Errors
     /// [`Error::File`] if a file cannot be read, [`Error::Input`] if it is malformed or past a limit, and
     /// [`Error::Settings`] if an option does not suit it.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Imported, Error> {
-        let path = path.as_ref();
+        self.read_with(path.as_ref(), &BUILT_IN)
+    }
+
+    /// The same, with these `kinds` of robot.
+    pub(crate) fn read_with(&self, path: &Path, kinds: &[Kind]) -> Result<Imported, Error> {
+        let make = Make::of(self).map_err(Error::Settings)?;
+        let Some(make) = make else { return self.read_discs(path, kinds) };
+        if self.robots.is_none() && Format::of(path) != Some(Format::MovingAiScenario) {
+            return Err(Error::Settings("--kind is for the robots of --robots, or of a .scen".to_owned()));
+        }
+        let mut imported = Self { radius: make.radius().or(self.radius), ..self.clone() }.read_discs(path, kinds)?;
+        // A scenario's robots come before those that are added, and robots at random after them.
+        let (world, is_scenario) = (&mut imported.world, Format::of(path) == Some(Format::MovingAiScenario));
+        let placed =
+            if is_scenario { 0..world.robot_count() - self.discs.len() } else { self.discs.len()..world.robot_count() };
+        let robots = make.robots_for(world, &world.discs()[placed.clone()]).map_err(Error::Settings)?;
+        world.robots_mut().splice(placed, robots);
+        world.settings.objective = Some(Objective::Time);
+        Ok(imported)
+    }
+
+    /// The world, with discs for the robots that are to be placed.
+    fn read_discs(&self, path: &Path, kinds: &[Kind]) -> Result<Imported, Error> {
         let format = Format::of(path).ok_or_else(|| Error::File(not_importable(path)))?;
         self.check(format)?;
         let source = read_source(path)?;
@@ -123,6 +158,11 @@ impl Import {
                 let fix = "name its arm with --robot-model ARM.urdf, or --robot-model panda";
                 return Err(Error::Settings(format!("{} is a MoveIt scene; {fix}", source.origin)));
             }
+            Format::Ros if vehicles::suits(&source) && (self.robots.is_some() || self.is_unknown_free) => {
+                let fault = "has its own robots and no cells; leave out --robots, --radius and --unknown";
+                return Err(Error::Settings(format!("{} {fault}", source.origin)));
+            }
+            Format::Ros if vehicles::suits(&source) => vehicles::read(&source, kinds)?,
             Format::Ros => ros::read(path, &source, self.is_unknown_free)?,
             Format::MovingAiMap => movingai::Map::parse(&source)?.into_imported(),
             Format::MovingAiScenario => movingai::read_scenario(path, &source, self)?,
@@ -167,9 +207,17 @@ fn not_importable(path: &Path) -> String {
     let fix = if has_extension(path, IMAGES) {
         "give the map's YAML file, which has its scale"
     } else {
-        "the formats are .yaml (ROS and MoveIt), .map and .scen (MovingAI), and .json (DiscoPygal)"
+        "the formats are .yaml (ROS, MoveIt, db-CBS and CL-CBS), .map and .scen (MovingAI), and .json (DiscoPygal)"
     };
     format!("cannot import {}; {fix}", path.display())
+}
+
+/// One robot, from its text as a world has it. It has not been checked.
+fn robot_from_ron(robot: &str, kinds: &[Kind]) -> Result<AnyRobot, String> {
+    let text = format!("World(bounds: (min: (0, 0), max: (1, 1)), robots: [{robot}])");
+    parse_file(Path::new("import"), text, kinds)
+        .map(|world| world.robots()[0].clone())
+        .map_err(|error| error.to_string())
 }
 
 fn read_source(path: &Path) -> Result<Source, Error> {

@@ -83,6 +83,8 @@ impl Player {
         verifier.bridge([ends[1], &world.goal()]);
         let end_fault = models.robots().iter().enumerate().find_map(|(robot, model)| {
             ["start", "goal"].into_iter().zip(world.ends_of(robot)).zip(ends).find_map(|((end, wanted), state)| {
+                let is_loose = end == "goal" && model.has_any_final_heading();
+                let wanted = &if is_loose { [&wanted[..2], &model.part(state)[2..]].concat() } else { wanted.to_vec() };
                 let [way, rest] = model.steering.offset(model.part(state), wanted);
                 (!model.is_at(model.part(state), wanted, verifier.tolerance(robot)))
                     .then(|| format!("{} misses its {end} by {}", world.robot_label(robot), short(way.hypot(rest))))

@@ -1,27 +1,91 @@
 //! Whether a trajectory in the plane is one that its robot can drive: with no jumps, and within its limits at every instant.
 
+use std::ops::Range;
+
 use glam::DVec2;
 
+use super::rolling;
 use crate::model::Model;
 use crate::motion::RobotTrajectory;
 use crate::text::short;
 
 /// A limit may be passed by this share of itself, which allows for a file's having fewer digits than a double.
 const LIMIT_TOLERANCE: f64 = 1e-6;
+/// An angle with no limit of its own may change by this many radians a second.
+const MAX_TURN_RATE: f64 = 1e12;
 /// The top speed of a piece is found to well within that by this many halvings.
 const HALVINGS: u32 = 14;
+
+/// Some axes of a trajectory that have limits of their own: its position, or one angle.
+struct Channel {
+    axes: Range<usize>,
+    max_speed: f64,
+    max_acceleration: Option<f64>,
+    /// Whether only the acceleration along its way is limited, which is checked elsewhere but for jumps.
+    is_on_wheels: bool,
+    /// The most that rounding can put into a state.
+    rounding: f64,
+    /// What messages call its speed, its acceleration and the fields that limit those.
+    words: [&'static str; 4],
+}
 
 /// The first thing that `trajectory` asks of its robot and that it cannot do, as the end of a sentence about the robot.
 /// `rounding` is the most that rounding can put into a place.
 pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding: f64) -> Option<String> {
-    let (times, max_speed, max_acceleration) = (trajectory.times(), model.speed_limit, model.max_acceleration());
-    let [place, velocity] = [RobotTrajectory::state, RobotTrajectory::velocity]
-        .map(|of| move |knot| DVec2::from_slice(of(trajectory, knot)));
+    let (vehicle, pieces) = (model.vehicle(), 0..trajectory.times().len() - 1);
+    if model.is_fixed() {
+        let knot = pieces.clone().find(|&knot| trajectory.moves_after(knot))?;
+        return Some(format!("is fixed, and moves at {:.2} s", trajectory.times()[knot]));
+    }
+    let position = Channel {
+        axes: 0..2,
+        max_speed: model.speed_limit.max(vehicle.and_then(|vehicle| vehicle.max_reverse_speed).unwrap_or(0.0)),
+        max_acceleration: model.timed_disc().map_or(model.max_acceleration(), |(_, limit)| limit),
+        is_on_wheels: vehicle.is_some_and(|vehicle| vehicle.turning_radius.is_some()),
+        rounding,
+        words: ["a speed", "an acceleration", "max_speed", "max_acceleration"],
+    };
+    let angle = |axis: usize| {
+        let (of_heading, largest) =
+            (vehicle.filter(|_| axis == 2), trajectory.states().map(|state| state[axis].abs()).fold(1.0, f64::max));
+        Channel {
+            axes: axis..axis + 1,
+            max_speed: of_heading.and_then(|vehicle| vehicle.max_turn_rate).unwrap_or(MAX_TURN_RATE),
+            max_acceleration: of_heading.and_then(|vehicle| vehicle.max_turn_acceleration),
+            is_on_wheels: false,
+            rounding: 256.0 * f64::EPSILON * largest,
+            words: ["a turn rate", "a turn acceleration", "max_turn_rate", "max_turn_acceleration"],
+        }
+    };
+    let mut channels = [position].into_iter().chain((2..trajectory.dimension()).map(angle));
+    let of_wheels =
+        || pieces.clone().find_map(|knot| rolling::first_excess(model, &vehicle?, trajectory, knot, rounding));
+    channels.find_map(|channel| excess_on(channel, trajectory)).or_else(of_wheels)
+}
+
+fn excess_on(channel: Channel, trajectory: &RobotTrajectory) -> Option<String> {
+    let Channel {
+        axes,
+        max_speed,
+        max_acceleration,
+        is_on_wheels,
+        rounding,
+        words: [a_speed, an_acceleration, speed_field, acceleration_field],
+    } = channel;
+    let (times, axes) = (trajectory.times(), &axes);
+    let flat = move |all: &[f64]| DVec2::new(all[axes.start], if axes.len() > 1 { all[axes.start + 1] } else { 0.0 });
+    let [place, velocity] =
+        [RobotTrajectory::state, RobotTrajectory::velocity].map(|of| move |knot| flat(of(trajectory, knot)));
     let top_speed = (0..times.len()).map(|knot| velocity(knot).length()).fold(0.0, f64::max).min(max_speed);
     let (allowed, sudden) = (max_speed * (1.0 + LIMIT_TOLERANCE), LIMIT_TOLERANCE * top_speed);
-    let at_once = |time: f64| format!("changes its velocity at once at {time:.2} s, despite its `max_acceleration`");
+    let at_once =
+        |time: f64| format!("changes its velocity at once at {time:.2} s, despite its `{acceleration_field}`");
     let too_fast = |speed: f64, time: f64| {
-        format!("reaches a speed of {} after {time:.2} s, over its `max_speed` of {}", short(speed), short(max_speed))
+        format!(
+            "reaches {a_speed} of {} after {time:.2} s, over its `{speed_field}` of {}",
+            short(speed),
+            short(max_speed)
+        )
     };
     // How far the robot's place and its velocity have got ahead of their limits. Rounding is allowed for in these sums only once,
     // so that many short pieces cannot add it up.
@@ -29,13 +93,10 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     let of_piece = |knot: usize| {
         let (time, duration, blur) = (times[knot], times[knot + 1] - times[knot], 4.0 * f64::EPSILON * times[knot + 1]);
         let (way, [first, last]) = (place(knot + 1) - place(knot), [velocity(knot), velocity(knot + 1)]);
-        if model.is_fixed() && trajectory.moves_after(knot) {
-            return Some(format!("is fixed, and moves at {time:.2} s"));
-        }
         let (doubt, mean) = (rounding + blur * top_speed, way / duration);
         ahead[0] = (ahead[0] + way.length() - allowed * duration).max(0.0);
         if ahead[0] > 2.0 * doubt {
-            let is_jump = duration * allowed <= rounding;
+            let is_jump = duration * allowed <= rounding && (allowed > 0.0 || duration == 0.0);
             return Some(if is_jump {
                 format!("jumps by {} at {time:.2} s", short(ahead[0]))
             } else {
@@ -43,14 +104,17 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
             });
         }
         // The mean velocity of a very short piece is mostly the rounding of its ends and its times.
-        let (doubt, is_measurable) = (doubt / duration, duration * allowed > rounding);
+        let (doubt, is_measurable) =
+            (doubt / duration, duration * allowed > rounding || allowed == 0.0 && duration > 0.0);
         let at_ends = Some(first.length().max(last.length())).filter(|&speed| speed > allowed && duration > 0.0);
         let within = || speed_over([first, 3.0 * mean - first - last, last], allowed + 3.0 * doubt, HALVINGS);
         if let Some(speed) = at_ends.or_else(|| is_measurable.then(within)?) {
             return Some(too_fast(speed, time));
         }
         let limit = max_acceleration?;
-        ahead[1] = (ahead[1] + last.distance(first) - limit * (1.0 + LIMIT_TOLERANCE) * duration).max(0.0);
+        let is_checked_elsewhere = is_on_wheels && is_measurable;
+        let change = if is_checked_elsewhere { (last.length() - first.length()).abs() } else { last.distance(first) };
+        ahead[1] = (ahead[1] + change - limit * (1.0 + LIMIT_TOLERANCE) * duration).max(0.0);
         // The acceleration is linear in time, so it is greatest at an end.
         let pulls = [3.0 * mean - 2.0 * first - last, first + 2.0 * last - 3.0 * mean];
         let needed = (2.0 * pulls[0].length().max(pulls[1].length()) - 6.0 * doubt) / duration;
@@ -58,9 +122,10 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
         if is_sudden && !is_measurable {
             return Some(at_once(time));
         }
-        (is_sudden || is_measurable && needed > limit * (1.0 + LIMIT_TOLERANCE)).then(|| {
-            let (needed, limit) = (short(needed.max(last.distance(first) / duration)), short(limit));
-            format!("needs an acceleration of {needed} after {time:.2} s, over its `max_acceleration` of {limit}")
+        (is_sudden || is_measurable && !is_checked_elsewhere && needed > limit * (1.0 + LIMIT_TOLERANCE)).then(|| {
+            let (needed, limit) =
+                (short(if is_checked_elsewhere { 0.0 } else { needed }.max(change / duration)), short(limit));
+            format!("needs {an_acceleration} of {needed} after {time:.2} s, over its `{acceleration_field}` of {limit}")
         })
     };
     let last = times.len() - 1;

@@ -7,6 +7,7 @@ mod findings;
 mod hyperbox;
 mod limits;
 mod plane;
+mod rolling;
 mod segments;
 mod space;
 mod static_colliders;
@@ -62,7 +63,7 @@ impl MotionVerifier {
     /// Takes the robots to a joint state in one motion. `time_at` gives the time at a share of the way.
     pub(crate) fn move_to(&mut self, to: &[f64], time_at: &dyn Fn(f64) -> f64) {
         let from = std::mem::replace(&mut self.state, to.to_vec());
-        let motion = JointMotion { models: &self.models, ends: [&from, to], time_at };
+        let motion = JointMotion { models: &self.models, ends: [&from, to], own: None, time_at };
         for (robot, audit) in &mut self.audits {
             self.findings.note_violation(audit.add(motion.ends_of(*robot), [0.0, 1.0].map(time_at)));
         }
@@ -70,23 +71,29 @@ impl MotionVerifier {
         self.colliders.sweep(&motion, &mut self.findings);
     }
 
-    /// Takes the robots, which are round and in the plane, along their own trajectories between the times of `span`.
+    /// Takes the robots, which are in the plane, along their own trajectories between the times of `span`.
     pub(crate) fn follow(&mut self, trajectories: &[RobotTrajectory], span: [f64; 2]) {
-        if self.findings.least() == f64::INFINITY {
-            // This measures the robots that stand still, which the sweep leaves out.
-            let mut state = Vec::with_capacity(self.state.len());
-            trajectories.iter().for_each(|trajectory| trajectory.add_state_at(span[0], &mut state));
-            self.colliders.sweep(
-                &JointMotion { models: &self.models, ends: [&state; 2], time_at: &|_| span[0] },
-                &mut self.findings,
-            );
+        let Self { models, colliders, findings, .. } = self;
+        let sweep = |span: [f64; 2], findings: &mut Findings| {
+            let mut state = Vec::new();
+            models.iter().zip(trajectories).for_each(|(model, own)| model.add_state_at(own, span[0], &mut state));
+            let time_at = &|share: f64| span[0] + share * (span[1] - span[0]);
+            colliders
+                .sweep(&JointMotion { models, ends: [&state; 2], own: Some((trajectories, span)), time_at }, findings);
+        };
+        if findings.least() == f64::INFINITY {
+            // This measures the robots that stand still, which the sweeps leave out.
+            sweep([span[0]; 2], findings);
         }
-        match self.colliders.in_the_plane() {
+        match colliders.in_the_plane() {
             Some(fixed) if span[0] < span[1] => {
-                trajectories::sweep(fixed, &self.models, trajectories, span, &mut self.findings)
+                trajectories::sweep(fixed, models, trajectories, span, findings);
+                if models.iter().any(|model| model.timed_disc().is_none()) {
+                    sweep(span, findings);
+                }
             }
             Some(_) => {}
-            None => self.findings.note_violation(Some("trajectories are checked only in the plane".to_owned())),
+            None => findings.note_violation(Some("trajectories are checked only in the plane".to_owned())),
         }
     }
 

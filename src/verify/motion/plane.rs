@@ -244,9 +244,11 @@ impl Colliders for Plane {
     fn sweep(&self, motion: &JointMotion, findings: &mut Findings) {
         self.find_any_gap(motion, findings);
         let (scale, rounding, robots) = (self.fixed.scale, self.fixed.rounding, 0..self.robots.len());
-        let travel = |robot: usize| {
-            let [from, to] = motion.ends_of(robot);
-            motion.models[robot].travel(from, to)
+        let travel = |robot: usize| motion.travel(robot);
+        // On trajectories of their own, discs are swept as curves elsewhere, and what stands still has been measured.
+        let is_along_curves = motion.own.is_some_and(|(_, [begin, end])| begin < end);
+        let is_ball = |robot: usize| {
+            self.robots[robot].is_ball || motion.own.is_some() && motion.models[robot].timed_disc().is_some()
         };
         // A ball's centre goes along a segment.
         let path = |robot: usize| {
@@ -257,7 +259,7 @@ impl Colliders for Plane {
             self.outlines[self.robots[robot].outlines.start].radius
         });
         let swept_box = |robot: usize| {
-            if self.robots[robot].is_ball {
+            if is_ball(robot) && !is_along_curves {
                 return path(robot).local_aabb().loosened(radius(robot));
             }
             let posed = self.outlines[self.robots[robot].outlines.clone()].iter().zip(motion.poses(robot, 0.5));
@@ -289,18 +291,21 @@ impl Colliders for Plane {
                     )
                 });
             };
-            if self.robots[robot].is_ball {
+            if is_ball(robot) && !is_along_curves {
                 let path = path(robot);
                 self.fixed.visit(near(findings), |piece| {
                     let Approach { distance, share, is_crossing } = piece.approach(&path);
                     note(findings, if is_crossing { 0.0 } else { distance }, radius(robot), piece.body, share);
                 });
-            } else {
+            } else if !is_along_curves || !is_ball(robot) && travels[robot] != 0.0 {
                 self.bisect(motion, [robot; 2], &travels, findings);
             }
             for other in moving.intersect_aabb(&near(findings)).map(|leaf| leaf as usize).filter(|&other| other > robot)
             {
-                if self.robots[robot].is_ball && self.robots[other].is_ball {
+                let are_balls = is_ball(robot) && is_ball(other);
+                if is_along_curves && (are_balls || travels[robot] + travels[other] == 0.0) {
+                    continue;
+                } else if are_balls {
                     let [own, theirs] = [robot, other].map(path);
                     let (apart, share) = project(&Segment::new(own.a - theirs.a, own.b - theirs.b), Vector::ZERO);
                     note(findings, apart, radius(robot) + radius(other), Counterpart::Robot(other), share);

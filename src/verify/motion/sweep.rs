@@ -5,12 +5,13 @@
 
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use super::findings::{Counterpart, Findings, Gap};
 use super::static_colliders::StaticColliders;
 use crate::geometry::Transform;
 use crate::model::Model;
+use crate::motion::RobotTrajectory;
 
 /// The smallest gap is found to within this share of itself,
 const RELATIVE_PRECISION: f64 = 0.01;
@@ -23,6 +24,8 @@ const HALVINGS_FOR_DEPTH: usize = 1 << 14;
 pub(super) struct JointMotion<'a> {
     pub(super) models: &'a [Arc<Model>],
     pub(super) ends: [&'a [f64]; 2],
+    /// If the robots follow trajectories of their own instead, those and the times between which they do.
+    pub(super) own: Option<(&'a [RobotTrajectory], [f64; 2])>,
     /// The time at a share of the way.
     pub(super) time_at: &'a dyn Fn(f64) -> f64,
 }
@@ -33,7 +36,32 @@ impl JointMotion<'_> {
     }
 
     pub(super) fn poses(&self, robot: usize, share: f64) -> Vec<Transform> {
-        self.models[robot].poses_between(self.ends_of(robot), share)
+        let (model, mut state) = (&self.models[robot], Vec::new());
+        let Some((own, _)) = self.own else { return model.poses_between(self.ends_of(robot), share) };
+        model.add_state_at(&own[robot], (self.time_at)(share), &mut state);
+        model.poses_at(&state)
+    }
+
+    /// In any share of the motion, no point of `robot` goes farther than that share of this.
+    pub(super) fn travel(&self, robot: usize) -> f64 {
+        let (model, [from, to]) = (&self.models[robot], self.ends_of(robot));
+        let Some((own, [begin, end])) = self.own else { return model.travel(from, to) };
+        let (own, times) = (&own[robot], own[robot].times());
+        let levers = if own.dimension() > 2 { model.levers() } else { Vec::new() };
+        // A cubic's velocity stays within the hull of three control points.
+        let top_speed = |knot: usize| {
+            let (first, last, duration) = (own.velocity(knot), own.velocity(knot + 1), times[knot + 1] - times[knot]);
+            let control = |axis: usize| {
+                3.0 * (own.state(knot + 1)[axis] - own.state(knot)[axis]) / duration - first[axis] - last[axis]
+            };
+            let speed = |rate: &dyn Fn(usize) -> f64| {
+                DVec2::new(rate(0), rate(1)).length()
+                    + (2..levers.len()).map(|axis| levers[axis] * rate(axis).abs()).sum::<f64>()
+            };
+            speed(&|axis| first[axis]).max(speed(&|axis| last[axis])).max(speed(&control))
+        };
+        let pieces = (own.knot_at(begin)..times.len() - 1).take_while(|&knot| times[knot] < end);
+        (end - begin) * pieces.filter(|&knot| times[knot] < times[knot + 1]).map(top_speed).fold(0.0, f64::max)
     }
 }
 

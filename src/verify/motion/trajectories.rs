@@ -26,9 +26,10 @@ struct Track {
     cubics: Range<usize>,
     radius: f64,
     is_moving: bool,
+    is_disc: bool,
 }
 
-/// Notes the smallest gap that a robot has as it moves between the times of `span`.
+/// Notes the smallest gap that a disc has from an obstacle or another disc as it moves between the times of `span`.
 pub(super) fn sweep(
     fixed: &StaticColliders,
     models: &[Arc<Model>],
@@ -39,7 +40,12 @@ pub(super) fn sweep(
     let (scale, rounding, mut cubics) = (fixed.scale, fixed.rounding, Vec::new());
     let track = |(model, trajectory): (&Arc<Model>, &RobotTrajectory)| {
         let (first, is_moving) = (cubics.len(), add_cubics(fixed, trajectory, span, &mut cubics));
-        Track { cubics: first..cubics.len(), radius: model.ball_radius().unwrap_or(model.reach) * scale, is_moving }
+        Track {
+            cubics: first..cubics.len(),
+            radius: model.timed_disc().map_or(0.0, |(radius, _)| radius * scale),
+            is_moving,
+            is_disc: model.timed_disc().is_some(),
+        }
     };
     let tracks: Vec<Track> = models.iter().zip(trajectories).map(track).collect();
     let around = |track: &Track| {
@@ -51,7 +57,7 @@ pub(super) fn sweep(
     let swept: Vec<Aabb> = tracks.iter().map(around).collect();
     let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &swept);
     let range = |findings: &Findings| ((findings.range() + rounding) * scale).clamp(0.0, 1e30) + SEARCH_SLACK;
-    for (robot, track) in tracks.iter().enumerate().filter(|(_, track)| track.is_moving) {
+    for (robot, track) in tracks.iter().enumerate().filter(|(_, track)| track.is_moving && track.is_disc) {
         // `curve` is that of the centre, or of its offset from another centre.
         let measure = |findings: &mut Findings,
                        [own, curve]: [&Cubic; 2],
@@ -81,7 +87,9 @@ pub(super) fn sweep(
         }
         let near =
             tree.intersect_aabb(&swept[robot].loosened(range(findings))).map(|leaf| leaf as usize).collect::<Vec<_>>();
-        for other in near.into_iter().filter(|&other| other > robot || !tracks[other].is_moving) {
+        for other in
+            near.into_iter().filter(|&other| tracks[other].is_disc && (other > robot || !tracks[other].is_moving))
+        {
             let (mut own, mut theirs) = (&cubics[track.cubics.clone()], &cubics[tracks[other].cubics.clone()]);
             let radii = track.radius + tracks[other].radius;
             while let ([one, ..], [another, ..]) = (own, theirs) {

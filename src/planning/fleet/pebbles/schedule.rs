@@ -40,7 +40,7 @@ pub(super) fn schedule(
             monitor.check_limits(count, table.bytes() + count * size_of::<Segment>())?;
         }
         let (robot, route) = (&fleet.robots[index], &mut routes[index]);
-        let ends = [route.0.last().map_or(robot.start, |segment| segment.ends[1]), to];
+        let ends = [route.end().unwrap_or(robot.start), to];
         let length = ends[0].distance(ends[1]);
         if length == 0.0 {
             continue;
