@@ -3,11 +3,13 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::{
-    Align, Button, Color32, DragValue, Frame, Label, Layout, Response, RichText, Sense, Stroke, Ui, Widget, vec2,
+    Align, Button, Color32, ComboBox, DragValue, Frame, Label, Layout, Response, RichText, Sense, Stroke, Ui, Widget,
+    vec2,
 };
 use egui_material_icons::MaterialIcon;
 
 use super::theme::Palette;
+use crate::text::printable;
 
 const LABEL_WIDTH: f32 = 110.0;
 pub(super) const FIELD_WIDTH: f32 = 68.0;
@@ -154,4 +156,28 @@ pub(super) fn plainly(sentence: &str) -> String {
         first.make_ascii_uppercase();
     }
     text
+}
+
+pub(super) fn choice<'a>(
+    ui: &mut Ui,
+    name: &str,
+    chosen: &mut String,
+    options: impl Iterator<Item = (&'a str, &'a str)>,
+) {
+    let options: Vec<_> = options.collect();
+    let help =
+        options.iter().find(|(option, _)| option.eq_ignore_ascii_case(chosen)).map_or("", |&(_, summary)| summary);
+    row(ui, name, help, |ui| {
+        let list = ComboBox::from_id_salt(name).width(ui.available_width()).height(420.0).truncate();
+        let shown = list.selected_text(printable(chosen)).show_ui(ui, |ui| {
+            for &(option, summary) in &options {
+                let mut item = ui.selectable_label(option.eq_ignore_ascii_case(chosen), option);
+                item = if summary.is_empty() { item } else { item.on_hover_text(summary) };
+                if item.clicked() {
+                    option.clone_into(chosen);
+                }
+            }
+        });
+        shown.response.accessible_name(name);
+    });
 }

@@ -130,9 +130,11 @@ fn arrow(shape: &Shape) -> Option<Shape> {
     let extent = shape.extent();
     let places = (1..20)
         .flat_map(|x| (1..20).map(move |y| extent.low() + extent.size() * DVec2::new(x.into(), y.into()) / 20.0));
-    let worth = |at: &DVec2| -shape.signed_distance(*at) + 0.05 * at.x;
+    // The robot's number is at its origin.
+    let room = |at: DVec2| (-shape.signed_distance(at)).min(at.length() - 0.2 * extent.size().min_element());
+    let worth = |at: &DVec2| room(*at) + 0.05 * at.x;
     let at = places.max_by(|a, b| worth(a).total_cmp(&worth(b)))?;
-    let size = -0.65 * shape.signed_distance(at);
+    let size = 0.75 * room(at);
     let points =
         [(1.0, 0.0), (-0.6, 0.75), (-0.25, 0.0), (-0.6, -0.75)].map(|corner| (at + size * DVec2::from(corner)).into());
     (size > 0.0).then(|| Shape::Polygon { points: points.into(), holes: Vec::new() })

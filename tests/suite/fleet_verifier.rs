@@ -29,7 +29,7 @@ fn each_broken_rule_is_refuted_and_named() {
     let gentle = floor([6.0, 4.0], &[], [robot.with_max_acceleration(0.5)]);
     let rest = |time: f64, x: f64| [time, x, 1.0, 0.0, 0.0];
     let going = |time: f64, x: f64| [time, x, 1.0, 1.0, 0.0];
-    let cases: [(&Scenario, &[[f64; 5]], Option<&str>); 11] = [
+    let cases: [(_, &[[f64; 5]], _); 11] = [
         (&free, &[going(0.0, 1.0), going(4.0, 5.0)], None),
         (&gentle, &[rest(0.0, 1.0), going(2.0, 2.0), going(4.0, 4.0), rest(6.0, 5.0)], None),
         // From rest to rest, a cubic peaks at 1.5 times its mean speed, between its knots.
@@ -102,7 +102,7 @@ fn the_smallest_gap_of_random_curves_is_the_one_that_dense_sampling_finds() {
         let mut curve = |robot: usize| {
             let (mut time, home) = (0.0, [[4.0, 4.0], [9.0, 4.0], [6.5, 9.0]][robot]);
             let knot = |index: usize| {
-                let reach = if index % 4 == 0 { 0.0 } else { 2.6 };
+                let reach = if index.is_multiple_of(4) { 0.0 } else { 2.6 };
                 let [x, y, vx, vy] = [reach, reach, 1.0, 1.0].map(|size| size * rng.random_range(-1.0..1.0));
                 time += if index == 0 { 0.0 } else { rng.random_range(0.5..3.0) };
                 [time, home[0] + x, home[1] + y, vx, vy]

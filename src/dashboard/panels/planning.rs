@@ -1,12 +1,12 @@
 //! The choice of planner and sampler, their settings, and the button that runs them.
 
-use eframe::egui::{Button, CollapsingHeader, ComboBox, RichText, Ui, vec2};
+use eframe::egui::{Button, CollapsingHeader, RichText, Ui, vec2};
 
 use crate::dashboard::command::Command;
 use crate::dashboard::diagnostics::LatticeSize;
 use crate::dashboard::theme::Palette;
 use crate::dashboard::widgets::{
-    POSITIVE, amount, note, number, optional, plainly, primary, row, section, setting, whole,
+    POSITIVE, amount, choice, note, number, optional, plainly, primary, row, section, setting, whole,
 };
 use crate::dashboard::window::Window;
 use crate::parameters::{Domain, Parameter, Value, Values};
@@ -129,25 +129,6 @@ impl Window {
             None => note(ui, if diagnosis.delta.is_some() { "no lattice" } else { "–" }),
         });
     }
-}
-
-fn choice<'a>(ui: &mut Ui, name: &str, chosen: &mut String, options: impl Iterator<Item = (&'a str, &'a str)>) {
-    let options: Vec<_> = options.collect();
-    let help =
-        options.iter().find(|(option, _)| option.eq_ignore_ascii_case(chosen)).map_or("", |&(_, summary)| summary);
-    row(ui, name, help, |ui| {
-        let list = ComboBox::from_id_salt(name).width(ui.available_width()).height(420.0).truncate();
-        let shown = list.selected_text(printable(chosen)).show_ui(ui, |ui| {
-            for &(option, summary) in &options {
-                let mut item = ui.selectable_label(option.eq_ignore_ascii_case(chosen), option);
-                item = if summary.is_empty() { item } else { item.on_hover_text(summary) };
-                if item.clicked() {
-                    option.clone_into(chosen);
-                }
-            }
-        });
-        shown.response.accessible_name(name);
-    });
 }
 
 /// The first of a long list of parameters, and the rest folded away.

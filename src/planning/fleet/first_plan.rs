@@ -91,8 +91,10 @@ pub(super) fn find(
                 continue;
             }
             // With all the effort that it wants, the planner goes on to a smaller δ.
-            found = search_jointly(task, fleet, joint)?
-                .or_else(|outcome| if matches!(outcome.answer, Answer::NotFound(_)) { found } else { Err(outcome) });
+            let again = search_jointly(task, fleet, joint)?;
+            if !matches!(again, Err(Outcome { answer: Answer::NotFound(_), .. })) {
+                found = again;
+            }
         }
         match found {
             Ok(_) if fleet.has_vehicles() => has_disc_path = true,

@@ -46,8 +46,9 @@ pub(super) fn racing_line(workspace: &Workspace, robot: &Robot, mut points: Vec<
 fn run(workspace: &Workspace, robot: &Robot, points: &[DVec2]) -> Route {
     let (last, mut segments) = (points.len() - 1, Vec::new());
     let width = |corner: usize| {
-        let room =
-            |end: usize| points[end].distance(points[corner]) * if end % last == 0 { SHARE_BY_A_STOP } else { 0.5 };
+        let room = |end: usize| {
+            points[end].distance(points[corner]) * if end.is_multiple_of(last) { SHARE_BY_A_STOP } else { 0.5 }
+        };
         let three = [corner - 1, corner, corner + 1].map(|point| points[point]);
         blend_width(workspace, robot, three, room(corner - 1).min(room(corner + 1)))
     };

@@ -202,7 +202,7 @@ impl<'a> Router<'a> {
     fn drive(&mut self, chassis: &Chassis, guide: &Guide) -> Result<Route, Failure> {
         let (robot, Request { max_effort, alone, .. }) = (self.robot(), self.request);
         let is_alone = self.traffic.shared.is_empty() && self.traffic.own.is_empty();
-        let soon = (SOON[0] + SOON[1] * alone * robot.speed / robot.radius);
+        let soon = SOON[0] + SOON[1] * alone * robot.speed / robot.radius;
         let plain = self.search_hybrid(
             chassis,
             guide,

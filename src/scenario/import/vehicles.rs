@@ -136,9 +136,7 @@ impl DbRobot {
         } else if numbers == 5 && [&self.start, &self.goal].iter().any(|state| state[3..] != [0.0; 2]) {
             return Err("is moving at its start or its goal, and a `DiffDrive` begins and ends at rest; set its last two numbers to 0".to_owned());
         } else if kind == TRAILER && kinds.iter().all(|known| known.name != TRAILER) {
-            return Err(format!(
-                "is a car with a trailer, which needs the plugin `clearway-trailer`; run its program, as in `cargo run --release -p clearway-trailer -- plan FILE`"
-            ));
+            return Err("is a car with a trailer, which needs the plugin `clearway-trailer`; run its program, as in `cargo run --release -p clearway-trailer -- plan FILE`".to_owned());
         }
         let steering = format!("turning_radius: {:?}", 0.25 / FRAC_PI_3.tan());
         let fields = match (kind, numbers) {
