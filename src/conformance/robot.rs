@@ -181,6 +181,8 @@ fn check_travel(model: &Model, from: &[f64], to: &[f64]) -> Checked {
 
 fn check_plan(mut world: Scenario) -> Checked {
     world.settings.time_limit.get_or_insert(3.0 * GRACE.as_secs_f64());
+    // A timed plan would be improved until that limit.
+    world.settings.shorten &= world.models().members[0].vehicle().is_none();
     let plan = crate::sim::plan(&world).map_err(|error| format!("cannot be planned for: {error}"))?;
     require(plan.is_solved(), || format!("has no confirmed plan in this world:\n{plan}"))?;
     let written = [Format::Json, Format::Csv, Format::Svg, Format::Png]

@@ -31,7 +31,9 @@ pub(crate) fn dubins(from: &[f64], to: &[f64], radius: f64) -> [Segment; 3] {
         let run = |length: f64| Segment { curvature: 0.0, length: length * radius };
         let heading = if alike.length() > NOTHING { alike.to_angle() } else { from[2] };
         offer([arc(side, from[2], heading), run(alike.length()), arc(side, heading, to[2])]);
-        let across = (opposed.length_squared() - 4.0).sqrt();
+        // Two circles that touch may overlap by rounding.
+        let square = opposed.length_squared() - 4.0;
+        let across = if square.abs() < NOTHING { square.max(0.0) } else { square }.sqrt();
         let heading = opposed.to_angle() + side * 2f64.atan2(across);
         offer([arc(side, from[2], heading), run(across), arc(-side, heading, to[2])]);
         if alike.length() < 4.0 {

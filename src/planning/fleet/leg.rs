@@ -244,7 +244,8 @@ mod tests {
                 if rng.random_bool(0.3) { leg.boxed(axis, DVec2::new(0.6, 0.2)) } else { leg }
             });
             let [wider, widened] = [own, other].map(|leg| Leg {
-                radius: leg.radius * (1.0 + PASSING_GAP),
+                // The delay does not use the disc round a box.
+                radius: leg.radius * (1.0 + PASSING_GAP) + 9.0 * f64::from(leg.half.x),
                 half: leg.half * (1.0 + PASSING_GAP as f32),
                 ..leg
             });
