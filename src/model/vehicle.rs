@@ -21,7 +21,7 @@ const GRIDS: (usize, u32) = (4, 16);
 pub struct Vehicle {
     /// That of the origin's tightest arc, if it is on wheels and so moves only along its heading.
     pub(crate) turning_radius: Option<f64>,
-    /// On wheels, its top speed backwards, which may be 0. The default is its `max_speed`.
+    /// On wheels, its top speed backwards, which may be 0. Its `max_speed` holds in reverse too.
     pub max_reverse_speed: Option<f64>,
     /// In radians a second. By default there is no limit.
     pub max_turn_rate: Option<f64>,

@@ -132,7 +132,7 @@ fn arrow(shape: &Shape) -> Option<Shape> {
         .flat_map(|x| (1..20).map(move |y| extent.low() + extent.size() * DVec2::new(x.into(), y.into()) / 20.0));
     // The robot's number is at its origin.
     let room = |at: DVec2| (-shape.signed_distance(at)).min(at.length() - 0.2 * extent.size().min_element());
-    let worth = |at: &DVec2| room(*at) + 0.05 * at.x;
+    let worth = |at: &DVec2| room(*at) + 0.05 * at.x - 0.3 * at.y.abs().min(extent.size().min_element() / 2.0);
     let at = places.max_by(|a, b| worth(a).total_cmp(&worth(b)))?;
     let size = 0.75 * room(at);
     let points =

@@ -22,7 +22,7 @@ fn each_world_opens_whole_and_its_plan_is_confirmed_with_every_field_still_writt
     let files = ["worlds", "fleets/worlds"].map(|folder| samples().join(folder).read_dir().unwrap());
     let files = files.into_iter().flatten().map(|entry| entry.unwrap().path());
     let worlds: Vec<PathBuf> = files.filter(|path| path.extension().unwrap() == "ron").collect();
-    assert_eq!(worlds.len(), 11);
+    assert_eq!(worlds.len(), 12);
     for path in worlds {
         let (world, text) = (Scenario::open(&path).unwrap(), fs::read_to_string(&path).unwrap());
         let written = world.to_ron();

@@ -40,6 +40,7 @@ fn each_broken_rule_is_refuted_and_named() {
     check("DiffDrive(max_reverse_speed: 1,", "", &backwards, "");
     check("DiffDrive(max_reverse_speed: 0.99,", "", &backwards, "max_reverse_speed");
     check("DiffDrive(max_reverse_speed: 0,", "", &backwards, "max_reverse_speed");
+    check("DiffDrive(max_speed: 0.99, max_reverse_speed: 2,", "", &backwards, "max_speed");
     check("Car(turning_radius: 1,", "", &circle, "");
     check("Car(turning_radius: 1.02,", "", &circle, "turning_radius");
     check("Car(turning_radius: 1, max_speed: 0.99,", "", &circle, "max_speed");

@@ -112,6 +112,10 @@ fn a_trip_whose_least_time_is_known_takes_that_and_its_bound_is_no_more() {
         (hall("", &format!("DiffDrive({CART}, start: (1, 4, 0), goal: (11, 4, 0), {limits})")), 12.0),
         (hall("", &format!("DiffDrive({CART}, start: (6, 4, 0), goal: (6, 4, 2), {limits})")), 4.0),
         (hall("", &format!("Body({CART}, start: (2, 1, 0), goal: (10, 7, 1), {limits})")), 12.0),
+        (
+            hall("", &format!("DiffDrive({CART}, start: (11, 4, 0), goal: (1, 4, 0), max_reverse_speed: 3, {limits})")),
+            12.0,
+        ),
         (case("forward_only"), TAU * 3.0 + 4.0),
     ];
     for (world, best) in cases {

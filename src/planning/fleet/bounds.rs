@@ -15,7 +15,7 @@ pub(super) fn least_time(model: &Model, limits: Limits, [start, goal]: [&[f64]; 
             rest_to_rest(length, limits.max_speed, limits.max_acceleration)
         };
     };
-    let (speed, center) = (limits.max_speed.max(vehicle.max_reverse_speed.unwrap_or(0.0)), model.inner_disc().0);
+    let (speed, center) = (limits.max_speed, model.inner_disc().0);
     let (radius, mut way) = (
         vehicle.turning_radius.filter(|&radius| radius > 0.0),
         DVec2::from_slice(start).distance(DVec2::from_slice(goal)),

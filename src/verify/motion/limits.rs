@@ -39,7 +39,7 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     }
     let position = Channel {
         axes: 0..2,
-        max_speed: model.speed_limit.max(vehicle.and_then(|vehicle| vehicle.max_reverse_speed).unwrap_or(0.0)),
+        max_speed: model.speed_limit,
         max_acceleration: model.timed_disc().map_or(model.max_acceleration(), |(_, limit)| limit),
         is_on_wheels: vehicle.is_some_and(|vehicle| vehicle.turning_radius.is_some()),
         rounding,

@@ -116,7 +116,12 @@ pub(super) fn first_excess(
         return Some(format!("slips sideways {}", at(time)));
     }
     let reverse = vehicle.max_reverse_speed.unwrap_or(model.speed_limit);
-    for (gear, limit, field) in [(1.0, model.speed_limit, "max_speed"), (-1.0, reverse, "max_reverse_speed")] {
+    let backwards = if reverse < model.speed_limit {
+        (-1.0, reverse, "max_reverse_speed")
+    } else {
+        (-1.0, model.speed_limit, "max_speed")
+    };
+    for (gear, limit, field) in [(1.0, model.speed_limit, "max_speed"), backwards] {
         let allowed = limit * (1.0 + LIMIT_TOLERANCE) + if limit == 0.0 { slack } else { doubt };
         if speed > allowed
             && let Some(time) = first(&|time| [gear * own(velocity, time).x - allowed; 2], bend)

@@ -88,9 +88,7 @@ impl<'a> Chassis<'a> {
             .turning_radius
             .filter(|&radius| radius > 0.0)
             .map_or(DEFAULT_SWING * speed / levers[2], |radius| speed / radius);
-        let turn_rate = vehicle
-            .max_turn_rate
-            .unwrap_or(usual_turn.max(vehicle.max_reverse_speed.unwrap_or(0.0) / speed * usual_turn));
+        let turn_rate = vehicle.max_turn_rate.unwrap_or(usual_turn);
         // A rate of turn that is continuous needs a speed that is.
         let acceleration = model.max_acceleration().or(vehicle.max_turn_acceleration.map(|_| f64::INFINITY));
         let at_most = |limit: Option<f64>, top: f64, lever: f64| {
@@ -109,7 +107,7 @@ impl<'a> Chassis<'a> {
             any_final_heading: vehicle.any_final_heading,
             turning_radius: vehicle.turning_radius,
             speeds: [speed, vehicle.max_reverse_speed.filter(|_| vehicle.turning_radius.is_some()).unwrap_or(speed)]
-                .map(|speed| of_speeds * speed),
+                .map(|own| of_speeds * own.min(speed)),
             turn_rate: of_speeds * turn_rate,
             acceleration: at_most(acceleration, speed, 1.0),
             turn_acceleration: at_most(vehicle.max_turn_acceleration, turn_rate, levers[2]),
