@@ -68,7 +68,7 @@ pub(super) struct PlanArguments {
     /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
     /// What to minimise: length (of the joint path), time (the sum of the robots' arrivals) or makespan (the last arrival)
-    /// [default: length, or time with a fixed robot, --max-speed or --max-acceleration]
+    /// [default: length, or time with a fixed robot, a team with a vehicle, --max-speed or --max-acceleration]
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
     /// The planner; see `clearway list` [default: auto]

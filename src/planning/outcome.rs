@@ -203,7 +203,8 @@ impl Solution {
         &self.trajectories
     }
 
-    /// No plan has a smaller sum of arrival times. It is known for discs, and infinite if there can be no plan.
+    /// No plan has a smaller sum of arrival times. It is known for discs, and for vehicles under `time` and `makespan`.
+    /// It is infinite if there can be no plan.
     pub fn sum_of_arrivals_bound(&self) -> Option<f64> {
         (!self.least_times.is_empty()).then(|| Objective::Time.of_arrivals(&self.least_times))
     }

@@ -48,7 +48,7 @@ pub fn play_back(world: &Scenario, path: &[Vec<f64>], mode: Mode) -> Result<Play
     play_back_in(&mut super::app(), world, Request::PlayBack(path.to_vec(), mode), |_| {})?.ok_or_else(superseded)
 }
 
-/// As [`play_back`], for discs that each have a trajectory of their own. Their limits are checked too.
+/// As [`play_back`], for discs and vehicles that each have a trajectory of their own. Their limits are checked too.
 ///
 /// # Errors
 /// If the world is bad, or there is not one trajectory in the plane for each of its robots.
