@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::{Deref, Range};
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec2, DVec3};
 
@@ -32,6 +32,8 @@ pub(crate) struct Model {
     pub(crate) speed_limit: f64,
     /// Its part of a joint state.
     pub(crate) axes: Range<usize>,
+    inner_disc: OnceLock<(DVec2, f64)>,
+    levers: OnceLock<Vec<f64>>,
 }
 
 // A model never changes, so a panic cannot leave one half changed.
@@ -59,7 +61,17 @@ impl Model {
         let reach = links.iter().map(Link::reach).fold(0.0, f64::max);
         let pairs = inner.self_collision_pairs().into_iter().map(|[a, b]| [a.min(b), a.max(b)]).collect();
         let (speed_limit, axes) = (inner.max_speed().unwrap_or(DEFAULT_SPEED * reach), 0..steering.axes().len());
-        Self { inner, steering, links, pairs, reach, speed_limit, axes }
+        Self {
+            inner,
+            steering,
+            links,
+            pairs,
+            reach,
+            speed_limit,
+            axes,
+            inner_disc: OnceLock::new(),
+            levers: OnceLock::new(),
+        }
     }
 
     /// Its part of a joint state.
@@ -125,13 +137,20 @@ impl Model {
 
     /// The centre, in its own frame, and the radius of a disc that lies inside it.
     pub(crate) fn inner_disc(&self) -> (DVec2, f64) {
-        inner_disc(&self.links[0], self.has_any_final_heading())
+        *self.inner_disc.get_or_init(|| inner_disc(&self.links[0], self.has_any_final_heading()))
     }
 
     /// For each axis of a vehicle, the most that any of its points moves for each unit of change on that.
-    pub(crate) fn levers(&self) -> Vec<f64> {
+    pub(crate) fn levers(&self) -> &[f64] {
         let unit = |axis: usize| (0..self.axes.len()).map(|own| f64::from(u8::from(own == axis))).collect::<Vec<_>>();
-        (0..self.axes.len()).map(|axis| self.travel(&unit(usize::MAX), &unit(axis))).collect()
+        self.levers
+            .get_or_init(|| (0..self.axes.len()).map(|axis| self.travel(&unit(usize::MAX), &unit(axis))).collect())
+    }
+
+    /// Its limits on a trajectory of its own.
+    pub(crate) fn limits(&self) -> Limits {
+        let max_acceleration = self.timed_disc().map_or(self.max_acceleration(), |(_, limit)| limit);
+        Limits { max_speed: self.speed_limit, max_acceleration }
     }
 
     /// How many numbers of its state a trajectory of its own has as states. The rest are its velocity.
@@ -242,11 +261,7 @@ impl JointModel {
     }
 
     pub(crate) fn limits(&self) -> Vec<Limits> {
-        let acceleration = |model: &Model| model.timed_disc().map_or(model.max_acceleration(), |(_, limit)| limit);
-        self.robots()
-            .iter()
-            .map(|model| Limits { max_speed: model.speed_limit, max_acceleration: acceleration(model) })
-            .collect()
+        self.robots().iter().map(|model| model.limits()).collect()
     }
 
     /// The reach of the smallest robot that has a size.

@@ -63,13 +63,7 @@ impl Scenario {
         let joint = if self.is_round_team() { self.problem_of_valid() } else { self.inner_discs().problem_of_valid() }?;
         let ends = robots
             .map(|robot| self.ends_of(robot).map(|end| end[..models.robots()[robot].trajectory_dimension()].to_vec()));
-        Ok(FleetProblem {
-            joint,
-            limits: models.limits(),
-            models: models.robots().to_vec(),
-            ends: ends.collect(),
-            objective,
-        })
+        Ok(FleetProblem { joint, models: models.robots().to_vec(), ends: ends.collect(), objective })
     }
 
     /// The fleet with each robot replaced by a disc inside it. Any plan for the robots is one for those discs too.

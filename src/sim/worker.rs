@@ -186,7 +186,7 @@ fn solve_guarded(scenario: &Scenario, choice: &Choice, monitor: &Monitor) -> Res
 
 /// Plans for a world in which no robot is fixed, or all are.
 fn solve_movable(world: &Scenario, Choice { planner, sampler }: &Choice, monitor: &Monitor) -> Result<Solution, Error> {
-    let (sampler, settings, limits) = (sampler.as_ref(), &world.settings, world.models().limits());
+    let (sampler, settings) = (sampler.as_ref(), &world.settings);
     match (planner, world.task()) {
         (Chosen::Joint(planner), Some(task)) => {
             crate::manipulation::solve(world, task, planner.as_ref(), sampler, monitor)
@@ -197,7 +197,7 @@ fn solve_movable(world: &Scenario, Choice { planner, sampler }: &Choice, monitor
                 f64::INFINITY => f64::INFINITY,
                 _ => rest_to_rest(length, limits.max_speed, limits.max_acceleration),
             };
-            solution.least_times = solution.least_lengths.iter().zip(limits).map(least_time).collect();
+            solution.least_times = solution.least_lengths.iter().zip(world.models().limits()).map(least_time).collect();
             Ok(solution)
         }
         (Chosen::Fleet(planner, objective), _) => {

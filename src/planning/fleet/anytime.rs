@@ -49,8 +49,8 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
     let (team, margin) = (task.geodesics.team, task.settings.margin);
     let vehicles =
         task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
-    let (monitor, fleet) =
-        (task.monitor, Fleet::new(&task.joint, team, task.limits, vehicles.collect(), task.objective));
+    let limits: Vec<_> = task.models.iter().map(|model| model.limits()).collect();
+    let (monitor, fleet) = (task.monitor, Fleet::new(&task.joint, team, &limits, vehicles.collect(), task.objective));
     let guides = std::array::from_fn(|level| Guides::new(&fleet, level as u32));
     let levels = Levels::new(&fleet, &guides);
     let first = match start {

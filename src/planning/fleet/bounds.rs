@@ -4,17 +4,15 @@ use glam::DVec2;
 
 use crate::geometry::wrapped;
 use crate::model::Model;
-use crate::motion::{Limits, ReedsSheppPath, dubins, rest_to_rest};
+use crate::motion::{ReedsSheppPath, dubins, rest_to_rest};
 
 /// The bound for a robot with these `ends`, the centre of whose inner disc must go at least this `length`.
-pub(super) fn least_time(model: &Model, limits: Limits, [start, goal]: [&[f64]; 2], length: f64) -> f64 {
-    let (Some(vehicle), false) = (model.vehicle(), length.is_infinite()) else {
-        return if length.is_infinite() {
-            length
-        } else {
-            rest_to_rest(length, limits.max_speed, limits.max_acceleration)
-        };
-    };
+pub(super) fn least_time(model: &Model, [start, goal]: [&[f64]; 2], length: f64) -> f64 {
+    if length.is_infinite() {
+        return length;
+    }
+    let limits = model.limits();
+    let Some(vehicle) = model.vehicle() else { return rest_to_rest(length, limits.max_speed, limits.max_acceleration) };
     let (speed, center) = (limits.max_speed, model.inner_disc().0);
     let (radius, mut way) = (
         vehicle.turning_radius.filter(|&radius| radius > 0.0),

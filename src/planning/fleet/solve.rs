@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::task::{FleetPlanner, FleetTask};
 use crate::Error;
 use crate::model::Model;
-use crate::motion::{Limits, RobotTrajectory};
+use crate::motion::RobotTrajectory;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::solve::{BOUND_ROUNDING, FALSE_BOUND, check_blame, task_for};
 use crate::planning::{Answer, Monitor, Objective, Outcome, Problem, Settings, Solution};
@@ -18,13 +18,12 @@ pub(crate) struct FleetProblem {
     pub(crate) models: Vec<Arc<Model>>,
     /// Each one's start and goal, as its trajectory has its states.
     pub(crate) ends: Vec<[Vec<f64>; 2]>,
-    pub(crate) limits: Vec<Limits>,
     pub(crate) objective: Objective,
 }
 
 /// Runs `planner` on this thread and the ones that it starts. `settings` are valid, and `sampler` is for proofs.
 pub(crate) fn solve_fleet(
-    FleetProblem { joint, models, ends, limits, objective }: &FleetProblem,
+    FleetProblem { joint, models, ends, objective }: &FleetProblem,
     planner: &dyn FleetPlanner,
     sampler: &dyn Sampler,
     settings: &Settings,
@@ -36,9 +35,8 @@ pub(crate) fn solve_fleet(
         .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs and vehicles")))?;
     let geodesics = Geodesics::new(team, joint.start(), joint.goal(), monitor);
     let joint = task_for(joint, Some(&geodesics), sampler, settings, monitor);
-    let task =
-        FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, limits, models, ends };
-    let robots = 0..limits.len();
+    let task = FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends };
+    let robots = 0..models.len();
     let mut outcome = match ends.iter().zip(models).all(|([start, goal], model)| start == goal || model.is_fixed()) {
         true => {
             Outcome::trajectories(robots.clone().map(|robot| RobotTrajectory::at_rest(task.ends(robot)[0])).collect())
@@ -50,7 +48,7 @@ pub(crate) fn solve_fleet(
     if let Answer::Path { waypoints, .. } = &mut outcome.answer {
         monitor.note_path();
         if !waypoints.is_empty()
-            || trajectories.len() != limits.len()
+            || trajectories.len() != models.len()
             || trajectories.iter().zip(ends).any(|(own, [start, _])| own.dimension() != start.len())
         {
             return Err(Error::Internal(format!(

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::bounds::least_time;
 use crate::Error;
 use crate::model::Model;
-use crate::motion::Limits;
 use crate::parameters::Parameter;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::{Monitor, Objective, Outcome, Settings, Task, Team};
@@ -82,7 +81,6 @@ pub struct FleetTask<'a> {
     /// The robots' inner discs as one body.
     pub(super) joint: Task<'a>,
     pub(super) geodesics: &'a Geodesics<'a>,
-    pub(super) limits: &'a [Limits],
     pub(super) models: &'a [Arc<Model>],
     pub(super) ends: &'a [[Vec<f64>; 2]],
 }
@@ -90,7 +88,7 @@ pub struct FleetTask<'a> {
 impl FleetTask<'_> {
     /// The number of robots to plan for.
     pub fn robot_count(&self) -> usize {
-        self.limits.len()
+        self.models.len()
     }
 
     /// The start and the goal of `robot`.
@@ -100,12 +98,12 @@ impl FleetTask<'_> {
 
     /// The top speed of `robot`.
     pub fn max_speed(&self, robot: usize) -> f64 {
-        self.limits[robot].max_speed
+        self.models[robot].limits().max_speed
     }
 
     /// The greatest acceleration of `robot`, if it has a limit. It then begins and ends at rest.
     pub fn max_acceleration(&self, robot: usize) -> Option<f64> {
-        self.limits[robot].max_acceleration
+        self.models[robot].limits().max_acceleration
     }
 
     /// Two robots keep the margin between them if their origins are at least this far apart.
@@ -124,7 +122,7 @@ impl FleetTask<'_> {
 
     /// A time before which `robot` cannot arrive, even alone. It is infinite if no way round the obstacles is known.
     pub fn least_time(&self, robot: usize) -> f64 {
-        least_time(&self.models[robot], self.limits[robot], self.ends(robot), self.geodesics.least_length(robot))
+        least_time(&self.models[robot], self.ends(robot), self.geodesics.least_length(robot))
     }
 
     /// How much farther a robot reaches from its origin than its inner disc does from its centre.

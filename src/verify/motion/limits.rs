@@ -40,7 +40,7 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     let position = Channel {
         axes: 0..2,
         max_speed: model.speed_limit,
-        max_acceleration: model.timed_disc().map_or(model.max_acceleration(), |(_, limit)| limit),
+        max_acceleration: model.limits().max_acceleration,
         is_on_wheels: vehicle.is_some_and(|vehicle| vehicle.turning_radius.is_some()),
         rounding,
         words: ["a speed", "an acceleration", "max_speed", "max_acceleration"],

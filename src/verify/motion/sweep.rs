@@ -47,7 +47,7 @@ impl JointMotion<'_> {
         let (model, [from, to]) = (&self.models[robot], self.ends_of(robot));
         let Some((own, [begin, end])) = self.own else { return model.travel(from, to) };
         let (own, times) = (&own[robot], own[robot].times());
-        let levers = if own.dimension() > 2 { model.levers() } else { Vec::new() };
+        let levers = if own.dimension() > 2 { model.levers() } else { &[] };
         // A cubic's velocity stays within the hull of three control points.
         let top_speed = |knot: usize| {
             let (first, last, duration) = (own.velocity(knot), own.velocity(knot + 1), times[knot + 1] - times[knot]);

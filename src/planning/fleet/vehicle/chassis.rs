@@ -80,7 +80,7 @@ impl<'a> Chassis<'a> {
     ) -> Option<Self> {
         let (vehicle, padded) =
             (model.vehicle()?, |numbers: &[f64]| std::array::from_fn(|axis| numbers.get(axis).copied().unwrap_or(0.0)));
-        let (levers, (center, radius)): (State, _) = (padded(&model.levers()), model.inner_disc());
+        let (levers, (center, radius)): (State, _) = (padded(model.levers()), model.inner_disc());
         let [of_speeds, of_accelerations] =
             ALLOWANCES.map(|allowance| if vehicle.turning_radius.is_some() { 1.0 - allowance } else { 1.0 });
         let (speed, size) = (model.speed_limit, radius.max(LEAST_SIZE * model.reach));

@@ -61,7 +61,7 @@ fn parts(chassis: &Chassis, piece: &Piece) -> f64 {
         if top.x > 0.0 { (top.z / MAX_TURN[0]).max((change.z / MAX_TURN[1]).sqrt()) } else { 0.0 },
         (along / (12.0 * MAX_ERRORS[0] * chassis.acceleration)).sqrt(),
         (whole / (384.0 * MAX_ERRORS[1] * chassis.least_gap())).powf(0.25),
-        if chassis.axes > 3 {
+        if chassis.tows() {
             (top.x / chassis.reach() + top.z) / MAX_TOWING
                 + (change.x / chassis.reach() + change.z).sqrt() / MAX_TURN[0]
         } else {
