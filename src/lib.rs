@@ -23,6 +23,7 @@
 //! | read or build a world | [`Scenario`] |
 //! | plan, and save the result | [`plan`], [`Plan::save`] |
 //! | plan a fleet, each robot at its own pace | [`planning::Objective`], [`planning::RobotTrajectory`] |
+//! | simulate a fleet, with delays, obstacles and goals without end | [`simulate`], [`sim::Simulation`] |
 //! | check a path of your own | [`play_back`] |
 //! | plan in a space of your own | [`space::Space`], [`planning::solve`] |
 //! | add a planner or a sampler | [`planning::Planner`], [`planning::FleetPlanner`], [`sampling::Sampler`], [`sim::Register`], [`cli::run`], [`conformance`] |
@@ -82,5 +83,5 @@ struct FleetsPage;
 
 pub use error::Error;
 pub use scenario::Scenario;
-pub use sim::{Plan, Verdict, plan, play_back};
+pub use sim::{Plan, Verdict, plan, play_back, simulate};
 pub use {bevy_app, bevy_ecs};

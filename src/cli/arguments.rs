@@ -1,14 +1,20 @@
 //! The command line's grammar.
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
+use bevy_app::App;
 use clap::{Args, Parser, Subcommand};
 
 use super::bench::BenchArguments;
 use super::bounds::BoundsArguments;
 use super::values::{assignment, number};
 use super::worlds::{ImportArguments, MapArguments, NewArguments};
+use super::output::print;
 use crate::planning::{Objective, Settings};
+use crate::report::Format;
+use crate::sim::drop_unused_values;
+use crate::{Error, Scenario};
 
 const SUITE_HELP: &str = "\
 A suite is a file such as:
@@ -24,6 +30,17 @@ Exit codes:
   3  infeasible: it is proved that no path of clearance delta exists
   4  not found: a limit was reached, or samples that prove nothing ran out";
 
+const SIMULATE_CODES: &str = "\
+Options override the world's `simulation` and `planning` sections. So that a run can be repeated, --time-limit
+bounds the work of the first plan, and not the clock.
+
+Exit codes:
+  0  no collision, and the duration ran out or every robot arrived
+  1  a collision, or an internal failure
+  2  bad input
+  3  it is proved that there is no first plan
+  4  no first plan was found, the fleet is stuck, or Ctrl-C stopped the run";
+
 /// Plans the motion of robot teams: a path with a bound on its length, or a proof that none exists
 #[derive(Parser)]
 #[command(name = "clearway", version, after_help = format!("Try: clearway plan narrow_room --out plan.svg\n\n{EXIT_CODES}"))]
@@ -37,6 +54,9 @@ pub(super) enum Command {
     /// Plan for a world, and play the path back to confirm it
     #[command(after_help = format!("Options override the world's `planning` section.\n\n{EXIT_CODES}"))]
     Plan(PlanArguments),
+    /// Run a fleet through time, with delays, moving obstacles and goals without end
+    #[command(after_help = format!("Try: clearway simulate warehouse --out run.gif\n\n{SIMULATE_CODES}"))]
+    Simulate(SimulateArguments),
     /// Open the dashboard: watch, inspect and draw worlds
     View {
         /// A RON file, a map to import, or the name of a built-in world [default: a new world]
@@ -68,7 +88,7 @@ pub(super) struct PlanArguments {
     /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
     /// What to minimise: length (of the joint path), time (the sum of the robots' arrivals) or makespan (the last arrival)
-    /// [default: length, or time with a fixed robot, a team with a vehicle, --max-speed or --max-acceleration]
+    /// [default: length, or time with a fixed robot, a moving obstacle, a team with a vehicle, --max-speed or --max-acceleration]
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
     /// The planner; see `clearway list` [default: auto]
@@ -121,8 +141,34 @@ pub(super) struct PlanArguments {
 }
 
 impl PlanArguments {
+    /// The world, with these options in its settings. It is also made sure that the outputs can be written.
+    pub(super) fn open(&self, app: &App) -> Result<Scenario, Error> {
+        let mut world = self.map.open(&self.world, &self.out, app.world().resource())?;
+        let mut settings = self.apply_to(&world.settings);
+        drop_unused_values(&mut settings, &world.settings, app.world().resource(), app.world().resource());
+        for (name, value) in &self.set {
+            settings.values.set(name, value.as_str());
+        }
+        world.settings = settings;
+        for file in &self.out {
+            Format::of(file)?;
+            crate::file::check_writable(file)?;
+        }
+        Ok(world)
+    }
+
+    /// Prints the `json` or the `words`, and has each output saved. Whatever can be delivered is, even if some other output fails.
+    pub(super) fn deliver(&self, json: impl Fn() -> String, words: &dyn Display, save: impl Fn(&Path) -> Result<(), Error>) -> Result<(), Error> {
+        let mut result = print(&if self.json { json() } else { words.to_string() });
+        for file in &self.out {
+            let announce = |()| if self.json { Ok(()) } else { print(&format!("Wrote {}", file.display())) };
+            result = result.and(save(file).and_then(announce));
+        }
+        result
+    }
+
     /// `base`, with every option but `--set` applied.
-    pub(super) fn apply_to(&self, base: &Settings) -> Settings {
+    fn apply_to(&self, base: &Settings) -> Settings {
         Settings {
             objective: self.objective.or(base.objective),
             threads: self.threads.or(base.threads),
@@ -140,6 +186,48 @@ impl PlanArguments {
             values: base.values.clone(),
         }
     }
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct SimulateArguments {
+    /// The seconds to simulate [default: until every robot has arrived]
+    #[arg(long, value_name = "SECONDS", value_parser = number)]
+    pub(super) duration: Option<f64>,
+    /// Goals for after the robots' own: `random`, or a CSV file of x,y, of which robot r of n takes rows r, r + n, ...
+    #[arg(long, value_name = "FILE.csv|random")]
+    pub(super) goals: Option<PathBuf>,
+    /// How many times a second each robot stalls, on average [default: 0]
+    #[arg(long, value_name = "R", value_parser = number)]
+    pub(super) delay_rate: Option<f64>,
+    /// How long a stall lasts; inf is a breakdown [default: 5]
+    #[arg(long, value_name = "S", value_parser = number)]
+    pub(super) delay_seconds: Option<f64>,
+    /// Have this robot break down for good at this time; may be repeated
+    #[arg(long, value_name = "ROBOT,SECONDS", value_parser = breakdown)]
+    pub(super) breakdown: Vec<(usize, f64)>,
+    /// The seconds of a step [default: 0.1, or less for fast robots]
+    #[arg(long, value_name = "SECONDS", value_parser = number)]
+    pub(super) step: Option<f64>,
+    /// Drive dynamic bodies with a tracking controller and noise, to see whether the margin suffices
+    #[arg(long)]
+    pub(super) dynamic: bool,
+    /// The standard deviation of a robot's error in its own position [default: 2% of its radius]
+    #[arg(long, value_name = "SIGMA", requires = "dynamic", value_parser = number)]
+    pub(super) noise: Option<f64>,
+    /// How quickly the controller corrects an error, in radians a second [default: 30]
+    #[arg(long, value_name = "W", requires = "dynamic", value_parser = number)]
+    pub(super) bandwidth: Option<f64>,
+    /// Leave the trajectories out of the JSON, so that memory stays level in a long run
+    #[arg(long)]
+    pub(super) no_trajectories: bool,
+    #[command(flatten)]
+    pub(super) plan: PlanArguments,
+}
+
+fn breakdown(text: &str) -> Result<(usize, f64), &'static str> {
+    let parts = text.split_once(',').and_then(|(robot, time)| robot.trim().parse().ok().zip(time.trim().parse().ok()));
+    parts.ok_or("expected a robot's number and a time, such as 3,20.5")
 }
 
 #[derive(Args)]

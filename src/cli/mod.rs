@@ -6,6 +6,7 @@ mod bounds;
 mod check;
 mod list;
 mod output;
+mod simulate;
 mod terminal;
 mod values;
 mod worlds;
@@ -19,7 +20,6 @@ use clap::Parser;
 use output::{BAD_INPUT, FAILURE, INFEASIBLE, NOT_FOUND, SUCCESS, print, print_error};
 use worlds::MapArguments;
 
-use crate::report::Format;
 use crate::sim::{self, ClearwayPlugin};
 use crate::{Error, Verdict};
 
@@ -42,6 +42,7 @@ pub fn run(mut app: App) -> ExitCode {
     let succeed = |text: String| print(&text).map(|()| SUCCESS);
     let result = sim::check_names(&app).and_then(|()| match command {
         Command::Plan(arguments) => plan(&mut app, &arguments),
+        Command::Simulate(arguments) => simulate::run(&mut app, &arguments),
         Command::View { world, map } => view(app, world.as_deref(), &map),
         Command::Import(arguments) => succeed(arguments.run(app.world().resource())?),
         Command::New(arguments) => succeed(arguments.run()?),
@@ -57,26 +58,8 @@ pub fn run(mut app: App) -> ExitCode {
 }
 
 fn plan(app: &mut App, arguments: &PlanArguments) -> Result<u8, Error> {
-    let mut world = arguments.map.open(&arguments.world, &arguments.out, app.world().resource())?;
-    let mut settings = arguments.apply_to(&world.settings);
-    sim::drop_unused_values(&mut settings, &world.settings, app.world().resource(), app.world().resource());
-    for (name, value) in &arguments.set {
-        settings.values.set(name, value.as_str());
-    }
-    world.settings = settings;
-    for file in &arguments.out {
-        Format::of(file)?;
-        crate::file::check_writable(file)?;
-    }
-
-    let plan = sim::plan_in(app, &world, terminal::monitor())?;
-    // Whatever can be delivered is, even if some other output fails.
-    let mut result = print(&if arguments.json { plan.to_json() } else { plan.to_string() });
-    for file in &arguments.out {
-        let announce = |()| if arguments.json { Ok(()) } else { print(&format!("Wrote {}", file.display())) };
-        result = result.and(plan.save(file).and_then(announce));
-    }
-    result?;
+    let plan = sim::plan_in(app, &arguments.open(app)?, terminal::monitor())?;
+    arguments.deliver(|| plan.to_json(), &plan, |file| plan.save(file))?;
     Ok(match plan.verdict() {
         Verdict::Solved => SUCCESS,
         Verdict::Refuted => FAILURE,
@@ -97,6 +80,8 @@ fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error>
         (Some(path), None) => limited(view.with_file(path)?)?,
         (None, _) => limited(view)?,
     };
+    // A new world is for drawing in, and is planned for as it is drawn.
+    let view = if world.is_some() { view.plan_at_once() } else { view };
     view.run().map(|()| SUCCESS).map_err(|error| match error {
         Error::Window(cause) => Error::Window(format!("{cause}; `clearway plan WORLD --out plan.svg` needs none")),
         other => other,

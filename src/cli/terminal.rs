@@ -7,7 +7,7 @@ use bevy_app::App;
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::output::print_error;
-use crate::sim::{Request, Status, has_time_limit};
+use crate::sim::{Live, Log, Request, Status, has_time_limit};
 
 /// A run shorter than this shows no progress line.
 const QUIET_FOR: Duration = Duration::from_millis(200);
@@ -53,6 +53,9 @@ pub(super) fn monitor() -> impl FnMut(&mut App) {
         }
         if line.elapsed() > QUIET_FOR {
             let mut doing = progress.map_or("playing back", |progress| progress.stage).to_owned();
+            if let Some((live, log)) = app.world().get_resource::<Live>().zip(app.world().get_resource::<Log>()) {
+                doing = format!("simulated {:.0} s, {} goals reached", live.now(), HumanCount(log.goals.len() as u64));
+            }
             if let Some(progress) = progress.filter(|progress| progress.states > 0) {
                 doing += &format!(": {} states, {} MB", HumanCount(progress.states as u64), progress.bytes >> 20);
             }

@@ -110,6 +110,10 @@ impl Replay {
         let (other, other_radius) = match gap.other {
             Counterpart::Robot(other) => (position(&state, other), robots[other].reach),
             Counterpart::Obstacle(index) => on_walls(&world.obstacles()[index])?,
+            Counterpart::Moving(index) => {
+                let obstacle = &world.moving_obstacles()[index];
+                on_walls(&obstacle.placed(obstacle.position_at(time)?.into()))?
+            }
             Counterpart::Bounds => on_walls(&world.bounds().shape())?,
         };
         let towards = (other - at).normalize_or(DVec2::X);

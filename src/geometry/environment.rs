@@ -1,8 +1,8 @@
-//! The part of a world that stands still: its bounds and obstacles.
+//! What the robots of a world must keep clear of: its bounds and obstacles.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Object, Shape, Solid};
+use super::{Bounds, MovingObstacle, Object, Shape, Solid};
 use crate::text::printable;
 
 /// Where a kind of robot moves. This decides how its world's `bounds` and `obstacles` are written.
@@ -33,6 +33,8 @@ impl Dimensions {
 pub(crate) struct Environment {
     pub(crate) bounds: Bounds,
     pub(crate) obstacles: Vec<Shape>,
+    /// Only a world in the plane has these.
+    pub(crate) moving: Vec<MovingObstacle>,
     pub(crate) room: Option<Room>,
     pub(crate) hyperbox: Option<Hyperbox>,
 }
@@ -69,7 +71,7 @@ impl Bounds3 {
 
 impl Environment {
     pub(crate) fn planar(bounds: Bounds, obstacles: Vec<Shape>) -> Self {
-        Self { bounds, obstacles, room: None, hyperbox: None }
+        Self { bounds, obstacles, moving: Vec::new(), room: None, hyperbox: None }
     }
 
     /// If the room has no bounds, its `bounds` in the plane are drawn round the robots' `bases`.

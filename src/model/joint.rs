@@ -22,7 +22,7 @@ pub(crate) const MAX_ANGLE_MISS: f64 = 2e-4;
 
 /// A robot's model in a world, with its answers kept.
 pub(crate) struct Model {
-    inner: Box<dyn RobotModel>,
+    inner: Arc<dyn RobotModel>,
     pub(crate) steering: Box<dyn Steering>,
     pub(crate) links: Vec<Link>,
     /// The links that must keep apart, the earlier one first.
@@ -57,6 +57,15 @@ impl Deref for Model {
 impl Model {
     /// The model of a robot that is alone.
     pub(crate) fn new(inner: Box<dyn RobotModel>) -> Self {
+        Self::of(inner.into())
+    }
+
+    /// The same robot, with the whole of a joint state to itself.
+    pub(crate) fn alone(&self) -> Self {
+        Self { speed_limit: self.speed_limit, ..Self::of(self.inner.clone()) }
+    }
+
+    fn of(inner: Arc<dyn RobotModel>) -> Self {
         let (steering, links) = (inner.steering(), inner.links());
         let reach = links.iter().map(Link::reach).fold(0.0, f64::max);
         let pairs = inner.self_collision_pairs().into_iter().map(|[a, b]| [a.min(b), a.max(b)]).collect();

@@ -11,6 +11,7 @@ mod steering;
 mod straight;
 #[cfg(test)]
 mod tests;
+mod time_scaling;
 mod trajectory;
 
 pub use axis::Axis;
@@ -25,4 +26,5 @@ pub(crate) use se3::Se3;
 pub use steering::Steering;
 pub(crate) use steering::{Audit, Turning};
 pub use straight::Straight;
+pub(crate) use time_scaling::{Axes, Follower, Inertia, Timeline};
 pub use trajectory::RobotTrajectory;

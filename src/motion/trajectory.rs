@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use glam::DVec2;
+
 use crate::Error;
 
 /// No number of a trajectory is larger than this, so that nothing overflows when it is measured.
@@ -95,6 +97,81 @@ impl RobotTrajectory {
             self.states.extend_from_slice(state);
             self.velocities.extend_from_slice(velocity);
         }
+    }
+
+    /// Drops every knot, and begins again with this one at time 0.
+    pub(crate) fn restart(&mut self, state: &[f64], velocity: &[f64]) {
+        self.times.truncate(1);
+        state.clone_into(&mut self.states);
+        velocity.clone_into(&mut self.velocities);
+    }
+
+    /// As [`push`](Self::push), and drops the last knot if the cubic from the one before it to the new one goes through it, to
+    /// within these `tolerances` of a state and of a velocity.
+    pub(crate) fn extend(&mut self, time: f64, state: &[f64], velocity: &[f64], tolerances: [f64; 2]) {
+        let (last, dimension) = (self.times.len() - 1, self.dimension());
+        if last > 0 && self.times[last - 1] < self.times[last] && self.times[last] < time {
+            let duration = time - self.times[last - 1];
+            let share = (self.times[last] - self.times[last - 1]) / duration;
+            let is_needless = (0..dimension).all(|axis| {
+                let (from, rates) = (self.state(last - 1)[axis], [self.velocity(last - 1)[axis], velocity[axis]]);
+                let [place, rate] = hermite([from, state[axis]], rates, duration, share);
+                (place - self.state(last)[axis]).abs() <= tolerances[0] && (rate - self.velocity(last)[axis]).abs() <= tolerances[1]
+            });
+            if is_needless {
+                self.times.pop();
+                self.states.truncate(last * dimension);
+                self.velocities.truncate(last * dimension);
+            }
+        }
+        self.push(time, state, velocity);
+    }
+
+    /// The part between two times, with the first as time 0.
+    pub(crate) fn between(&self, [begin, end]: [f64; 2]) -> Self {
+        // At a jump, the velocity is the one on the side of the part.
+        let knot_at = |time: f64, knot: usize| match self.times.get(knot + 1) {
+            Some(&ends) if self.times[knot] < ends => {
+                let (duration, [first, last]) = (ends - self.times[knot], [knot, knot + 1]);
+                let on_axis = |axis: usize| {
+                    let [states, rates] = [Self::state, Self::velocity].map(|of| [of(self, first)[axis], of(self, last)[axis]]);
+                    hermite(states, rates, duration, (time - self.times[knot]) / duration).into()
+                };
+                (0..self.dimension()).map(on_axis).unzip::<f64, f64, Vec<_>, Vec<_>>()
+            }
+            _ => (self.state(knot).to_vec(), vec![0.0; self.dimension()]),
+        };
+        let (first, last) = (self.knot_at(begin), self.times.partition_point(|&time| time < end).max(1) - 1);
+        let (states, velocities) = knot_at(begin, first);
+        let mut part = Self { times: vec![0.0], states, velocities };
+        if begin < end {
+            (first + 1..=last).for_each(|knot| part.push(self.times[knot] - begin, self.state(knot), self.velocity(knot)));
+            if last + 1 == self.times.len() {
+                part.stop();
+            }
+            let (state, velocity) = knot_at(end, last);
+            part.push(end - begin, &state, &velocity);
+        }
+        part
+    }
+
+    /// With a `change` to the state and the velocity of each knot, which is told the time.
+    pub(crate) fn changed(mut self, change: impl Fn(f64, &mut [f64], &mut [f64])) -> Self {
+        let dimension = self.dimension();
+        let knots = self.states.chunks_mut(dimension).zip(self.velocities.chunks_mut(dimension));
+        self.times.iter().zip(knots).for_each(|(&time, (state, velocity))| change(time, state, velocity));
+        self
+    }
+
+    /// Points of the plane whose convex hull holds its positions between two times.
+    pub(crate) fn control_points(&self, [begin, end]: [f64; 2]) -> impl Iterator<Item = DVec2> {
+        let first = self.knot_at(begin);
+        let pieces = (first..self.times.len() - 1).take_while(move |&knot| self.times[knot] < end).flat_map(|knot| {
+            let third = (self.times[knot + 1] - self.times[knot]) / 3.0;
+            let [from, to, out, into] = [self.state(knot), self.state(knot + 1), self.velocity(knot), self.velocity(knot + 1)].map(DVec2::from_slice);
+            [from + out * third, to - into * third, to]
+        });
+        pieces.chain([DVec2::from_slice(self.state(first))])
     }
 
     /// Brings the robot to rest at its last knot, at once.
@@ -202,6 +279,17 @@ impl RobotTrajectory {
             from + share * (first + share * (3.0 * way - 2.0 * first - last + share * (first + last - 2.0 * way)))
         }));
     }
+}
+
+/// The value and the rate, at a `share` of its `duration`, of the cubic with these `ends` and `rates`.
+#[inline]
+pub(super) fn hermite(ends: [f64; 2], rates: [f64; 2], duration: f64, share: f64) -> [f64; 2] {
+    if share == 1.0 {
+        return [ends[1], rates[1]];
+    }
+    let mean = (ends[1] - ends[0]) / duration;
+    let (bend, twist) = (3.0 * mean - 2.0 * rates[0] - rates[1], rates[0] + rates[1] - 2.0 * mean);
+    [ends[0] + duration * share * (rates[0] + share * (bend + share * twist)), rates[0] + share * (2.0 * bend + 3.0 * share * twist)]
 }
 
 #[cfg(test)]

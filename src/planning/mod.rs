@@ -31,7 +31,7 @@ pub(crate) use cost_to_go::Geodesics;
 pub use draws::Draws;
 pub(crate) use fence::find_fence;
 pub use fleet::{FleetPlanner, FleetTask};
-pub(crate) use fleet::{FleetProblem, InStep, solve_fleet};
+pub(crate) use fleet::{FleetProblem, InStep, live, solve_fleet};
 pub use ia_star::IaStar;
 pub use monitor::{Monitor, Progress, Stop};
 pub use objective::Objective;

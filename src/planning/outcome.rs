@@ -1,6 +1,8 @@
 //! What a planner returns, and what [`solve`](super::solve) makes of it.
 
+use std::any::Any;
 use std::collections::BTreeMap;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::{Objective, Stop};
@@ -40,12 +42,27 @@ pub enum Guarantee {
     None,
 }
 
+/// What a planner keeps with its answer for its own later use. It is no part of that answer.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Attachment(pub(super) Option<Arc<dyn Any + Send + Sync>>);
+
+// It never changes, so a panic cannot leave it half changed.
+impl UnwindSafe for Attachment {}
+impl RefUnwindSafe for Attachment {}
+
+impl PartialEq for Attachment {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 /// What a [`Planner`](super::Planner) or a [`FleetPlanner`](super::FleetPlanner) returns.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Outcome {
     pub(super) answer: Answer,
     pub(super) trajectories: Vec<RobotTrajectory>,
+    pub(super) drives: Attachment,
     pub(super) stats: BTreeMap<String, f64>,
     pub(super) advice: Option<String>,
     /// The δ that the answer is about, if that is not the task's.
@@ -64,6 +81,7 @@ impl Outcome {
         Self {
             answer,
             trajectories: Vec::new(),
+ drives: Attachment::default(),
             stats: BTreeMap::new(),
             advice: None,
             delta: None,
@@ -157,6 +175,7 @@ pub struct Solution {
     /// What the user might try next.
     pub advice: Option<String>,
     pub(crate) trajectories: Arc<[RobotTrajectory]>,
+    pub(crate) drives: Attachment,
     /// For each disc, a length that it must travel, and a time before which it cannot arrive. Either list may be empty.
     pub(crate) least_lengths: Vec<f64>,
     pub(crate) least_times: Vec<f64>,
@@ -181,6 +200,7 @@ impl Solution {
             seconds: 0.0,
             first_plan_seconds: None,
             trajectories: Arc::default(),
+ drives: Attachment::default(),
             least_lengths: Vec::new(),
             least_times: Vec::new(),
             stats: BTreeMap::new(),

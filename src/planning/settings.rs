@@ -16,7 +16,7 @@ const MAX_THREADS: usize = 64;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
-    /// What to minimise. With none, it is `length`, or `time` if a robot is `fixed` or the robots have no joint space.
+    /// What to minimise. With none, it is `length`, or `time` if a robot is `fixed`, an obstacle moves or the robots have no joint space.
     pub objective: Option<Objective>,
     /// The planner's name.
     pub planner: String,

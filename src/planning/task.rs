@@ -47,6 +47,11 @@ impl Problem {
         Ok(Self { space, start, goal, verifier: None })
     }
 
+    /// The same, for ends that are known to be free but for rounding.
+    pub(super) fn unchecked(space: Arc<dyn Space>, start: Vec<f64>, goal: Vec<f64>) -> Self {
+        Self { space, start, goal, verifier: None }
+    }
+
     /// The space.
     pub fn space(&self) -> &dyn Space {
         self.space.as_ref()

@@ -11,8 +11,8 @@ pub(crate) const DASH_SHARE: f64 = 0.6;
 pub(super) const HALF_HEIGHT: f64 = 0.35;
 /// The seconds for which an animation rests at each end.
 const REST_SECONDS: f64 = 0.8;
-/// Between those, it takes as long as the robots do, but from this many seconds to this many.
-const MOTION_SECONDS: [f64; 2] = [3.0, 15.0];
+/// Between those, it takes as long as the robots do, but at least this many seconds.
+const LEAST_MOTION_SECONDS: f64 = 3.0;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Outline {
@@ -130,6 +130,27 @@ pub(crate) struct Picture<'a> {
     pub(crate) key_times: Vec<f64>,
     /// If each sprite moves at its own pace and does not turn: its own such times, each with where it then is.
     pub(crate) tracks: Option<Vec<Vec<(f64, DVec2)>>>,
+    /// They go under the things of a frame.
+    pub(crate) visitors: Vec<Visitor>,
+    /// The most seconds that the motion is shown in.
+    pub(crate) longest: f64,
+}
+
+/// Something that slides along a track of times and places, and is seen only from the first of those to the last.
+pub(crate) struct Visitor {
+    pub(super) marks: Vec<Mark>,
+    pub(super) track: Vec<(f64, DVec2)>,
+}
+
+impl Visitor {
+    pub(super) fn place_at(&self, time: f64) -> Option<DVec2> {
+        let ends = self.track.windows(2).find(|ends| (ends[0].0..=ends[1].0).contains(&time))?;
+        Some(ends[0].1.lerp(ends[1].1, (time - ends[0].0) / (ends[1].0 - ends[0].0)))
+    }
+
+    pub(crate) fn marks_at(&self, time: f64) -> impl Iterator<Item = Mark> {
+        self.place_at(time).into_iter().flat_map(|at| self.marks.iter().map(move |mark| mark.moved(|point| at + point)))
+    }
 }
 
 impl Picture<'_> {
@@ -139,6 +160,6 @@ impl Picture<'_> {
 
     /// The seconds of rest at each end of an animation and of motion between them, if anything moves.
     pub(super) fn pacing(&self) -> Option<(f64, f64)> {
-        (self.duration() > 0.0).then(|| (REST_SECONDS, self.duration().clamp(MOTION_SECONDS[0], MOTION_SECONDS[1])))
+        (self.duration() > 0.0).then(|| (REST_SECONDS, self.duration().clamp(LEAST_MOTION_SECONDS, self.longest)))
     }
 }

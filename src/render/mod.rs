@@ -6,6 +6,7 @@ mod colour;
 mod display_list;
 mod evidence;
 pub(crate) mod gif;
+mod operations;
 mod plane;
 mod projection;
 pub(crate) mod raster;

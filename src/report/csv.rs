@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use crate::text::printable;
-use crate::{Plan, Scenario};
+use crate::Scenario;
+use crate::sim::Trajectory;
 
 const STEP_SECONDS: f64 = 0.05;
 /// A longer trajectory gets a longer step.
@@ -22,9 +23,9 @@ fn owners(world: &Scenario) -> Vec<(String, Option<String>, Vec<String>)> {
 }
 
 /// With no path, only the header is written.
-pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(world: &Scenario, trajectory: Option<&Trajectory>, out: &mut impl Write) -> io::Result<()> {
     write!(out, "time")?;
-    let owners = owners(plan.scenario());
+    let owners = owners(world);
     for (fallback, name, axes) in &owners {
         // A spreadsheet would run a heading that begins like a formula.
         let stands_alone = |name: &str| {
@@ -41,7 +42,7 @@ pub(super) fn write(plan: &Plan, out: &mut impl Write) -> io::Result<()> {
         axes.iter().try_for_each(|axis| write!(out, ",{quote}{heading}_{axis}{quote}"))?;
     }
     writeln!(out)?;
-    let Some(trajectory) = plan.trajectory() else { return Ok(()) };
+    let Some(trajectory) = trajectory else { return Ok(()) };
     let step = STEP_SECONDS * (trajectory.duration() / STEP_SECONDS / MAX_ROWS).ceil().max(1.0);
     for time in trajectory.sample_times(step) {
         write!(out, "{time}")?;

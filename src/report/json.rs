@@ -61,7 +61,7 @@ struct PlanReport<'a> {
 }
 
 /// A robot's trajectory. A large fleet's are most of the report, so they are written with no copy.
-struct Knots<'a>(&'a RobotTrajectory);
+pub(super) struct Knots<'a>(pub(super) &'a RobotTrajectory);
 
 impl Serialize for Knots<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -127,7 +127,7 @@ fn actions<'a>(task: &'a ManipulationTask, trajectory: &Trajectory) -> Vec<Actio
 }
 
 #[derive(Serialize)]
-struct Approach {
+pub(super) struct Approach {
     time: f64,
     robot: usize,
     other: &'static str,
@@ -137,16 +137,26 @@ struct Approach {
     other_link: Option<String>,
 }
 
+/// The kind of a counterpart, and its index if it has one.
+pub(super) fn counterpart(other: Counterpart) -> (&'static str, Option<usize>) {
+    match other {
+        Counterpart::Robot(index) => ("robot", Some(index)),
+        Counterpart::Obstacle(index) => ("obstacle", Some(index)),
+        Counterpart::Moving(index) => ("moving_obstacle", Some(index)),
+        Counterpart::Bounds => ("bounds", None),
+    }
+}
+
+impl From<&Gap> for Approach {
+    fn from(gap: &Gap) -> Self {
+        let ((other, other_index), Gap { time, robot, position, link, other_link, .. }) = (counterpart(gap.other), gap.clone());
+        Self { time, robot, other, other_index, position, link, other_link }
+    }
+}
+
 impl From<&Playback> for Approach {
     fn from(playback: &Playback) -> Self {
-        let gap = &playback.smallest_gap;
-        let (other, other_index) = match gap.other {
-            Counterpart::Robot(index) => ("robot", Some(index)),
-            Counterpart::Obstacle(index) => ("obstacle", Some(index)),
-            Counterpart::Bounds => ("bounds", None),
-        };
-        let Gap { time, robot, position, link, other_link, .. } = gap.clone();
-        Self { time, robot, other, other_index, position, link, other_link }
+        Self::from(&playback.smallest_gap)
     }
 }
 

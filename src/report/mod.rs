@@ -2,41 +2,21 @@
 
 pub(crate) mod bounds;
 mod csv;
+mod format;
 pub(crate) mod json;
 mod picture;
 pub(crate) mod proof;
+pub(crate) mod run;
 pub(crate) mod saved;
 pub(crate) mod verdict;
 
 use std::io::Write;
 use std::path::Path;
 
-use crate::file::{MAX_BYTES, cannot_write};
-use crate::render::{gif, raster, svg};
+pub(crate) use format::Format;
+
+use crate::file::MAX_BYTES;
 use crate::{Error, Plan};
-
-/// The format that a file's name asks for.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Format {
-    Json,
-    Csv,
-    Svg,
-    Png,
-    Gif,
-}
-
-impl Format {
-    pub(crate) fn of(path: &Path) -> Result<Self, Error> {
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-            "json" => Ok(Self::Json),
-            "csv" => Ok(Self::Csv),
-            "svg" => Ok(Self::Svg),
-            "png" => Ok(Self::Png),
-            "gif" => Ok(Self::Gif),
-            _ => Err(cannot_write(path, "its name must end in .json, .csv, .svg, .png or .gif")),
-        }
-    }
-}
 
 impl Plan {
     /// The report that `clearway plan --json` prints.
@@ -63,10 +43,8 @@ impl Plan {
                 let fault = "the evidence would be too large to read back; plan with a larger --delta";
                 if is_too_large { Err(std::io::Error::other(fault)) } else { writeln!(out, "{text}") }
             }
-            Format::Csv => csv::write(self, out),
-            Format::Svg => picture::draw(self, |picture| svg::write(picture, out)),
-            Format::Png => picture::draw(self, |picture| raster::write_png(picture, out)),
-            Format::Gif => picture::draw(self, |picture| gif::write(picture, out)),
+            Format::Csv => csv::write(self.scenario(), self.trajectory(), out),
+            _ => picture::write(&picture::Subject::of(self), format, out),
         }
     }
 }

@@ -61,6 +61,9 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
         lines.push(format!("This many random samples {claim} with probability at least 1 - {}.", short(gamma)));
     }
     lines.extend(edges_line(plan));
+    if plan.trajectory().is_some() && world.moving_obstacles().iter().any(|obstacle| !obstacle.known) {
+        lines.push("It avoids the obstacles with `known: false` too; only `clearway simulate` keeps them from the fleet.".to_owned());
+    }
     lines.extend(world.composite().warning());
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
     lines.extend(solution.advice.clone());
@@ -182,6 +185,16 @@ fn infeasible_lines(world: &Scenario, solution: &Solution) -> Vec<String> {
     lines
 }
 
+/// `robot 0`, or `the bounds`.
+pub(crate) fn counterpart(world: &Scenario, other: Counterpart) -> String {
+    match other {
+        Counterpart::Robot(index) => world.robot_label(index),
+        Counterpart::Obstacle(index) => world.environment().obstacle_label(index),
+        Counterpart::Moving(index) => format!("moving obstacle {index}"),
+        Counterpart::Bounds => "the bounds".to_owned(),
+    }
+}
+
 /// `robot 0 and obstacle 2`.
 pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
     let part = |link: &Option<String>, robot: usize| match link {
@@ -191,8 +204,7 @@ pub(crate) fn parties(world: &Scenario, gap: &Gap) -> String {
     };
     let other = match gap.other {
         Counterpart::Robot(index) => part(&gap.other_link, index),
-        Counterpart::Obstacle(index) => world.environment().obstacle_label(index),
-        Counterpart::Bounds => "the bounds".to_owned(),
+        other => counterpart(world, other),
     };
     format!("{} and {other}", part(&gap.link, gap.robot))
 }

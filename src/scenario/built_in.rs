@@ -59,5 +59,6 @@ pub(super) const WORLDS: &[(&str, &str)] = worlds![
     "spheres_3d",
     "spheres_4d",
     "thin_wall_1",
+    "warehouse",
     "zigzag_2",
 ];

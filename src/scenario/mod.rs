@@ -2,12 +2,15 @@
 
 mod built_in;
 mod environment;
+mod goal_list;
 mod import;
 mod movable;
+mod moving;
 mod open;
 mod part;
 mod problem;
 mod schema;
+mod simulation;
 mod size;
 mod task;
 mod validate;
@@ -16,13 +19,16 @@ mod write;
 
 use std::sync::{Arc, OnceLock};
 
+pub use goal_list::GoalList;
+pub(crate) use moving::moving_fault;
+pub use simulation::{Job, SimulationSettings, Station};
 pub(crate) use import::PLACEABLE_KINDS;
 pub use import::{Import, Imported};
 pub(crate) use part::Part;
 pub(crate) use task::{CarriedObject, Carry, Gripper, ManipulationTask, Pack};
 pub use views::PointWorld;
 
-use crate::geometry::{Bounds, Dimensions, Environment, Shape};
+use crate::geometry::{Bounds, Dimensions, Environment, MovingObstacle, Shape};
 use crate::input::Source;
 use crate::input::checks::size_fault;
 use crate::model::JointModel;
@@ -52,6 +58,8 @@ pub struct Scenario {
     pub name: String,
     /// How to plan.
     pub settings: Settings,
+    /// How to simulate.
+    pub simulation: SimulationSettings,
     environment: Environment,
     robots: Vec<AnyRobot>,
     task: Option<ManipulationTask>,
@@ -83,14 +91,21 @@ impl Scenario {
     }
 
     pub(crate) fn of(environment: Environment, robots: Vec<AnyRobot>) -> Self {
-        let (settings, task, source, derived) = Default::default();
-        Self { name: "world".to_owned(), settings, environment, robots, task, source, derived }
+        let (settings, simulation, task, source, derived) = Default::default();
+        Self { name: "world".to_owned(), settings, simulation, environment, robots, task, source, derived }
     }
 
     /// Adds an obstacle.
     #[must_use]
     pub fn with_obstacle(mut self, shape: Shape) -> Self {
         self.environment_mut().obstacles.push(shape);
+        self
+    }
+
+    /// Adds an obstacle that moves.
+    #[must_use]
+    pub fn with_moving_obstacle(mut self, obstacle: MovingObstacle) -> Self {
+        self.environment_mut().moving.push(obstacle);
         self
     }
 
@@ -116,6 +131,11 @@ impl Scenario {
     /// The obstacles of a world in the plane.
     pub fn obstacles(&self) -> &[Shape] {
         &self.environment.obstacles
+    }
+
+    /// The obstacles that move.
+    pub fn moving_obstacles(&self) -> &[MovingObstacle] {
+        &self.environment.moving
     }
 
     /// The robots.
@@ -178,9 +198,9 @@ impl Scenario {
         self.settings.objective.unwrap_or_else(|| self.default_objective())
     }
 
-    /// `time` if a robot is `fixed` or the robots have no joint space, and otherwise `length`.
+    /// `time` if a robot is `fixed`, an obstacle moves or the robots have no joint space, and otherwise `length`.
     pub(crate) fn default_objective(&self) -> Objective {
-        let needs_time = || self.fixed_robots().next().is_some() || !self.composite().has_space();
+        let needs_time = || !self.environment.moving.is_empty() || self.fixed_robots().next().is_some() || !self.composite().has_space();
         if self.task.is_none() && self.has_models() && needs_time() { Objective::Time } else { Objective::Length }
     }
 
@@ -269,7 +289,10 @@ impl Scenario {
     /// `2 robots, 5 obstacles`.
     pub(crate) fn contents(&self) -> String {
         let objects = self.task.as_ref().map(|task| format!(", {} to move", count(task.len(), "object")));
-        let obstacles = count(self.environment.obstacle_count(), "obstacle");
+        let mut obstacles = count(self.environment.obstacle_count(), "obstacle");
+        if !self.environment.moving.is_empty() {
+            obstacles += &format!(", {}", count(self.environment.moving.len(), "moving obstacle"));
+        }
         format!("{}, {obstacles}{}", self.composite().description(), objects.unwrap_or_default())
     }
 

@@ -19,7 +19,7 @@ impl Part {
     pub(crate) fn of(fault: &Fault) -> Option<Self> {
         match &fault.place[..] {
             [Key::Field(list), Key::Index(index)] if list == "obstacles" => Some(Self::Obstacle(*index)),
-            [Key::Field(list), ..] if list == "task" => None,
+            [Key::Field(list), ..] if list != "robots" && list != "planning" => None,
             [_, Key::Index(robot), Key::Field(field)] if field == "goal" => Some(Self::Goal(*robot)),
             [_, Key::Index(robot), _] => Some(Self::Start(*robot)),
             _ => None,

@@ -15,10 +15,12 @@ impl Scenario {
     ///
     /// # Errors
     /// Those of [`validate`](Self::validate), and [`Error::Settings`] for robots that [have no joint space](Team::has_joint_space), or
-    /// for a world with a task or a `fixed` robot, which only [`plan`](crate::plan) takes.
+    /// for a world with a task, a moving obstacle or a `fixed` robot, which only [`plan`](crate::plan) takes.
     pub fn problem(&self) -> Result<Problem, Error> {
         self.validate()?;
-        if let Some(robot) = self.fixed_robots().next() {
+        if !self.moving_obstacles().is_empty() {
+            return Err(Error::Settings("a joint space has no time, so it would ignore the moving obstacles; remove them".to_owned()));
+        } else if let Some(robot) = self.fixed_robots().next() {
             let who = self.robot_label(robot);
             return Err(Error::Settings(format!(
                 "{who} is fixed, and a joint space would move it; make it an obstacle"
@@ -63,7 +65,7 @@ impl Scenario {
         let joint = if self.is_round_team() { self.problem_of_valid() } else { self.inner_discs().problem_of_valid() }?;
         let ends = robots
             .map(|robot| self.ends_of(robot).map(|end| end[..models.robots()[robot].trajectory_dimension()].to_vec()));
-        Ok(FleetProblem { joint, models: models.robots().to_vec(), ends: ends.collect(), objective })
+        Ok(FleetProblem { joint, models: models.robots().to_vec(), ends: ends.collect(), moving: self.moving_obstacles().to_vec(), objective })
     }
 
     /// The fleet with each robot replaced by a disc inside it. Any plan for the robots is one for those discs too.
@@ -82,7 +84,7 @@ impl Scenario {
     }
 
     /// The shape of a robot of one link in the plane, as it stands at its start.
-    pub(super) fn outline_of(&self, robot: usize) -> Shape {
+    pub(crate) fn outline_of(&self, robot: usize) -> Shape {
         let model = &self.models().robots()[robot];
         let pose = model.poses_at(self.ends_of(robot)[0])[0];
         match &model.links[0].geometry {

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use ron::value::RawValue;
 use serde::{Deserialize, Deserializer};
 
-use super::Scenario;
+use super::{Scenario, SimulationSettings};
 use super::task::schema::Task;
 use crate::Error;
 use crate::error::{likeliest, suggestion};
-use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, Room, coordinates};
+use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, MovingObstacle, Room, coordinates};
 use crate::input::{self, Given, Key, Mistake, Source, any_fields};
 use crate::parameters::Values;
 use crate::planning::{Objective, Settings};
@@ -35,9 +35,13 @@ struct World<'a, B, O> {
     obstacles: Vec<O>,
     #[serde(borrow)]
     robots: Vec<&'a RawValue>,
+    #[serde(default)]
+    moving_obstacles: Vec<MovingObstacle>,
     task: Option<Task>,
     #[serde(default)]
     planning: Planning,
+    #[serde(default)]
+    simulation: SimulationSettings,
 }
 
 #[derive(Deserialize)]
@@ -189,9 +193,10 @@ fn parse_world<'a, B: Deserialize<'a>, O: Deserialize<'a>>(
     });
     let robots: Vec<AnyRobot> = robots.collect::<Result<_, _>>()?;
     let no_bounds = || source.blame(&[], "World has no `bounds`; add it");
-    let scenario = Scenario::of(environment(world.bounds, world.obstacles, &robots).ok_or_else(no_bounds)?, robots);
+    let environment = environment(world.bounds, world.obstacles, &robots).ok_or_else(no_bounds)?;
+    let scenario = Scenario::of(Environment { moving: world.moving_obstacles, ..environment }, robots);
     let (name, task) = (world.name.unwrap_or_else(|| name.to_owned()), world.task.map(Into::into));
-    Ok(Scenario { name, settings: world.planning.into(), task, ..scenario })
+    Ok(Scenario { name, settings: world.planning.into(), simulation: world.simulation, task, ..scenario })
 }
 
 /// The kind of the robot that is written at `span`, and the rest of that span, which has its fields.

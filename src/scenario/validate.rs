@@ -76,6 +76,11 @@ impl Scenario {
         if let Some(task) = self.task.as_ref().filter(|_| can_place && found.is_empty() && go_on()) {
             found = task.placement_faults(self, margin);
         }
+        found.extend(self.moving_number_faults());
+        if can_place && found.is_empty() && go_on() {
+            found = self.moving_placement_faults(margin);
+        }
+        found.extend(self.simulation.faults(self.robots.len()));
         found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
         found
     }
@@ -131,6 +136,8 @@ impl Scenario {
         self.has_models()
             && self.obstacles().iter().all(has_rings)
             && obstacle_faults(&self.environment, &|| false).is_empty()
+            && self.moving_number_faults().is_empty()
+ && self.simulation.faults(usize::MAX).is_empty()
             && self.settings.faults().is_empty()
             && self.settings.values.iter().all(|(_, value)| !matches!(value, Value::Number(number) if number.is_nan()))
     }

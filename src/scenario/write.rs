@@ -7,7 +7,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::Scenario;
+use super::{Scenario, SimulationSettings};
 use super::schema::VERSION;
 use super::task::{Carry, ManipulationTask, Pack};
 use crate::geometry::{Environment, Hyperbox, Room, coordinates};
@@ -40,8 +40,10 @@ pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
         ("bounds", bounds),
         ("obstacles", Some(obstacles)),
         ("robots", Some(list(world.robots.iter().map(|robot| robot.to_ron(folder))))),
+        ("moving_obstacles", unless_empty(world.moving_obstacles().iter().map(|obstacle| format!("Moving{}", ron(obstacle))))),
         ("task", world.task.as_ref().map(task)),
         ("planning", Some(planning(&world.settings))),
+        ("simulation", simulation(&world.simulation)),
     ]);
     format!("World(\n    {},\n)\n", fields.join(",\n    "))
 }
@@ -54,6 +56,26 @@ fn fields<'a>(all: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Vec<S
 fn list(items: impl Iterator<Item = String>) -> String {
     let lines: String = items.map(|item| format!("\n        {item},")).collect();
     if lines.is_empty() { "[]".to_owned() } else { format!("[{lines}\n    ]") }
+}
+
+fn unless_empty(items: impl ExactSizeIterator<Item = String>) -> Option<String> {
+    (items.len() > 0).then(|| list(items))
+}
+
+fn simulation(settings: &SimulationSettings) -> Option<String> {
+    let SimulationSettings { duration, random_goals, delay_rate, delay_seconds, step, breakdowns, stations, jobs } = settings;
+    let default = SimulationSettings::default();
+    let fields = fields([
+        ("duration", duration.as_ref().map(ron)),
+        ("random_goals", random_goals.then(|| ron(random_goals))),
+        ("delay_rate", (*delay_rate != default.delay_rate).then(|| ron(delay_rate))),
+        ("delay_seconds", (*delay_seconds != default.delay_seconds).then(|| ron(delay_seconds))),
+        ("step", step.as_ref().map(ron)),
+        ("breakdowns", (!breakdowns.is_empty()).then(|| ron(breakdowns))),
+        ("stations", unless_empty(stations.iter().map(|station| format!("Station{}", ron(station))))),
+        ("jobs", unless_empty(jobs.iter().map(|job| format!("Job{}", ron(job))))),
+    ]);
+    (!fields.is_empty()).then(|| format!("({})", fields.join(", ")))
 }
 
 fn task(task: &ManipulationTask) -> String {

@@ -98,7 +98,7 @@ pub(crate) fn play_back_in(
     }
 }
 
-fn run(app: &mut App, world: &Scenario, request: Request, between: impl FnMut(&mut App)) -> Status {
+pub(super) fn run(app: &mut App, world: &Scenario, request: Request, between: impl FnMut(&mut App)) -> Status {
     // The app's copies of a huge world would pass the memory limit before the worker could refuse it.
     if let Err(error) = world.reserved_bytes() {
         return Status::Failed(error);
@@ -108,6 +108,6 @@ fn run(app: &mut App, world: &Scenario, request: Request, between: impl FnMut(&m
     run_until_settled(app, between)
 }
 
-fn superseded() -> Error {
+pub(super) fn superseded() -> Error {
     Error::Internal("another request took the place of this one".to_owned())
 }

@@ -1,7 +1,7 @@
 //! The ECS app that the command line, the examples and [`plan`] all drive.
 //!
 //! Send [`LoadWorld`] and a [`Request`], update the app, and read its [`Status`]. Planning runs on a
-//! worker thread and playback in short slices, so an update never waits.
+//! worker thread and playback in short slices, so an update never waits. A [`Simulation`] steps a fleet through a live run.
 //!
 //! ```
 //! use clearway::sim::{self, LoadWorld, Request, Status};
@@ -16,12 +16,17 @@
 
 mod components;
 mod headless;
+mod live;
 mod mirrors;
+mod order;
 mod plan;
 mod playback;
 mod registry;
 mod requests;
+mod runner;
 mod scene;
+mod schedule;
+mod simulation;
 mod step;
 mod timing;
 mod trajectory;
@@ -45,7 +50,11 @@ pub(crate) use requests::Traced;
 pub use requests::{Request, Status};
 pub use scene::LoadWorld;
 pub(crate) use scene::has_time_limit;
-pub use step::{Clock, SimulationStep, SimulationSystems};
+pub use live::{Activity, Collision, Dispatch, Dispatcher, Ending, FreeRobot, Goal, GoalReached, Goals, NewGoal, NewObstacle, Odometer, OffDuty, OpenJob, RemoveObstacle, Run, RunOptions, RunUntil, Stall, is_simulating};
+pub(crate) use live::{HeatMap, Live, Log, Surroundings, Unfinished};
+pub use simulation::{Simulation, simulate};
+pub(crate) use simulation::simulate_in;
+pub use schedule::{Clock, SimulationStep, SimulationSystems};
 pub(crate) use timing::Timing;
 pub use trajectory::Trajectory;
 
@@ -73,7 +82,7 @@ impl Plugin for ClearwayPlugin {
             .add_message::<Request>();
         use SimulationSystems::{Control, Disturb, Events, Monitor, Physics, Record, Replan};
         let motion =
-            (Control, Disturb.run_if(step::is_dynamic), Physics, Monitor, Record).chain().run_if(step::is_moving);
+            (Control, Disturb.run_if(runner::is_dynamic), Physics, Monitor, Record).chain().run_if(runner::is_moving);
         let systems = (
             (scene::load_world, mirror_edits::<Robot>, mirror_edits::<ArmRobot>).chain().in_set(Events),
             (requests::handle_requests, requests::receive_outcome).chain().in_set(Replan),
@@ -82,8 +91,9 @@ impl Plugin for ClearwayPlugin {
             step::monitor.in_set(Monitor),
             step::record.in_set(Record),
         );
-        app.configure_sets(SimulationStep, (Events, Replan, motion).chain()).add_systems(SimulationStep, systems);
-        app.add_systems(Update, step::run_steps.in_set(ClearwaySystems));
+        app.configure_sets(SimulationStep, ((Events, Replan).chain().run_if(runner::is_beginning), motion).chain()).add_systems(SimulationStep, systems);
+        app.add_systems(Update, runner::run_steps.in_set(ClearwaySystems));
+        live::add_systems(app);
         app.add_planner(Auto).add_fleet_planner(AutoFleet).add_planner(IaStar);
         for prm in Prm::ALL {
             app.add_planner(prm);

@@ -65,7 +65,7 @@ impl Planners {
         let team = world.team();
         let joint = self.get(name).filter(|planner| planner.supports(&team)).cloned();
         if !objective.is_timed() {
-            return joint.map(Chosen::Joint);
+            return joint.filter(|_| world.moving_obstacles().is_empty()).map(Chosen::Joint);
         }
         let planner = self.fleet_planner(name).cloned().or_else(|| Some(Arc::new(InStep(joint?))))?;
         (world.has_models() && world.is_fleet() && planner.supports(&team)).then_some(Chosen::Fleet(planner, objective))
@@ -235,6 +235,10 @@ pub(crate) fn refusal(world: &Scenario, planners: &Planners) -> Option<Fault> {
     let (able, robots) = (able_under(objective).collect::<Vec<_>>(), world.composite().description());
     let other = Objective::ALL.into_iter().find(|&other| planners.able(chosen, world, other).is_some());
     let message = match other {
+        _ if !objective.is_timed() && !world.moving_obstacles().is_empty() => {
+            let message = "a joint path has no times, so it cannot avoid moving obstacles; use --objective time";
+            return Some(Fault::in_field("moving_obstacles", message.to_owned()));
+        }
         Some(Objective::Length) if able.is_empty() => format!(
             "the objective `{objective}` is only for discs and vehicles that begin and end at rest, with no task, and this world has {}; use --objective length",
             world.contents()

@@ -9,7 +9,9 @@ use super::playback::{Mode, Playback, Player};
 use super::registry::{Planners, Samplers};
 use super::scene::Scene;
 use super::trajectory::Trajectory;
-use super::worker::{Answered, Order, Reply, Worker};
+use super::worker::{Answered, Reply, Worker};
+use super::order::Order;
+use super::live::{self, Run, RunOptions};
 use crate::Error;
 use crate::planning::{Progress, RobotTrajectory, Solution, Trace};
 use crate::scenario::Scenario;
@@ -24,7 +26,9 @@ pub enum Request {
     PlayBack(Vec<Vec<f64>>, Mode),
     /// Play back a trajectory for each robot, and check its limits. Ends in [`Status::Played`].
     PlayBackTrajectories(Vec<RobotTrajectory>, Mode),
-    /// Stop planning and report what there is so far, or abandon a [`PlayBack`](Self::PlayBack).
+    /// Plan, and then carry the plan out in a live simulation. Ends in [`Status::Simulated`].
+    Simulate(RunOptions),
+    /// Stop planning or simulating and report what there is so far, or abandon a [`PlayBack`](Self::PlayBack).
     Cancel,
 }
 
@@ -43,6 +47,10 @@ pub enum Status {
     Planned(Arc<Plan>),
     /// The playback of a given path has ended.
     Played(Playback),
+    /// A simulation is under way, or paused.
+    Simulating,
+    /// A simulation has ended.
+    Simulated(Arc<Run>),
     /// The request failed. The app can take another.
     Failed(Error),
 }
@@ -50,7 +58,7 @@ pub enum Status {
 impl Status {
     /// Whether more updates will change the status.
     pub fn is_busy(&self) -> bool {
-        matches!(self, Self::Planning(_) | Self::PlayingBack)
+        matches!(self, Self::Planning(_) | Self::PlayingBack | Self::Simulating)
     }
 }
 
@@ -97,11 +105,17 @@ pub(super) fn handle_requests(
                     playing.robots = robots;
                     let (planners, samplers) = (planners.clone(), samplers.clone());
                     let is_traced = traced.as_mut().map(|traced| traced.0 = Trace::default()).is_some();
-                    worker
-                        .submit(Order { scenario, planners, samplers, is_traced })
-                        .map(|()| Status::Planning(Progress::default()))
-                })
-            }
+                    let order = Order { scenario, planners, samplers, is_traced };
+ worker.submit(|line| Reply::Done(order.answer(line))).map(|()| Status::Planning(Progress::default())) }) }
+Request::Simulate(options) => {
+    worker.abandon();
+    playing.now = None;
+    scene.snapshot().and_then(|(scenario, robots)| {
+        let (order, options) = (Order { scenario, planners: planners.clone(), samplers: samplers.clone(), is_traced: false }, options.clone());
+        let submitted = worker.submit(|line| live::begin(order, options, robots, line).map_or_else(|error| Reply::Done(Err(error)), Reply::Changed));
+        submitted.map(|()| Status::Planning(Progress::default()))
+    })
+}
             Request::PlayBack(path, mode) => {
                 play_back(&scene, &mut worker, &mut playing, *mode, |world| Trajectory::new(world, path))
             }
@@ -130,6 +144,7 @@ fn play_back(
 }
 
 pub(super) fn receive_outcome(
+    mut commands: Commands,
     mut worker: ResMut<Worker>,
     mut playing: ResMut<Playing>,
     mut status: ResMut<Status>,
@@ -142,6 +157,10 @@ pub(super) fn receive_outcome(
                 if let Some(traced) = &mut traced {
                     traced.0.append(trace);
                 }
+                continue;
+            }
+            Reply::Changed(change) => {
+                commands.queue(change);
                 continue;
             }
             Reply::Done(Err(error)) => Status::Failed(error),

@@ -1,17 +1,20 @@
 //! The built-in fleet planner: a first plan at once, and then better ones for as long as is allowed.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::discs::Fleet;
-use super::first_plan::{self, FirstPlan, search_jointly};
+use super::drive::Drives;
+use super::first_plan::{self, FirstPlan, NO_TIMING, search_jointly};
 use super::guides::Guides;
 use super::levels::Levels;
 use super::lns::Lns;
-use super::restarts;
+use super::{obstacles, restarts};
 use super::route::Route;
 use super::task::FleetTask;
 use super::vehicle::Chassis;
 use crate::Error;
+use crate::planning::outcome::Attachment;
 use crate::planning::{Outcome, Planner, Stop};
 
 /// Of the time that is left after the first plan, prioritized planning may take this share,
@@ -47,17 +50,26 @@ pub(crate) enum Start<'a> {
 /// Plans for `task`, and improves the plan for `seconds`, or else until the time limit.
 pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>) -> Result<Outcome, Error> {
     let (team, margin) = (task.geodesics.team, task.settings.margin);
-    let vehicles =
-        task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
+    let vehicles = task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
     let limits: Vec<_> = task.models.iter().map(|model| model.limits()).collect();
-    let (monitor, fleet) = (task.monitor, Fleet::new(&task.joint, team, &limits, vehicles.collect(), task.objective));
-    let guides = std::array::from_fn(|level| Guides::new(&fleet, level as u32));
-    let levels = Levels::new(&fleet, &guides);
+    let (ends, run) = ([task.joint.start, task.joint.goal], (task.settings, task.monitor));
+    let mut fleet = Fleet::new((team, ends), &limits, vehicles.collect(), task.objective, run);
+    fleet.obstacles = obstacles::legs(task.moving, 0.0, margin / 2.0, team.workspace().bounds());
+    plan_for(task, &fleet, start, seconds)
+}
+
+/// The same, for the `fleet` of that task.
+pub(super) fn plan_for(task: &FleetTask, fleet: &Fleet, start: Start, seconds: Option<f64>) -> Result<Outcome, Error> {
+    let (monitor, guides) = (task.monitor, std::array::from_fn(|level| Guides::new(fleet, level as u32)));
+    let levels = Levels::new(fleet, &guides);
     let first = match start {
-        Start::Any(joint) => first_plan::find(task, &fleet, &levels, joint)?,
+        Start::Any(joint) => first_plan::find(task, fleet, &levels, joint)?,
         // To plan afresh would leave nothing of that planner's path.
         Start::Joint(planner) => {
-            search_jointly(task, &fleet, planner)?.map(|routes| FirstPlan { routes, is_prioritized: true })
+            search_jointly(task, fleet, planner)?.and_then(|routes| match fleet.clear_of_obstacles(guides[0].layout(), routes) {
+ Some(routes) => Ok(FirstPlan { routes, is_prioritized: true }),
+ None => Err(Outcome::not_found(Stop::Exhausted).with_advice(format!("{NO_TIMING} Try --planner auto."))),
+})
         }
     };
     let FirstPlan { routes, is_prioritized } = match first {
@@ -66,7 +78,7 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
     };
     monitor.note_path();
     let first_sum = routes.iter().map(Route::arrival).sum();
-    let mut run = Run { task, fleet: &fleet, levels: &levels, routes, iterations: 0 };
+    let mut run = Run { task, fleet, levels: &levels, routes, iterations: 0 };
     if task.settings.shorten {
         fleet.first_ways.get_or_init(|| {
             run.routes.iter().zip(&fleet.robots).map(|(route, robot)| route.corners(robot.start)).collect()
@@ -76,7 +88,8 @@ pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>)
         _ = monitor.for_at_most(time, || run.improve(is_prioritized));
     }
     let trajectories = run.routes.iter().enumerate().map(|(robot, route)| fleet.trajectory(robot, route));
-    Ok(Outcome::trajectories(trajectories.collect())
+    let drives = Attachment(Some(Arc::new(Drives(run.routes.iter().map(|route| route.drive.clone()).collect()))));
+    Ok(Outcome { drives, ..Outcome::trajectories(trajectories.collect()) }
         .with_stat("first_sum_of_arrivals", first_sum)
         .with_stat("neighbourhoods", run.iterations as f64))
 }

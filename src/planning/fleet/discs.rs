@@ -7,26 +7,31 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
 use super::leg::Leg;
+use super::reservations::{Layout, ReservationTable};
 use super::route::{Robot, Route};
 use super::vehicle::{Chassis, Sweep, trajectory_of};
 use crate::collision::Workspace;
 use crate::motion::{Limits, RobotTrajectory};
 use crate::planning::monitor::Alarm;
-use crate::planning::{Objective, Task};
+use crate::planning::{Monitor, Objective, Settings};
 use crate::space::{DiscTeam, position};
 
 /// A robot's padding is this share of its radius. Its legs grow in number as that shrinks.
-const PADDING: f64 = 0.04;
+pub(super) const PADDING: f64 = 0.04;
 /// A robot takes at least this share of the way across the world to reach its top speed. A shorter ramp would be lost to rounding.
 const SHORTEST_RAMP: f64 = 1e-8;
 /// A robot that starts at its goal steps aside only if it must. So that costs this many times all the robots' trips.
 const DISPLACEMENT_COST: f64 = 1e3;
+/// A plan that ignores the moving obstacles is tried with this many delays, each twice the last, up to the time when they are gone.
+const DELAYS: u32 = 12;
 
 pub(super) struct Fleet<'a> {
     pub(super) workspace: &'a Workspace,
     pub(super) robots: Vec<Robot>,
     /// For each robot, its chassis if it is a vehicle.
     pub(super) vehicles: Vec<Option<Chassis<'a>>>,
+    /// The legs of the moving obstacles.
+    pub(super) obstacles: Vec<Leg>,
     pub(super) objective: Objective,
     pub(super) alarm: Alarm,
     pub(super) threads: usize,
@@ -38,25 +43,23 @@ pub(super) struct Fleet<'a> {
 }
 
 impl<'a> Fleet<'a> {
-    /// `task` and `team` are for the robots' inner discs. With no `vehicles` at all, the list may be empty.
+    /// `team` and its joint `ends` are for the robots' inner discs. With no `vehicles` at all, the list may be empty.
     pub(super) fn new(
-        task: &Task,
-        team: &'a DiscTeam,
+        (team, ends): (&'a DiscTeam, [&[f64]; 2]),
         limits: &[Limits],
         mut vehicles: Vec<Option<Chassis<'a>>>,
-        objective: Objective,
-    ) -> Self {
+        objective: Objective, (settings, monitor): (&Settings, &Monitor)) -> Self {
         vehicles.resize_with(limits.len(), || None);
         let across = team.workspace().bounds().size().length();
         let widest = PADDING * team.largest_radius();
-        let gaps = [task.start, task.goal].map(|state| team.robot_gaps(state, 4.0 * widest));
+        let gaps = ends.map(|state| team.robot_gaps(state, 4.0 * widest));
         // A robot that keeps in step with one that accelerates does so too.
         let any_accelerates = limits.iter().any(|limits| limits.max_acceleration.is_some());
         let robot = |(index, limits): (usize, &Limits)| {
             let (radius, gap) = (team.separation(index, index) / 2.0, gaps[0][index].min(gaps[1][index]));
             Robot {
-                start: position(task.start, index),
-                goal: position(task.goal, index),
+                start: position(ends[0], index),
+                goal: position(ends[1], index),
                 wall_radius: team.wall_radius(index),
                 radius,
                 speed: limits.max_speed,
@@ -67,22 +70,23 @@ impl<'a> Fleet<'a> {
                 leeway: (gap / 4.0).clamp(0.0, PADDING * radius),
                 is_idle: vehicles[index]
                     .as_ref()
-                    .map_or(position(task.start, index) == position(task.goal, index), Chassis::is_idle),
+                    .map_or(position(ends[0], index) == position(ends[1], index), Chassis::is_idle),
             }
         };
         let robots: Vec<Robot> = limits.iter().enumerate().map(robot).collect();
         let displacement_cost = DISPLACEMENT_COST * robots.iter().map(|robot| robot.time_for(across)).sum::<f64>();
-        let threads = task.settings.thread_count();
+        let threads = settings.thread_count();
         Self {
             workspace: team.workspace(),
             robots,
             vehicles,
+ obstacles: Vec::new(),
             objective,
-            alarm: task.monitor.alarm(),
+            alarm: monitor.alarm(),
             threads,
             displacement_cost,
             first_ways: OnceLock::new(),
-            seed: task.settings.seed,
+            seed: settings.seed,
         }
     }
 
@@ -118,6 +122,27 @@ impl<'a> Fleet<'a> {
             None => legs.push(Leg::standing(own.start, [0.0, until], own.radius)),
         }
         legs
+    }
+
+    /// A table with the moving obstacles in it, as one more robot after the last.
+    pub(super) fn table(&self, layout: Layout) -> ReservationTable {
+        let mut table = ReservationTable::new(layout, self.len() + 1);
+        self.obstacles.iter().for_each(|&leg| _ = table.insert(self.len(), leg));
+        table
+    }
+
+    /// The `routes` of discs, which were planned with no heed to the moving obstacles, all put off for as long as keeps them clear.
+    pub(super) fn clear_of_obstacles(&self, layout: Layout, routes: Vec<Route>) -> Option<Vec<Route>> {
+        if self.obstacles.is_empty() {
+            return Some(routes);
+        }
+        let (table, gone) = (self.table(layout), self.obstacles.iter().map(|leg| leg.end).fold(0.0, f64::max));
+        let delays = (0..DELAYS).rev().map(|halvings| gone * 1.001 / f64::from(1 << halvings));
+        [0.0].into_iter().chain(delays).find_map(|delay| {
+            let routes: Vec<Route> = routes.iter().map(|route| route.delayed(delay)).collect();
+            let is_clear = |(route, robot): (&Route, &Robot)| table.collisions(usize::MAX, route.legs(robot)).is_empty();
+            routes.iter().zip(&self.robots).all(is_clear).then_some(routes)
+        })
     }
 
     pub(super) fn trajectory(&self, robot: usize, route: &Route) -> RobotTrajectory {

@@ -1,5 +1,7 @@
 //! A vehicle's timed way from its start to its goal.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 
 use super::leg::Leg;
@@ -43,3 +45,6 @@ impl PartialEq for Drive {
         self.pieces == other.pieces
     }
 }
+
+/// The drive of each robot that is not fixed, if it is a vehicle. A simulation needs the legs that a plan was made with.
+pub(super) struct Drives(pub(super) Vec<Option<Arc<Drive>>>);

@@ -30,6 +30,7 @@ const MAX_ROUNDS: [u32; 2] = [8, 16];
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
 const NO_DRIVE: &str =
     "The discs inside the robots have a way, so there is no proof. Try a time limit, or another --seed.";
+pub(super) const NO_TIMING: &str = "There is a way round what stands still, but none was found round the moving obstacles.";
 
 /// Routes, and whether prioritized planning has had all its attempts already.
 pub(super) struct FirstPlan {
@@ -66,7 +67,7 @@ pub(super) fn find(
     joint: &dyn Planner,
 ) -> Result<Result<FirstPlan, Outcome>, Error> {
     let (monitor, is_small) = (task.monitor, fleet.len() <= SMALL_FLEET);
-    // With vehicles, the joint planner can only prove that their inner discs have no path. It is not asked again once they have one.
+    // The joint planner knows only of inner discs and of what stands still. It is not asked again once it has had a path.
     let mut has_disc_path = false;
     for round in 0.. {
         let effort = round_effort(fleet.len(), round);
@@ -77,7 +78,8 @@ pub(super) fn find(
             Err(stop) => return Ok(Err(task.joint.stopped(stop))),
         };
         if has_disc_path && is_hopeless {
-            return Ok(Err(Outcome::not_found(Stop::Exhausted).with_advice(NO_DRIVE)));
+            let advice = if fleet.obstacles.is_empty() { NO_DRIVE } else { NO_TIMING };
+            return Ok(Err(Outcome::not_found(Stop::Exhausted).with_advice(advice)));
         } else if has_disc_path || !(is_small || is_hopeless || round > 0) {
             continue;
         }
@@ -98,7 +100,10 @@ pub(super) fn find(
         }
         match found {
             Ok(_) if fleet.has_vehicles() => has_disc_path = true,
-            Ok(routes) => return Ok(Ok(FirstPlan { routes, is_prioritized: false })),
+            Ok(routes) => match fleet.clear_of_obstacles(levels.guides(0).layout(), routes) {
+                Some(routes) => return Ok(Ok(FirstPlan { routes, is_prioritized: false })),
+                None => has_disc_path = true,
+            },
             Err(Outcome { answer: Answer::NotFound(_), .. }) if !is_hopeless && monitor.check_limits(0, 0).is_ok() => {}
             Err(outcome) => return Ok(Err(outcome)),
         }
@@ -163,7 +168,7 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
         return Ok(Some(plan(false)(routes)));
     }
     for number in [2 * round, 2 * round + 1] {
-        if let Some(routes) = by_pebbles(number)? {
+        if let Some(routes) = by_pebbles(number)?.and_then(|routes| fleet.clear_of_obstacles(levels.guides(0).layout(), routes)) {
             return Ok(Some(plan(false)(routes)));
         }
     }

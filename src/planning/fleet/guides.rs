@@ -51,6 +51,26 @@ pub(super) struct Guide {
 }
 
 impl Guide {
+    /// A guide between the two `ends` of a roadmap that have this `rank`, if it joins them.
+    pub(super) fn on(roadmap: Arc<Roadmap>, rank: usize) -> Option<Self> {
+        let ends = [0, 1].map(|end| roadmap.ends[2 * rank + end]);
+        let distances = roadmap.distances(ends[1], |edge, _| edge.length);
+        distances.reaches(ends[0]).then(|| Self { roadmap, ends, distances, costs: None, tree: OnceLock::new() })
+    }
+
+    /// A guide for a robot of `fleet` on a roadmap of its own, made on `lattice` or as much finer a one as it takes.
+    pub(super) fn on_own_roadmap(fleet: &Fleet, index: usize, lattice: SquareLattice) -> Option<Self> {
+        let (Fleet { workspace, alarm, .. }, robot) = (fleet, &fleet.robots[index]);
+        let is_usable = |lattice: &SquareLattice| {
+            lattice.pitch >= FINEST_PITCH * robot.wall_radius
+                && lattice.points_in(workspace.bounds().size()) <= MAX_OWN_POINTS
+                && !alarm.is_ringing()
+        };
+        let roadmap = |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
+        let finer = std::iter::successors(Some(lattice), |lattice| Some(lattice.halved()));
+        finer.take_while(is_usable).find_map(|lattice| Self::on(roadmap(lattice), 0))
+    }
+
     /// What the edge with this `number` costs beyond its length.
     #[inline(always)]
     pub(super) fn toll(&self, number: u32) -> f64 {
@@ -209,13 +229,15 @@ impl<'a> Guides<'a> {
 
     /// A guide between the pair of ends with this `rank`, if the roadmap joins them.
     fn guide_on(&self, roadmap: Arc<Roadmap>, rank: usize) -> Option<Guide> {
-        let ends = [0, 1].map(|end| roadmap.ends[2 * rank + end]);
-        let distances = roadmap.distances(ends[1], |edge, _| edge.length);
-        let bytes = 2 * roadmap.len() + if Arc::strong_count(&roadmap) == 1 { roadmap.bytes() } else { 0 };
-        distances.reaches(ends[0]).then(|| {
-            self.bytes.fetch_add(bytes, Ordering::Relaxed);
-            Guide { roadmap, ends, distances, costs: None, tree: OnceLock::new() }
-        })
+        Guide::on(roadmap, rank).map(|guide| self.counted(guide))
+    }
+
+    /// `guide`, once its memory has been counted.
+    fn counted(&self, guide: Guide) -> Guide {
+        let Guide { roadmap, .. } = &guide;
+        let bytes = 2 * roadmap.len() + if Arc::strong_count(roadmap) == 1 { roadmap.bytes() } else { 0 };
+        self.bytes.fetch_add(bytes, Ordering::Relaxed);
+        guide
     }
 
     fn on_shared_roadmap(&self, index: usize) -> Option<&Guide> {
@@ -227,20 +249,14 @@ impl<'a> Guides<'a> {
     }
 
     fn on_own_roadmap(&self, index: usize) -> Option<Guide> {
-        let (Fleet { workspace, alarm, .. }, robot, class) =
-            (self.fleet, &self.fleet.robots[index], self.class_of(index).0);
-        let halved =
-            |lattice: &SquareLattice| Some(SquareLattice { pitch: lattice.pitch / 2.0, is_fitted: false, ..*lattice });
-        let finer =
-            std::iter::successors(Some(class.lattice), halved).skip(usize::from(class.radius == robot.wall_radius));
-        let is_usable = |lattice: &SquareLattice| {
-            lattice.pitch >= FINEST_PITCH * robot.wall_radius
-                && lattice.points_in(workspace.bounds().size()) <= MAX_OWN_POINTS
-                && !alarm.is_ringing()
-        };
-        let roadmap =
-            |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
-        finer.take_while(is_usable).find_map(|lattice| self.guide_on(roadmap(lattice), 0))
+        let Class { radius, lattice, .. } = *self.class_of(index).0;
+        let lattice = if radius == self.fleet.robots[index].wall_radius { lattice.halved() } else { lattice };
+        Guide::on_own_roadmap(self.fleet, index, lattice).map(|guide| self.counted(guide))
+    }
+
+    /// The radius, the lattice and the members of each class.
+    pub(super) fn classes(&self) -> impl Iterator<Item = (f64, SquareLattice, &[usize])> {
+        self.classes.iter().map(|class| (class.radius, class.lattice, &class.members[..]))
     }
 
     /// The roadmap of `class`, with those of the `ways` that it lacks, cut into edges of about its pitch.

@@ -41,6 +41,10 @@ impl SquareLattice {
         Self { pitch: self.pitch / (self.pitch / least_pitch).floor().max(1.0), ..self }
     }
 
+    pub(super) fn halved(self) -> Self {
+        Self { pitch: self.pitch / 2.0, is_fitted: false, ..self }
+    }
+
     /// The lattice with its pitch doubled until it has at most `max_points` in a rectangle of this `size`.
     pub(super) fn thinned(mut self, size: DVec2, max_points: f64) -> Self {
         while self.points_in(size) > max_points {

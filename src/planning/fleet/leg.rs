@@ -39,6 +39,11 @@ impl Leg {
         Self { begin, end, from, velocity, radius, lag: 0.0, half: Vec2::ZERO, axis: Vec2::ZERO }
     }
 
+    #[inline]
+    pub(super) fn delayed(self, delay: f64) -> Self {
+        Self { begin: self.begin + delay, end: self.end + delay, ..self }
+    }
+
     /// The same motion for a box, whose first side is along the unit vector `axis`.
     pub(super) fn boxed(self, axis: DVec2, half: DVec2) -> Self {
         // This allows for the single precision.

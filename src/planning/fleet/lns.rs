@@ -82,7 +82,7 @@ impl Lns {
     pub(super) fn new(solo: &Solo, routes: Vec<Route>, monitor: &Monitor) -> Self {
         let (fleet, layout) = (solo.fleet, solo.guides.layout());
         let (workers, mut table) =
-            (Worker::team(fleet, &layout, JOBS[1], monitor), ReservationTable::new(layout, fleet.len()));
+            (Worker::team(fleet, &layout, JOBS[1], monitor), fleet.table(layout));
         for (robot, route) in routes.iter().enumerate().take_while(|_| monitor.check_limits(0, 0).is_ok()) {
             route.legs(&fleet.robots[robot]).for_each(|leg| _ = table.insert(robot, leg));
         }
@@ -182,6 +182,8 @@ impl Lns {
             let request = Request {
                 robot,
                 alone,
+                departure: 0.0,
+                stay: FOREVER,
                 deadline: latest.min(alone + spare),
                 weight,
                 beam: Some(BEAM),
@@ -237,7 +239,7 @@ impl Lns {
             let robot = if tries == 0 { seed } else { robots[rng.random_range(0..robots.len())] };
             let (own, delay) = (&fleet.robots[robot], self.routes[robot].arrival() - solo.arrival(robot));
             let shift = delay.max(own.time_for(own.radius)) * rng.random::<f64>().powi(2);
-            let shifted = |by: f64| move |leg: Leg| Leg { begin: leg.begin + by, end: leg.end + by, ..leg };
+            let shifted = |by: f64| move |leg: Leg| leg.delayed(by);
             let mut found = match method {
                 Method::Blocking => self.table.collisions(
                     robot,
@@ -246,7 +248,7 @@ impl Lns {
                 Method::Ahead => self.table.collisions(robot, self.routes[robot].legs(own).map(shifted(-shift))),
                 Method::Random | Method::Polish => vec![rng.random_range(0..fleet.len())],
             };
-            found.retain(|other| !robots.contains(other));
+            found.retain(|other| *other < fleet.len() && !robots.contains(other));
             found.shuffle(rng);
             robots.extend(found.into_iter().take(size - robots.len()));
         }

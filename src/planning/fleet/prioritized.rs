@@ -127,7 +127,7 @@ impl<'a> Attempt<'a> {
         };
         let (holds, tolls): (Vec<f64>, _) =
             (0..fleet.len()).map(|robot| (time_for(robot, FIRST_HOLD), toll(robot))).unzip();
-        let mut table = ReservationTable::new(solo.guides.layout(), fleet.len());
+        let mut table = fleet.table(solo.guides.layout());
         for (robot, &until) in holds.iter().enumerate() {
             fleet.staying(robot, until).into_iter().for_each(|leg| _ = table.insert(robot, leg));
         }
@@ -158,6 +158,8 @@ impl<'a> Attempt<'a> {
         let request = Request {
             robot,
             alone: self.solo.arrival(robot),
+            departure: 0.0,
+            stay: FOREVER,
             deadline: FOREVER,
             weight: WEIGHT,
             beam: Some(BEAM),
@@ -189,7 +191,12 @@ impl<'a> Attempt<'a> {
                 self.solo.fleet.staying(robot, self.holds[robot])
             }
         };
-        let met = self.table.collisions(robot, legs.iter().copied());
+        let mut met = self.table.collisions(robot, legs.iter().copied());
+        if met.contains(&self.routes.len()) && found.is_some() {
+            // No robot has the right of way over a moving obstacle.
+            return self.take(robot, None, batch);
+        }
+        met.retain(|&other| other < self.routes.len());
         if found.is_some() && met.iter().any(|&other| batch.contains(&other) && self.routes[other].is_some()) {
             self.queue.push_front(robot);
             return 0;

@@ -82,6 +82,10 @@ impl Layout {
         Self { grid: Grid::new(&Bounds::around([origin, bounds.high()]), side), origin, per_unit: side.recip(), widest }
     }
 
+    pub(super) fn side(&self) -> f64 {
+        self.grid.side()
+    }
+
     #[inline(always)]
     fn cell(&self, local: DVec2) -> u32 {
         let (columns, rows) = (self.grid.columns as u32, self.grid.rows as u32);
@@ -149,6 +153,19 @@ impl ReservationTable {
     pub(super) fn new(layout: Layout, robots: usize) -> Self {
         let (cells, of_robot) = (vec![Cell::default(); layout.grid.len()], vec![Vec::new(); robots]);
         Self { layout, cells, reservations: Vec::new(), vacant: Vec::new(), of_robot, entries: 0 }
+    }
+
+    /// Drops every reservation, and makes room for this many `robots`.
+    pub(super) fn clear(&mut self, robots: usize) {
+        for cell in &mut self.cells {
+            cell.entries.clear();
+            cell.parked = 0;
+        }
+        self.of_robot.resize(robots, Vec::new());
+        self.of_robot.iter_mut().for_each(Vec::clear);
+        self.reservations.clear();
+        self.vacant.clear();
+        self.entries = 0;
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::lattice::SquareLattice;
 use crate::collision::Workspace;
-use crate::planning::grid_roadmap::GridRoadmap;
+use crate::planning::grid_roadmap::{GridRoadmap, LONGEST_EDGE};
 
 /// A start or goal that is off the lattice is joined to at most this many of the nearest vertices.
 const MAX_LINKS: usize = 8;
@@ -116,6 +116,40 @@ impl Roadmap {
             ends: end_vertices,
             effort: grid.effort as u64,
         }
+    }
+
+    /// The same roadmap with a vertex at each of two more `ends`, which are then its only ends. `is_free` tells the moves that can be made.
+    pub(super) fn joined(&self, ends: [DVec2; 2], is_free: impl Fn(DVec2, DVec2) -> bool) -> Self {
+        let (mut positions, mut linking) = (self.positions.clone(), Vec::new());
+        let ends = ends.map(|end| {
+            let near = (0..).zip(&positions).map(|(vertex, at)| (at.distance_squared(end), vertex));
+            let mut near: Vec<(f64, u32)> = near.filter(|&(square, _)| square <= (LONGEST_EDGE * self.pitch).powi(2)).collect();
+            near.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some(&(0.0, vertex)) = near.first() {
+                return vertex;
+            }
+            let own = positions.len() as u32;
+            let links = near.into_iter().filter(|&(_, vertex)| is_free(end, positions[vertex as usize])).take(MAX_LINKS);
+            linking.extend(links.flat_map(|(square, to)| {
+                let length = square.sqrt() as f32;
+                [(own, Edge { to, length }), (to, Edge { to: own, length })]
+            }));
+            positions.push(end);
+            own
+        });
+        linking.sort_by_key(|&(from, _)| from);
+        let (mut first_edges, mut edges) = (Vec::with_capacity(positions.len() + 1), Vec::with_capacity(self.edges.len() + linking.len()));
+        let mut linking = linking.into_iter().peekable();
+        for vertex in 0..positions.len() as u32 {
+            first_edges.push(edges.len() as u32);
+            edges.extend_from_slice(if (vertex as usize) < self.len() { self.edges(vertex) } else { &[] });
+            while let Some((_, edge)) = linking.next_if(|&(from, _)| from == vertex) {
+                edges.push(edge);
+            }
+        }
+        first_edges.push(edges.len() as u32);
+        let (sources, nearest, is_regular) = (OnceLock::new(), OnceLock::new(), self.is_regular && positions.len() == self.len());
+        Self { is_regular, positions, first_edges, edges, sources, nearest, ends: ends.into(), ..*self }
     }
 
     pub(super) fn len(&self) -> usize {

@@ -107,6 +107,11 @@ impl Route {
         self.segments.last().map_or_else(of_drive, |segment| segment.times[1])
     }
 
+    /// A disc's route, begun later.
+    pub(super) fn delayed(&self, delay: f64) -> Self {
+        self.segments.iter().map(|segment| segment.delayed(delay)).collect::<Vec<_>>().into()
+    }
+
     /// A disc's last place, unless it has not moved.
     pub(super) fn end(&self) -> Option<DVec2> {
         self.segments.last().map(|segment| segment.ends[1])

@@ -52,6 +52,9 @@ pub(super) struct Request {
     pub(super) robot: usize,
     /// The least time in which the robot is known to arrive with no traffic.
     pub(super) alone: f64,
+    /// It does not leave before this time, and must be able to stay at its goal for this many seconds.
+    pub(super) departure: f64,
+    pub(super) stay: f64,
     pub(super) deadline: f64,
     pub(super) weight: f64,
     /// How many moves that leave at about one time are tried before any more are.
@@ -227,10 +230,10 @@ impl<'a> Router<'a> {
         self.sipp.effort += 4 * roadmap.len() as u64;
         // The disc has weighed the tolls, so the vehicle goes through the same parked robots for nothing.
         let way = straight_route(&graph, &robot, &visits);
-        self.traffic.shared.visit_collisions(way.legs(&robot), |other| crossed.push(other.robot()));
+        self.traffic.shared.visit_collisions(way.legs(&robot).map(|leg| leg.delayed(self.traffic.epoch)), |other| crossed.push(other.robot()));
         let usual = self.traffic.toll;
         let toll = |parked: &Reservation, time: f64| {
-            usual.filter(|_| !crossed.contains(&parked.robot())).map_or(0.0, |toll| toll(parked, time))
+            usual.map(|toll| toll(parked, time)).filter(|&toll| toll >= FOREVER || !crossed.contains(&parked.robot())).unwrap_or(0.0)
         };
         let traffic = Traffic { toll: usual.and(Some(&toll)), ..self.traffic };
         self.search_hybrid(chassis, guide, &distances, traffic, (way.arrival(), max_effort))
@@ -301,7 +304,8 @@ impl<'a> Router<'a> {
     fn query(&self, model: Model, vertices: usize) -> Query {
         Query {
             radius: model.radius,
-            departure: model.stopping_time / 2.0,
+            departure: self.request.departure + model.stopping_time / 2.0,
+ stay: self.request.stay,
             stopping_time: model.stopping_time,
             deadline: self.request.deadline,
             expected: 0.0,

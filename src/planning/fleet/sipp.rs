@@ -77,6 +77,8 @@ pub(super) struct Query {
     pub(super) radius: f64,
     /// The robot does not leave its start before this time.
     pub(super) departure: f64,
+    /// It must be able to stay at its goal for this many seconds.
+    pub(super) stay: f64,
     /// The seconds that the robot loses by braking to a stop and gathering speed again. A turn loses some of that. If this is not
     /// zero, the plan is only about what a robot with an acceleration limit can drive.
     pub(super) stopping_time: f64,
@@ -161,7 +163,7 @@ impl Sipp {
         self.states.capacity() * size_of::<State>() + size_of_val(&self.heads[..]) + moves
     }
 
-    /// An early plan from the graph's start to its goal, where the robot can then stay for ever.
+    /// An early plan from the graph's start to its goal, where the robot can then stay.
     pub(super) fn search(
         &mut self,
         graph: &impl Graph,
@@ -176,9 +178,10 @@ impl Sipp {
         self.expanded.clear();
         self.deferred.clear();
         let ([start, goal], limit) = (graph.ends(), self.effort.saturating_add(query.max_effort));
-        let goal_is_free = traffic.free_from(graph.position(goal), query.radius);
+        let since = if query.stay < FOREVER { query.departure + graph.time_to_go(start) } else { 0.0 };
+        let goal_is_free = traffic.free_from(graph.position(goal), query.radius, since, query.stay);
         let until = self.safe_until(graph, traffic, start, query.radius, 0.0);
-        if goal_is_free > query.deadline || until < query.departure {
+        if goal_is_free > query.deadline && query.stay >= FOREVER || until < query.departure {
             return Err(Failure::Blocked);
         }
         let soonest = later(goal_is_free, query.expected);
@@ -245,7 +248,7 @@ impl Sipp {
                 }
             }
             let state = self.states[index as usize];
-            if graph.is_goal(state.vertex) && state.until >= FOREVER {
+            if graph.is_goal(state.vertex) && state.until >= state.arrival + query.stay {
                 return Ok(self.visits(graph, index));
             }
             graph.visit_moves(state.vertex, |to, duration, toll| {

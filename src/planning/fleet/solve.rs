@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::task::{FleetPlanner, FleetTask};
 use crate::Error;
+use crate::geometry::MovingObstacle;
 use crate::model::Model;
 use crate::motion::RobotTrajectory;
 use crate::planning::cost_to_go::Geodesics;
@@ -18,12 +19,13 @@ pub(crate) struct FleetProblem {
     pub(crate) models: Vec<Arc<Model>>,
     /// Each one's start and goal, as its trajectory has its states.
     pub(crate) ends: Vec<[Vec<f64>; 2]>,
+    pub(crate) moving: Vec<MovingObstacle>,
     pub(crate) objective: Objective,
 }
 
 /// Runs `planner` on this thread and the ones that it starts. `settings` are valid, and `sampler` is for proofs.
 pub(crate) fn solve_fleet(
-    FleetProblem { joint, models, ends, objective }: &FleetProblem,
+    FleetProblem { joint, models, ends, moving, objective }: &FleetProblem,
     planner: &dyn FleetPlanner,
     sampler: &dyn Sampler,
     settings: &Settings,
@@ -35,9 +37,9 @@ pub(crate) fn solve_fleet(
         .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs and vehicles")))?;
     let geodesics = Geodesics::new(team, joint.start(), joint.goal(), monitor);
     let joint = task_for(joint, Some(&geodesics), sampler, settings, monitor);
-    let task = FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends };
+    let task = FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends, moving };
     let robots = 0..models.len();
-    let mut outcome = match ends.iter().zip(models).all(|([start, goal], model)| start == goal || model.is_fixed()) {
+    let mut outcome = match ends.iter().zip(models).all(|([start, goal], model)| start == goal && moving.is_empty() || model.is_fixed()) {
         true => {
             Outcome::trajectories(robots.clone().map(|robot| RobotTrajectory::at_rest(task.ends(robot)[0])).collect())
         }
@@ -71,7 +73,7 @@ pub(crate) fn solve_fleet(
         None => task.least_time(robot),
     };
     let least_times = robots.map(least_time).collect();
-    let Outcome { answer, stats, advice, delta, proof, .. } = outcome;
+    let Outcome { answer, stats, advice, delta, proof, drives, .. } = outcome;
     let mut solution = Solution {
         objective: *objective,
         lower_bound,
@@ -79,6 +81,7 @@ pub(crate) fn solve_fleet(
         seconds: monitor.elapsed().as_secs_f64(),
         first_plan_seconds: monitor.first_path_seconds().filter(|_| !trajectories.is_empty()),
         trajectories: trajectories.into(),
+        drives,
         least_times,
         theorem_applies: true,
         stats,

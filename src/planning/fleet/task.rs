@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::bounds::least_time;
 use crate::Error;
+use crate::geometry::MovingObstacle;
 use crate::model::Model;
 use crate::parameters::Parameter;
 use crate::planning::cost_to_go::Geodesics;
@@ -83,6 +84,7 @@ pub struct FleetTask<'a> {
     pub(super) geodesics: &'a Geodesics<'a>,
     pub(super) models: &'a [Arc<Model>],
     pub(super) ends: &'a [[Vec<f64>; 2]],
+    pub(super) moving: &'a [MovingObstacle],
 }
 
 impl FleetTask<'_> {
@@ -106,12 +108,17 @@ impl FleetTask<'_> {
         self.models[robot].limits().max_acceleration
     }
 
+    /// The obstacles that move. A plan must keep the margin from them, after its robots have arrived too.
+    pub fn moving_obstacles(&self) -> &[MovingObstacle] {
+        self.moving
+    }
+
     /// Two robots keep the margin between them if their origins are at least this far apart.
     pub fn separation(&self, one: usize, other: usize) -> f64 {
         self.geodesics.team.separation(one, other) + self.overhang(one) + self.overhang(other)
     }
 
-    /// Whether `robot`, which is free at `from`, can go straight to `to` and keep the margin from every obstacle, at any heading.
+    /// Whether `robot`, which is free at `from`, can go straight to `to` and keep the margin from every obstacle that stands still, at any heading.
     pub fn is_motion_free(&self, robot: usize, from: &[f64], to: &[f64]) -> bool {
         let team = self.geodesics.team;
         let [from, to] = [from, to].map(|state| state.first_chunk().copied().map(glam::DVec2::from));

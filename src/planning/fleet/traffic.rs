@@ -21,6 +21,8 @@ pub(super) struct Traffic<'a> {
     pub(super) own: &'a ReservationTable,
     /// With none, parked robots are in the way like any other.
     pub(super) toll: Option<Toll<'a>>,
+    /// The time in the tables that is time 0 for the robot.
+    pub(super) epoch: f64,
 }
 
 impl Traffic<'_> {
@@ -54,7 +56,8 @@ impl Traffic<'_> {
         effort: &mut u64,
     ) -> Option<(f64, f64)> {
         // The probes are taken round and round, until all have been passed with one delay.
-        let (mut delay, mut passed, mut index) = (earliest, 0, 0);
+        let (first, latest) = (earliest + self.epoch, latest + self.epoch);
+        let (mut delay, mut passed, mut index) = (first, 0, 0);
         while passed < probes.len() {
             let (Probe { cell, leg, times }, before) = (probes[index], delay);
             let leg = &legs[leg as usize];
@@ -86,7 +89,7 @@ impl Traffic<'_> {
                 }
             });
         }
-        (toll < FOREVER).then_some((delay, toll))
+        (toll < FOREVER).then_some((if delay == first { earliest } else { delay - self.epoch }, toll))
     }
 
     /// The greatest delay, up to `latest`, such that `legs` collide with nothing at any delay from the free one `earliest` to that.
@@ -95,9 +98,8 @@ impl Traffic<'_> {
         &self,
         legs: &[Leg],
         probes: &[Probe],
-        [earliest, mut latest]: [f64; 2],
-        effort: &mut u64,
-    ) -> f64 {
+        delays: [f64; 2], effort: &mut u64) -> f64 {
+ let [earliest, mut latest] = delays.map(|delay| delay + self.epoch);
         for &Probe { cell, leg, times } in probes {
             let leg = &legs[leg as usize];
             self.visit(cell, [times[0] + earliest, times[1] + latest], |other| {
@@ -114,12 +116,12 @@ impl Traffic<'_> {
             *effort += 4;
         }
         // A robot that has parked came there by a leg, which has been met above.
-        latest
+        latest - self.epoch
     }
 
     /// Whether `legs`, put off by `delay`, collide with nothing. That includes parked robots, whatever the toll.
     pub(super) fn is_free(&self, legs: &[Leg], delay: f64, effort: &mut u64) -> bool {
-        let (mut probes, mut is_free) = (Vec::new(), true);
+        let (mut probes, mut is_free, delay) = (Vec::new(), true, delay + self.epoch);
         for leg in legs.iter().take_while(|_| !self.shared.is_empty() || !self.own.is_empty()) {
             self.shared.layout.probe(leg, 0, &mut probes);
             for Probe { cell, times, .. } in probes.drain(..) {
@@ -140,7 +142,7 @@ impl Traffic<'_> {
     /// The end of the safe interval of a leg that is `standing` from the time `since`.
     #[inline]
     pub(super) fn safe_until(&self, standing: &Leg, since: f64) -> f64 {
-        let (cell, mut until) = (self.shared.layout.cell_at(standing.from), FOREVER);
+        let (cell, since, mut until) = (self.shared.layout.cell_at(standing.from), since + self.epoch, FOREVER);
         self.visit(cell, [since, until], |other| {
             if let Some([first, _]) = other.passes(standing).filter(|&[_, last]| last > since) {
                 until = earlier(until, later(first, since));
@@ -148,16 +150,17 @@ impl Traffic<'_> {
             until
         });
         // A robot that has parked came there by a leg, which has been met above.
-        until
+        until - self.epoch
     }
 
-    /// The time from which a disc can stay at `point` for ever.
-    pub(super) fn free_from(&self, point: DVec2, radius: f64) -> f64 {
-        let (mut free, standing) = (0.0, Leg::standing(point, [0.0; 2], radius));
-        self.visit(self.shared.layout.cell_at(point), [0.0, FOREVER], |other| {
-            free = other.passes(&standing).map_or(free, |[_, last]| later(free, last));
-            FOREVER
+    /// About the first time, from `since` on, from which a disc can stay at `point` for this many seconds.
+    pub(super) fn free_from(&self, point: DVec2, radius: f64, since: f64, stay: f64) -> f64 {
+        let (mut free, standing) = (since + self.epoch, Leg::standing(point, [0.0; 2], radius));
+        self.visit(self.shared.layout.cell_at(point), [free, FOREVER], |other| {
+            let passing = other.passes(&standing).filter(|&[first, _]| first < free + stay);
+            free = passing.map_or(free, |[_, last]| later(free, last));
+            free + stay
         });
-        free
+        free - self.epoch
     }
 }

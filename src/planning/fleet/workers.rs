@@ -33,7 +33,7 @@ pub(super) struct Worker {
     pub(super) sipp: Sipp,
     /// The routes that it has found for the robots that it is planning again,
     pub(super) own: ReservationTable,
-    /// and which robots those are.
+    /// and which robots those are. The last entry is for the moving obstacles.
     pub(super) is_lifted: Vec<bool>,
     /// Rings at the end of the stage that it was made for.
     alarm: Alarm,
@@ -45,7 +45,7 @@ impl Worker {
         let worker = |_| Self {
             sipp: Sipp::default(),
             own: ReservationTable::new(layout.clone(), fleet.len()),
-            is_lifted: vec![false; fleet.len()],
+            is_lifted: vec![false; fleet.len() + 1],
             alarm: monitor.alarm(),
         };
         (0..fleet.threads.min(jobs).max(1)).map(worker).collect()
@@ -85,7 +85,7 @@ impl<'a> Solo<'a> {
         let is_shared = fleet.has_vehicles() || guides.size() * fleet.len() as f64 >= MIN_SHARED_VERTICES;
         let mut searches: Vec<Sipp> = (0..if is_shared { fleet.threads } else { 1 }).map(|_| Sipp::default()).collect();
         let (empty, mut routes) = (ReservationTable::new(guides.layout(), 0), Vec::new());
-        let traffic = Traffic { shared: &empty, is_lifted: &[], own: &empty, toll: None };
+        let traffic = Traffic { shared: &empty, is_lifted: &[], own: &empty, toll: None, epoch: 0.0 };
         let route_of = |sipp: &mut Sipp, index: usize| {
             let (robot, ends) = (&fleet.robots[index], [fleet.robots[index].start, fleet.robots[index].goal]);
             let vehicle = fleet.vehicles[index].as_ref();
@@ -99,6 +99,8 @@ impl<'a> Solo<'a> {
             let request = |stream: u64| Request {
                 robot: index,
                 alone: 0.0,
+                departure: 0.0,
+                stay: FOREVER,
                 deadline: FOREVER,
                 weight: if vehicle.is_some() { VEHICLE_WEIGHT_ALONE } else { WEIGHT_ALONE },
                 beam: None,
@@ -189,7 +191,7 @@ impl<'a> Solo<'a> {
         Router {
             fleet: self.fleet,
             sipp,
-            traffic: Traffic { shared, is_lifted, own, toll },
+            traffic: Traffic { shared, is_lifted, own, toll, epoch: 0.0 },
             request,
             alarm,
             level: self.guides.level,

@@ -8,4 +8,5 @@ mod tracking;
 pub(super) use player::Player;
 pub use player::{Mode, Playback};
 pub(crate) use recording::Recording;
+pub(super) use tracking::Controller;
 pub use tracking::Tracking;

@@ -1,11 +1,15 @@
 //! One playback, and what it finds.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 use super::grasp::GraspCheck;
 use super::tracking::{TrackedBodies, Tracking};
 use crate::Error;
+use crate::geometry::MovingObstacle;
 use crate::geometry::distance::between_sq;
+use crate::model::Model;
 use crate::motion::RobotTrajectory;
 use crate::scenario::Scenario;
 use crate::sim::trajectory::Trajectory;
@@ -57,6 +61,7 @@ pub(in crate::sim) struct Player {
     pub(in crate::sim) trajectory: Trajectory,
     mode: Mode,
     verifier: MotionVerifier,
+    moving: Vec<MovingObstacle>,
     grasp: Option<GraspCheck>,
     /// In the dynamic mode.
     bodies: Option<TrackedBodies>,
@@ -98,7 +103,7 @@ impl Player {
         });
         verifier.findings.note_violation(excess);
         let cuts = trajectory.own().map(|own| cuts(own, trajectory.duration())).unwrap_or_default();
-        Ok(Self { trajectory, mode, verifier, grasp, bodies, cuts, step: 0, end_fault })
+        Ok(Self { trajectory, mode, verifier, moving: world.moving_obstacles().to_vec(), grasp, bodies, cuts, step: 0, end_fault })
     }
 
     pub(in crate::sim) fn is_dynamic(&self) -> bool {
@@ -171,6 +176,7 @@ impl Player {
                 (_, Some(grasp)) => grasp.move_to(&mut self.verifier, &target, &time_at),
                 _ => self.verifier.move_to(&target, &time_at),
             }
+            self.pass_obstacles(None, span);
         }
         self.step += 1;
     }
@@ -178,11 +184,30 @@ impl Player {
     /// Sweeps the robots to `state` between two times: along their own trajectories if they follow those exactly, or else at a steady pace.
     pub(super) fn sweep_over(&mut self, state: &[f64], [begins, ends]: [f64; 2]) {
         let time_at = |share: f64| begins + share * (ends - begins);
+        let from = (self.is_dynamic() && !self.moving.is_empty()).then(|| self.verifier.state().to_vec());
         match (self.trajectory.own().filter(|_| self.bodies.is_none()), &mut self.grasp) {
             (Some(own), _) => self.verifier.follow(own, [begins, ends]),
             (_, Some(grasp)) => grasp.move_to(&mut self.verifier, state, &time_at),
             _ => self.verifier.move_to(state, &time_at),
         }
+        self.pass_obstacles(from.as_deref().map(|from| [from, state]), [begins, ends]);
+    }
+
+    /// Measures the robots against the moving obstacles in a step: on their own trajectories, or going straight between two `states`.
+    /// After the last step they stand until the obstacles are gone.
+    fn pass_obstacles(&mut self, states: Option<[&[f64]; 2]>, [begins, ends]: [f64; 2]) {
+        let Some(own) = self.trajectory.own().filter(|_| !self.moving.is_empty()) else { return };
+        let straight = states.map(|states| {
+            let of_robot = |model: &Arc<Model>| RobotTrajectory::through(&[(0.0, model.part(states[0])), (ends - begins, model.part(states[1]))]);
+            self.trajectory.models().robots().iter().flat_map(of_robot).collect::<Vec<_>>()
+        });
+        let is_last = ends >= self.bodies.as_ref().map_or(self.trajectory.duration(), |bodies| bodies.steps as f64 * bodies.period);
+        let (own, epoch) = straight.as_deref().map_or((own, 0.0), |straight| (straight, begins));
+        let before = self.verifier.findings.least();
+        for obstacle in self.moving.iter().enumerate() {
+            self.verifier.pass(own, obstacle, [begins - epoch, if is_last { f64::MAX } else { ends - epoch }], epoch);
+        }
+        self.verifier.findings.delay_if_under(before, epoch);
     }
 
     /// The smallest gap since this was last called.

@@ -7,6 +7,7 @@ use rand_pcg::Pcg64;
 use rapier2d_f64::prelude::{PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
 
 use crate::Error;
+use crate::model::Model;
 use crate::sim::trajectory::Trajectory;
 use crate::space::position;
 use crate::text::short;
@@ -43,18 +44,57 @@ impl Default for Tracking {
     }
 }
 
-struct Body {
-    handle: RigidBodyHandle,
+impl Tracking {
+    /// The seconds between the controller's corrections.
+    ///
+    /// # Errors
+    /// If the noise or the bandwidth is bad.
+    pub(in crate::sim) fn period(&self) -> Result<f64, Error> {
+        let Self { noise, bandwidth, .. } = *self;
+        if let Some(noise) = noise.filter(|noise| !(0.0..=1e12).contains(noise)) {
+            return Err(Error::Settings(format!("noise is {noise}; it must be zero or a positive number")));
+        }
+        if !(1e-3..=1e6).contains(&bandwidth) {
+            return Err(Error::Settings(format!("bandwidth is {bandwidth}; it must be a number from 0.001 to 1000000")));
+        }
+        Ok((STEPS_PER_RADIAN * bandwidth).recip())
+    }
+}
+
+/// The controller of one robot.
+pub(in crate::sim) struct Controller {
+    bandwidth: f64,
     noise: f64,
     max_acceleration: f64,
     /// How far it believes itself to be from where it is.
     drift: DVec2,
 }
 
+impl Controller {
+    pub(in crate::sim) fn new(tracking: Tracking, model: &Model, max_acceleration: Option<f64>) -> Self {
+        let (noise, max_acceleration) = (tracking.noise.unwrap_or(DEFAULT_NOISE * model.reach), HEADROOM * max_acceleration.unwrap_or(f64::INFINITY));
+        Self { bandwidth: tracking.bandwidth, noise, max_acceleration, drift: DVec2::ZERO }
+    }
+
+    /// The acceleration for the next `period`, from how far the robot's position and velocity are behind the plan's, and the plan's own.
+    pub(in crate::sim) fn acceleration(&mut self, [error, lag, planned]: [DVec2; 3], period: f64, rng: &mut Pcg64) -> DVec2 {
+        let (kick, kept) = (DVec2::new(rng.sample(StandardNormal), rng.sample(StandardNormal)), (-period / DRIFT_SECONDS).exp());
+        self.drift = self.drift * kept + kick * self.noise * (1.0 - kept * kept).sqrt();
+        // A robot with no acceleration limit is planned to turn in no time, which none can:
+        // it gets no feed-forward, and overshoots its corners as a real one would.
+        let planned = if self.max_acceleration.is_finite() { planned } else { DVec2::ZERO };
+        (planned + self.bandwidth * (self.bandwidth * (error - self.drift) + 2.0 * lag)).clamp_length_max(self.max_acceleration)
+    }
+}
+
+struct Body {
+    handle: RigidBodyHandle,
+    controller: Controller,
+}
+
 pub(super) struct TrackedBodies {
     physics: Box<PhysicsWorld>,
     bodies: Vec<Body>,
-    bandwidth: f64,
     pub(super) period: f64,
     pub(super) steps: usize,
     rng: Pcg64,
@@ -64,15 +104,7 @@ pub(super) struct TrackedBodies {
 impl TrackedBodies {
     /// The robots of `trajectory` must all be round.
     pub(super) fn new(trajectory: &Trajectory, tracking: Tracking) -> Result<Self, Error> {
-        let Tracking { noise, bandwidth, seed } = tracking;
-        if let Some(noise) = noise.filter(|noise| !(0.0..=1e12).contains(noise)) {
-            return Err(Error::Settings(format!("noise is {noise}; it must be zero or a positive number")));
-        }
-        if !(1e-3..=1e6).contains(&bandwidth) {
-            return Err(Error::Settings(format!(
-                "bandwidth is {bandwidth}; it must be a number from 0.001 to 1000000"
-            )));
-        }
+        let (period, Tracking { bandwidth, seed, .. }) = (tracking.period()?, tracking);
         let steps = ((trajectory.duration() * bandwidth + SETTLING) * STEPS_PER_RADIAN).ceil();
         if steps > MAX_STEPS {
             let seconds = short(trajectory.duration());
@@ -80,7 +112,7 @@ impl TrackedBodies {
                 "the trajectory lasts {seconds} s, too long to simulate at a bandwidth of {bandwidth}; lower the bandwidth"
             )));
         }
-        let (mut physics, period) = (Box::new(PhysicsWorld::new()), (STEPS_PER_RADIAN * bandwidth).recip());
+        let mut physics = Box::new(PhysicsWorld::new());
         (physics.gravity, physics.integration_parameters.dt) = (DVec2::ZERO, period);
         physics.integration_parameters.normalized_max_linear_velocity = f64::MAX;
         let [start, _] = trajectory.ends();
@@ -89,36 +121,24 @@ impl TrackedBodies {
             let body = RigidBodyBuilder::dynamic().translation(position(&start, robot));
             Body {
                 handle: physics.insert_body(body.additional_mass(1.0).lock_rotations().can_sleep(false)),
-                noise: noise.unwrap_or(DEFAULT_NOISE * model.reach),
-                max_acceleration: HEADROOM * model.max_acceleration().unwrap_or(f64::INFINITY),
-                drift: DVec2::ZERO,
+                controller: Controller::new(tracking, model, model.max_acceleration()),
             }
         });
         let (bodies, rng) = (bodies.collect(), Pcg64::seed_from_u64(seed));
         physics.detect_collisions(&(), &());
-        Ok(Self { physics, bodies, bandwidth, period, steps: steps as usize, rng, worst_error: 0.0 })
+        Ok(Self { physics, bodies, period, steps: steps as usize, rng, worst_error: 0.0 })
     }
 
     /// Each controller's acceleration for the period that begins at `time`.
     pub(super) fn control(&mut self, trajectory: &Trajectory, time: f64) -> Vec<DVec2> {
-        let (period, kept) = (self.period, (-self.period / DRIFT_SECONDS).exp());
+        let period = self.period;
         let states = [-1.0, 0.0, 1.0].map(|ahead| trajectory.state_at(time + ahead * period));
         let control = |(robot, body): (usize, &mut Body)| {
             let ([before, now, after], real) =
                 (states.each_ref().map(|state| position(state, robot)), &self.physics.bodies[body.handle]);
-            let kick = DVec2::new(self.rng.sample(StandardNormal), self.rng.sample(StandardNormal));
-            body.drift = body.drift * kept + kick * body.noise * (1.0 - kept * kept).sqrt();
             let (error, lag) = (now - real.translation(), (after - before) / (2.0 * period) - real.linvel());
             self.worst_error = self.worst_error.max(error.length());
-            // A robot with no acceleration limit is planned to turn in no time, which none can:
-            // it gets no feed-forward, and overshoots its corners as a real one would.
-            let planned = if body.max_acceleration.is_finite() {
-                (after - 2.0 * now + before) / (period * period)
-            } else {
-                DVec2::ZERO
-            };
-            (planned + self.bandwidth * (self.bandwidth * (error - body.drift) + 2.0 * lag))
-                .clamp_length_max(body.max_acceleration)
+            body.controller.acceleration([error, lag, (after - 2.0 * now + before) / (period * period)], period, &mut self.rng)
         };
         self.bodies.iter_mut().enumerate().map(control).collect()
     }

@@ -12,6 +12,8 @@ pub enum Counterpart {
     Obstacle(usize),
     /// The wall round the world.
     Bounds,
+    /// The moving obstacle with this index.
+    Moving(usize),
 }
 
 /// A close approach.
@@ -59,7 +61,7 @@ impl Findings {
     }
 
     /// The smallest gap so far, or infinity.
-    pub(super) fn least(&self) -> f64 {
+    pub(crate) fn least(&self) -> f64 {
         self.smallest.as_ref().map_or(f64::INFINITY, |(gap, _)| gap.distance)
     }
 
@@ -99,13 +101,25 @@ impl Findings {
 
     /// The smallest gap since this was last called. One that cannot be told from the margin is given as the margin.
     pub(crate) fn take_smallest_gap(&mut self) -> Gap {
-        match self.smallest.take() {
-            Some((gap, tolerance)) if (gap.distance - self.margin).abs() <= tolerance => {
-                Gap { distance: self.margin, ..gap }
-            }
-            Some((gap, _)) => gap,
-            None => Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new()),
-        }
+        let gap = self.smallest_gap();
+        self.smallest = None;
+        gap.unwrap_or_else(|| Gap::new(f64::INFINITY, 0.0, 0, Counterpart::Bounds, Vec::new()))
+    }
+
+    /// The same, if there is one, and it is left.
+    pub(crate) fn smallest_gap(&self) -> Option<Gap> {
+        let (gap, tolerance) = self.smallest.clone()?;
+        Some(if (gap.distance - self.margin).abs() <= tolerance { Gap { distance: self.margin, ..gap } } else { gap })
+    }
+
+    /// If the smallest gap is now under the one `before`, puts its time this many `seconds` later.
+    pub(crate) fn delay_if_under(&mut self, before: f64, seconds: f64) {
+        self.smallest.iter_mut().filter(|(gap, _)| gap.distance < before).for_each(|(gap, _)| gap.time += seconds);
+    }
+
+    /// Whether there has been a collision since this was last called.
+    pub(crate) fn take_collision(&mut self) -> bool {
+        std::mem::take(&mut self.has_overlap) | std::mem::take(&mut self.has_contact)
     }
 
     /// Why the plan is refuted, if it is.

@@ -6,6 +6,7 @@ mod cubic;
 mod findings;
 mod hyperbox;
 mod limits;
+mod moving;
 mod plane;
 mod rolling;
 mod segments;
@@ -18,9 +19,10 @@ use std::sync::Arc;
 
 pub(crate) use findings::Findings;
 pub use findings::{Counterpart, Gap};
+use moving::Encounter;
 use sweep::{Colliders, JointMotion};
 
-use crate::geometry::Environment;
+use crate::geometry::{Environment, MovingObstacle};
 use crate::model::Model;
 use crate::motion::{Audit, RobotTrajectory, Turning};
 use crate::text::{printable, short};
@@ -53,6 +55,11 @@ impl MotionVerifier {
         };
         let audits = (0..models.len()).filter_map(audit).collect();
         Self { models: models.to_vec(), colliders, audits, state: start.to_vec(), findings }
+    }
+
+    /// The joint state that the robots were last [moved to](Self::move_to).
+    pub(crate) fn state(&self) -> &[f64] {
+        &self.state
     }
 
     /// The most that rounding, or the end of bisection, can put into a gap of this robot's.
@@ -94,6 +101,31 @@ impl MotionVerifier {
             }
             Some(_) => {}
             None => findings.note_violation(Some("trajectories are checked only in the plane".to_owned())),
+        }
+    }
+
+    /// Measures the robots, on their own trajectories, against the moving obstacle with this `index` between the times of `span`.
+    /// Their time 0 is its time `epoch`.
+    pub(crate) fn pass(&mut self, trajectories: &[RobotTrajectory], (index, obstacle): (usize, &MovingObstacle), span: [f64; 2], epoch: f64) {
+        for mut stretch in obstacle.stretches(span.map(|time| epoch + time)).filter(|stretch| stretch.times[0] <= stretch.times[1]) {
+            stretch.times = stretch.times.map(|time| (time - epoch).clamp(span[0], span[1]));
+            for (robot, (model, own)) in self.models.iter().zip(trajectories).enumerate() {
+                let Some(Encounter { environment, trajectory }) =
+                    Encounter::of((model, own), (obstacle, stretch), self.findings.range())
+                else {
+                    continue;
+                };
+                let (alone, mut start) = (Arc::new(model.alone()), Vec::new());
+                alone.add_state_at(&trajectory, 0.0, &mut start);
+                let mut inner = Self::new(&environment, &[alone], &start, self.findings.margin);
+                let duration = trajectory.duration();
+                inner.follow(&[trajectory], [0.0, duration]);
+                self.findings.absorb(inner.findings, |gap| {
+                    let time = stretch.times[0] + gap.time;
+                    let position = gap.position.iter().zip(stretch.at(time).to_array()).map(|(own, by)| own + by).collect();
+                    Gap { time, robot, other: Counterpart::Moving(index), position, ..gap }
+                });
+            }
         }
     }
 

@@ -35,6 +35,7 @@ const HITCH_SLACK: f64 = 0.03;
 const STRIPS: (f64, u32) = (0.9, 6);
 
 /// A box or a disc that holds part of a link, in that link's frame.
+#[derive(Clone)]
 pub(super) struct Cover {
     pub(super) link: usize,
     pub(super) center: DVec2,
@@ -118,6 +119,27 @@ impl<'a> Chassis<'a> {
         })
     }
 
+    /// The same vehicle, with only the position of its goal counting if `is_loose`.
+    pub(in crate::planning::fleet) fn with_loose_goal(self, is_loose: bool) -> Self {
+        Self { any_final_heading: is_loose, ..self }
+    }
+
+    /// Whether it keeps the margin from the obstacles at `state`.
+    pub(in crate::planning::fleet) fn fits_at(&self, state: &State) -> bool {
+        let poses = self.model.poses_at(&state[..self.axes]);
+        self.workspace.is_disc_free(self.center_at(state), 0.0) && self.footprint.nearer_than(&poses, self.margin + self.least_gap()).is_none()
+    }
+
+    pub(in crate::planning::fleet) fn top_turn_rate(&self) -> f64 {
+        self.turn_rate
+    }
+
+    /// About how long it takes to get out of the way from a standstill.
+    pub(in crate::planning::fleet) fn time_to_turn_away(&self) -> f64 {
+        let of_turn = if self.turning_radius.is_some() { std::f64::consts::PI / self.turn_rate } else { 0.0 };
+        2.0 * self.time_scale() + if of_turn.is_finite() { of_turn } else { 0.0 }
+    }
+
     /// How far from its origin its points can be.
     pub(in crate::planning::fleet) fn reach(&self) -> f64 {
         self.levers[2]
@@ -158,6 +180,11 @@ impl<'a> Chassis<'a> {
         (2e-4 * size).max(200.0 * rounding)
     }
 
+    /// How much wider than the vehicle its legs are at the least.
+    pub(super) fn padding(&self) -> f64 {
+        self.margin / 2.0 + self.least_gap()
+    }
+
     /// How many of the first axes of its goal count.
     pub(super) fn goal_axes(&self) -> usize {
         if self.any_final_heading { 2 } else { self.axes }
@@ -179,7 +206,7 @@ impl<'a> Chassis<'a> {
     }
 
     /// Where the centre of its inner disc is at `state`.
-    pub(super) fn center_at(&self, state: &State) -> DVec2 {
+    pub(in crate::planning::fleet) fn center_at(&self, state: &State) -> DVec2 {
         let offset =
             if self.center == DVec2::ZERO { self.center } else { DVec2::from_angle(state[2]).rotate(self.center) };
         DVec2::from_slice(state) + offset

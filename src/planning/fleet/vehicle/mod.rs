@@ -8,6 +8,7 @@
 mod arcs;
 mod cells;
 mod chassis;
+mod covering;
 mod goal_tree;
 mod hybrid;
 mod polish;
@@ -16,6 +17,7 @@ mod spline;
 mod sweep;
 
 pub(super) use chassis::Chassis;
+pub(super) use covering::Covering;
 pub(super) use goal_tree::GoalTree;
 pub(super) use hybrid::{Hybrid, Style};
 pub(super) use polish::polish;

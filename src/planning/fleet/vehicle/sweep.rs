@@ -7,6 +7,7 @@ use std::cell::Cell;
 use glam::DVec2;
 
 use super::chassis::Chassis;
+use super::covering::standing;
 use crate::collision::LinkChecker;
 use crate::geometry::{Transform, wrapped};
 use crate::model::Pace;
@@ -79,19 +80,13 @@ impl<'a> Sweep<'a> {
     pub(in crate::planning::fleet) fn widest(chassis: &Chassis) -> f64 {
         let radii = chassis.covers.iter().map(|cover| cover.half.length() + cover.radius);
         radii.fold(0.0, f64::max)
-            + 1.5 * (chassis.margin / 2.0 + chassis.least_gap())
+            + 1.5 * chassis.padding()
             + MAX_PADDINGS * PADDING * chassis.size
     }
 
     /// Adds the legs of a vehicle that stands at `state` between these `times`.
     pub(in crate::planning::fleet) fn standing(chassis: &Chassis, state: &State, times: [f64; 2], legs: &mut Vec<Leg>) {
-        let (poses, padding) =
-            (chassis.model.poses_at(&state[..chassis.axes]), chassis.margin / 2.0 + chassis.least_gap());
-        legs.extend(chassis.covers.iter().map(|cover| {
-            let (pose, half) = (poses[cover.link], cover.half + padding);
-            let leg = Leg::standing(pose.to_world(cover.center), times, cover.radius + padding);
-            if cover.radius > 0.0 { leg } else { leg.boxed(direction(&pose), half) }
-        }));
+        standing((&chassis.covers, chassis.padding()), chassis.model, &state[..chassis.axes], times, legs);
     }
 
     /// Adds the legs of `piece`, which begins at the time `begin`. If it `looks_at_walls`, it returns whether those and its limits allow it.
@@ -232,7 +227,7 @@ impl<'a> Sweep<'a> {
     ) -> bool {
         let (chassis, motions, sag, before) =
             (self.chassis, self.motions(ends), (to.time - from.time).powi(2) / 8.0, legs.len());
-        let (least, mut is_narrow) = (chassis.margin / 2.0 + chassis.least_gap(), true);
+        let (least, mut is_narrow) = (chassis.padding(), true);
         for cover in &chassis.covers {
             let (Motion { origin, turn_acceleration }, poses) =
                 (motions[cover.link.min(1)], ends.map(|knot| knot.poses[cover.link]));
