@@ -1,7 +1,7 @@
 //! The user at the terminal while the app runs: the progress line, advice for a long search, and Ctrl-C.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bevy_app::App;
 use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
@@ -16,17 +16,23 @@ const ADVISE_AFTER: Duration = Duration::from_secs(5);
 const ADVICE: &str = "note: there is no path or proof yet, and no time limit, so this may run for very long. Ctrl-C stops it and \
     still writes the report; --time-limit SECONDS stops it for you. Try fewer or smaller robots, a smaller --margin, a larger \
     --delta, or another --planner.";
+/// Signals this close together are one, as when `timeout` sends one to the process and another to its group. That is
+/// unless the first has been passed on to the app already.
+const ONE_INTERRUPTION: Duration = Duration::from_millis(20);
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static IS_PASSED_ON: AtomicBool = AtomicBool::new(false);
 
 /// Listens for Ctrl-C, and returns the flag that it sets.
 pub(super) fn interruption() -> &'static AtomicBool {
     // If a host program has its own handler, Ctrl-C stays with that.
-    let _ = ctrlc::set_handler(|| {
+    let mut first = None;
+    let _ = ctrlc::set_handler(move || {
         // A planner that ignores the first Ctrl-C must not trap the user.
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+        if first.get_or_insert_with(Instant::now).elapsed() > ONE_INTERRUPTION || IS_PASSED_ON.load(Ordering::Relaxed) {
             std::process::exit(130);
         }
+        INTERRUPTED.store(true, Ordering::Relaxed);
     });
     &INTERRUPTED
 }
@@ -43,6 +49,7 @@ pub(super) fn monitor() -> impl FnMut(&mut App) {
     let mut has_advised = false;
     move |app| {
         if interrupted.load(Ordering::Relaxed) {
+            IS_PASSED_ON.store(true, Ordering::Relaxed);
             app.world_mut().write_message(Request::Cancel);
         }
         let progress = if let Status::Planning(progress) = app.world().resource() { Some(progress) } else { None };

@@ -10,13 +10,13 @@ use crate::planning::queue::Queue;
 use crate::planning::{Monitor, Stop};
 
 /// A move has one of this many directions.
-const DIRECTIONS: usize = 8;
+pub(super) const DIRECTIONS: usize = 8;
 /// How much a robot hinders another, by the angle between their ways in eighths of a turn.
-const HINDRANCE: [f32; DIRECTIONS] = [0.0, 0.0, 0.1, 0.8, 1.0, 0.8, 0.1, 0.0];
+pub(super) const HINDRANCE: [f32; DIRECTIONS] = [0.0, 0.0, 0.1, 0.8, 1.0, 0.8, 0.1, 0.0];
 /// To meet one head-on is this many times worse where there is only one lane.
-const NARROWNESS: f32 = 20.0;
+pub(super) const NARROWNESS: f32 = 20.0;
 /// The scale of all tolls. Plans change little from half of this to three times it.
-const STRENGTH: f64 = 5.0;
+pub(super) const STRENGTH: f64 = 5.0;
 /// Each robot chooses its path this many times.
 const ROUNDS: usize = 3;
 /// The weight of the heuristic. The paths need only show where the streams are.
@@ -24,7 +24,7 @@ const WEIGHT: f32 = 1.5;
 /// A sample of this many robots stands for a larger fleet.
 const MAX_SAMPLE: usize = 600;
 /// No move costs more than this many times its length.
-const MAX_FACTOR: f32 = 40.0;
+pub(super) const MAX_FACTOR: f32 = 40.0;
 
 /// A robot's trip: the vertices of its start and its goal, and the distances to that.
 pub(super) type Trip<'a> = ([u32; 2], &'a DistanceTable);

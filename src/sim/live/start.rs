@@ -74,7 +74,8 @@ pub(in crate::sim) fn begin(order: Order, options: RunOptions, robots: Vec<Entit
         return Ok(Box::new(move |app| app.insert_resource(Finished(Arc::new(run)))));
     }
 
-    let goal = |robot: usize| Destination { state: own_goal(&world, robot).to_vec(), dwell: 0.0, is_last: true, is_optional: false };
+    let is_last = |robot: usize| models[robot].is_fixed() || !world.simulation.random_goals && robot >= options.goals.len();
+    let goal = |robot: usize| Destination { state: own_goal(&world, robot).to_vec(), dwell: 0.0, is_last: is_last(robot), is_optional: false };
     let coordinator = Coordinator::new(site.clone(), &solution, (0..models.len()).map(goal).collect(), known.moving_obstacles().to_vec(), step)?;
     let live = Live {
         motions: ends.iter().map(|[start, _]| RobotTrajectory::at_rest(start)).collect(),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::flows::Flows;
 use super::graph::DependencyGraph;
 use super::member::{Destination, Member};
 use super::moves::{Move, moves_along};
@@ -13,7 +14,7 @@ use crate::geometry::{Grid, MovingObstacle, Shape};
 use crate::motion::{RobotTrajectory, Timeline};
 use crate::planning::fleet::discs::PADDING;
 use crate::planning::fleet::drive::Drives;
-use crate::planning::fleet::leg::{FOREVER, Leg};
+use crate::planning::fleet::leg::Leg;
 use crate::planning::fleet::reservations::ReservationTable;
 use crate::planning::fleet::route::{Robot, Route};
 use crate::planning::fleet::sipp::Sipp;
@@ -59,6 +60,7 @@ pub(super) struct Itinerary {
 #[derive(Default)]
 pub(super) struct Agenda {
     pub(super) review_at: f64,
+    pub(super) count_flows_at: f64,
     /// The effort that it may spend on making the plan better, and the time up to which that has been earned.
     pub(super) credit: f64,
     pub(super) credited_until: f64,
@@ -79,6 +81,8 @@ pub(crate) struct Coordinator {
     /// The graph's moves by their times, for the router. After the robots come the [obstacles](super::repair::Layer).
     pub(super) table: ReservationTable,
     pub(super) sipp: Sipp,
+    /// The tolls of congestion, if the fleet is crowded enough for them.
+    pub(super) flows: Option<Flows>,
     /// What has come to stand in the site, each with the caller's key for it.
     pub(super) blockers: Vec<(usize, Shape)>,
     /// What is expected of the obstacles that move.
@@ -115,7 +119,7 @@ impl Coordinator {
             graph: DependencyGraph::new(Grid::new(site.bounds(), site.pitch), members.len()),
             table: ReservationTable::new(site.layout.clone(), 0),
             members,
-            sipp: Sipp::default(),
+            sipp: Sipp::default(), flows: None,
             blockers: Vec::new(),
             forecast,
             step,
@@ -142,8 +146,9 @@ impl Coordinator {
                     )));
                 }
             };
+            let stay = member.stay_at(&goal);
             member.goal = Some(goal);
-            own.follow(robot, Itinerary { trajectory: trajectory.clone(), legs, epoch: 0.0, stay: FOREVER, reaches_goal: true });
+            own.follow(robot, Itinerary { trajectory: trajectory.clone(), legs, epoch: 0.0, stay, reaches_goal: true });
         }
         own.fill_table();
         Ok(own)

@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use crate::model::Model;
 use crate::motion::{Axes, Follower, Inertia};
-use crate::planning::fleet::leg::Leg;
+use crate::planning::fleet::leg::{FOREVER, Leg};
 use crate::planning::fleet::route::Robot;
 use crate::planning::fleet::vehicle::{Chassis, Covering};
 
@@ -107,6 +107,11 @@ impl Member {
     /// The progress by which it stops short of another robot's way.
     pub(super) fn standoff(&self) -> f64 {
         STANDOFF * self.disc.radius / self.disc.speed
+    }
+
+    /// How long it is expected to stand at `destination`.
+    pub(super) fn stay_at(&self, destination: &Destination) -> f64 {
+        if destination.is_last { FOREVER } else { destination.dwell + self.clearing_time }
     }
 
     /// Its own numbers of `state`.

@@ -9,6 +9,7 @@
 
 mod contact;
 mod coordinator;
+mod flows;
 mod graph;
 mod member;
 mod moves;

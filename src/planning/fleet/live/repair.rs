@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use glam::DVec2;
 
 use super::coordinator::{Coordinator, Itinerary};
+use super::flows::Flows;
 use super::member::Destination;
 use super::site::{Site, fleet_of};
 use crate::motion::RobotTrajectory;
@@ -23,9 +24,11 @@ use crate::planning::fleet::traffic::Traffic;
 /// A repair is given up after this many searches.
 const MAX_SEARCHES: usize = 24;
 /// The weight of the heuristic, the width of the beam, and the effort of one search: about 30 ms.
-const WEIGHT: f64 = 1.15;
+const WEIGHT: f64 = 1.3;
 const BEAM: u16 = 60;
 const SEARCH_EFFORT: u64 = 3_000_000;
+/// A route that is to beat a known one is searched for less greedily.
+const REVISING_WEIGHT: f64 = 1.15;
 /// To find that a vehicle has no way even alone may take this many times as much at each level.
 const LONE_EFFORT: u64 = 4;
 /// To go through a parked robot costs this many times as long as that takes to get out of the way.
@@ -110,7 +113,7 @@ impl Coordinator {
     /// Puts `legs` in the table in place of those of an `entry`.
     fn reserve(&mut self, entry: usize, legs: impl IntoIterator<Item = Leg>) {
         self.table.remove(entry);
-        self.graph.effort += legs.into_iter().map(|leg| 2 * self.table.insert(entry, leg)).sum::<u64>();
+        self.graph.effort += legs.into_iter().map(|leg| 5 * self.table.insert(entry, leg)).sum::<u64>();
     }
 
     /// A time that no robot is behind in the plan.
@@ -184,6 +187,7 @@ impl Coordinator {
     pub(super) fn repair(&mut self, seed: usize, purpose: Purpose, stops: &mut [f64], monitor: &Monitor) -> Result<(), Setback> {
         let (since, mut lifted, mut queue, mut ending) = (self.earliest(), Vec::new(), VecDeque::from([0]), Err(Setback::Traffic));
         self.lift(seed, &mut lifted, since);
+ let dbg = (self.searches, self.graph.effort, std::time::Instant::now()); //DBG
         for _ in 0..MAX_SEARCHES {
             let Some(rank) = queue.pop_front() else {
                 ending = Ok(());
@@ -242,6 +246,7 @@ impl Coordinator {
                 }
             }
         }
+if std::env::var("LOG").is_ok() { eprintln!("R {:.1} {} {} ok={} n={} lifted={} ms={:.1} dep={:.1} fails={} det={}", self.now, seed, if matches!(purpose, Purpose::Gain(_)) {"gain"} else {"need"}, ending.is_ok(), self.searches-dbg.0, lifted.len(), dbg.2.elapsed().as_secs_f64()*1e3, lifted[0].stop.departure, self.members[seed].failures, self.members[seed].needs_detour); } //DBG
         let robots: Vec<usize> = lifted.iter().map(|own| own.robot).collect();
         if ending.is_ok() {
             robots.iter().for_each(|&robot| self.cut(robot));
@@ -300,12 +305,15 @@ impl Coordinator {
         };
         let nothing = ReservationTable::new(Layout::new(site.bounds(), DVec2::ZERO, site.bounds().size().max_element(), 0.0), 0);
         let traffic = Traffic { shared: &self.table, is_lifted: &is_lifted, own: &nothing, toll: Some(&toll), epoch: stop.epoch };
-        let stay = if destination.is_last { FOREVER } else { destination.dwell + member.clearing_time };
+        let stay = member.stay_at(destination);
         let deadline = if let Purpose::Gain(time) = purpose { time - stop.epoch } else { FOREVER };
         self.searches += 1;
-        let trip = Trip { robot, start: &stop.state, destination, departure: stop.departure, stay, deadline, level: member.failures % 2, stream: self.searches, effort: SEARCH_EFFORT };
-        let (trajectory, legs) = trip.route(&site, &mut self.sipp, traffic, monitor)?;
+        // Tolls would count against a deadline.
+        let trip = Trip { robot, start: &stop.state, destination, flows: self.flows.as_ref().filter(|_| member.model.vehicle().is_none() && !matches!(purpose, Purpose::Gain(_))), departure: stop.departure, stay, deadline, level: member.failures % 2, stream: self.searches, effort: SEARCH_EFFORT };
+        let found = trip.route(&site, &mut self.sipp, traffic, monitor);
+if std::env::var("LOG").is_ok() { eprintln!("  S {robot} {:?} -> {:?} eff={} arr={:?} dep={:.2} ep={:.2}", stop.state, destination.state, self.sipp.effort, found.as_ref().ok().map(|f| f.0.arrival()), stop.departure, stop.epoch); } //DBG
         self.graph.effort += std::mem::take(&mut self.sipp.effort);
+        let (trajectory, legs) = found?;
         let is_in_time = trajectory.arrival() <= deadline;
         is_in_time.then_some(Itinerary { trajectory, legs, epoch: stop.epoch, stay, reaches_goal: is_goal }).ok_or(Setback::Traffic)
     }
@@ -318,7 +326,7 @@ impl Coordinator {
         let levels = if self.members[robot].model.vehicle().is_some() { 3 } else { 1 };
         let found = (0..levels).map(|level| {
             let (stream, effort) = (level.into(), LONE_EFFORT * SEARCH_EFFORT);
-            let trip = Trip { robot, start: &stop.state, destination, departure: 0.0, stay: FOREVER, deadline: FOREVER, level, stream, effort };
+            let trip = Trip { robot, start: &stop.state, destination, flows: None, departure: 0.0, stay: FOREVER, deadline: FOREVER, level, stream, effort };
             trip.route(site, &mut self.sipp, traffic, monitor)
         });
         found.take_while(|found| !matches!(found, Err(Setback::NoWay))).find_map(Result::ok).map(|(_, legs)| legs)
@@ -330,6 +338,7 @@ struct Trip<'a> {
     robot: usize,
     start: &'a [f64],
     destination: &'a Destination,
+    flows: Option<&'a Flows>,
     departure: f64,
     stay: f64,
     deadline: f64,
@@ -344,7 +353,7 @@ impl Trip<'_> {
         let Self { robot, departure, stay, deadline, level, stream, effort, .. } = *self;
         let team = site.team.subset(&[robot]);
         let fleet = fleet_of(&team, &site.models[robot..=robot], &[(self.start, self.destination.clone())], &site.settings, monitor);
-        let guide = site.guide(robot, &fleet).ok_or(Setback::NoWay)?;
+        let guide = site.guide(robot, &fleet, self.flows).ok_or(Setback::NoWay)?;
         sipp.effort += 6 * guide.roadmap.len() as u64;
         let own = &fleet.robots[0];
         let request = Request {
@@ -353,7 +362,7 @@ impl Trip<'_> {
             departure,
             stay,
             deadline,
-            weight: WEIGHT,
+            weight: if deadline < FOREVER { REVISING_WEIGHT } else { WEIGHT },
             beam: Some(BEAM),
             smooths: true,
             takes_racing_line: false,

@@ -8,7 +8,8 @@ use super::coordinator::{Coordinator, News};
 use super::repair::{BERTH, Purpose, Setback};
 use super::restart::Fallback;
 use super::site::center_of;
-use crate::geometry::Shape;
+use super::flows::Flows;
+use crate::geometry::{Grid, Shape};
 use crate::planning::Monitor;
 use crate::planning::fleet::leg::{FOREVER, Leg};
 use crate::planning::fleet::obstacles;
@@ -20,8 +21,10 @@ const DRIFT_STEPS: f64 = 4.0;
 /// A robot is tried for a better route once its arrival has slipped by this many steps, and takes one that gains this many.
 const SLIP_STEPS: f64 = 10.0;
 const GAIN_STEPS: f64 = 3.0;
-/// Retiming and better routes get this much effort for each step, which is about 3 ms, and up to this many steps' worth is saved up.
-const CREDIT: [f64; 2] = [300_000.0, 100.0];
+/// Retiming and better routes get this much effort for each step, which is about 1 ms, and up to this many steps' worth is saved up.
+const CREDIT: [f64; 2] = [100_000.0, 200.0];
+/// In a fleet of at least this many robots, the flows of traffic are counted once in this many steps.
+const FLOWS: (usize, f64) = (16, 30.0);
 /// The wait before a robot is tried again doubles up to this many times.
 const MAX_DOUBLINGS: u32 = 6;
 /// The whole fleet is planned afresh once a robot has failed this many times, and once more for each doubling of the fleet beyond
@@ -110,9 +113,15 @@ impl Coordinator {
             self.charged(|own| {
                 own.graph.retime(&(0..own.members.len()).map(|robot| own.ready_at(robot)).collect::<Vec<_>>());
                 own.fill_table();
+if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph.effort); } //DBG
             });
         } else if has_news {
             self.reserve_obstacles();
+        }
+        if self.agenda.count_flows_at <= self.now && self.members.len() >= FLOWS.0 && (0..self.members.len()).any(|robot| self.is_due(robot)) {
+            let radius = self.members.iter().map(|member| member.disc.radius).sum::<f64>() / self.members.len() as f64;
+            self.flows = Some(Flows::new(Grid::new(self.site.bounds(), self.site.pitch), &self.graph.ways, radius));
+            self.agenda.count_flows_at = self.now + FLOWS.1 * self.step;
         }
         let mut stops: Vec<f64> = self.members.iter().map(|member| member.follower.stopping_point()[0]).collect();
         if std::mem::take(&mut self.agenda.has_new_blockers) {

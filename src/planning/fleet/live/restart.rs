@@ -12,7 +12,6 @@ use crate::planning::cost_to_go::Geodesics;
 use crate::planning::fleet::anytime::{Start, plan_for};
 use crate::planning::fleet::drive::Drives;
 use crate::planning::fleet::first_plan::round_effort;
-use crate::planning::fleet::leg::FOREVER;
 use crate::planning::fleet::route::Route;
 use crate::planning::fleet::task::FleetTask;
 use crate::planning::solve::task_for;
@@ -29,9 +28,10 @@ const VEHICLE_EFFORT: u64 = 20_000_000;
 pub(crate) struct Fallback(pub(crate) Arc<dyn Planner>, pub(crate) Arc<dyn Sampler>);
 
 impl Coordinator {
-    /// Gives every robot a new route to its goal, where it parks, unless none are found.
+    /// Gives every robot a new route to its goal, unless none are found.
     pub(super) fn restart(&mut self, fallback: &Fallback, monitor: &Monitor) {
         self.restarts += 1;
+if std::env::var("LOG").is_ok() { eprintln!("RESTART {:.1} jam={} failed={}", self.now, self.is_jammed, self.agenda.failed_restarts); } //DBG
         let can_move = |&robot: &usize| {
             let (member, state) = (&self.members[robot], self.stop_of(robot).state);
             !member.is_immobile() && self.site.team.workspace().is_disc_free(center_of(&member.model, &state), 0.999 * member.disc.wall_radius)
@@ -111,7 +111,7 @@ impl Coordinator {
         let itinerary = |(rank, trajectory): (usize, crate::motion::RobotTrajectory)| {
             let of_disc = || Route::of(&trajectory).legs(&self.members[robots[rank]].disc).collect();
             let legs = drives[rank].as_ref().map_or_else(of_disc, |drive| drive.legs.clone());
-            Itinerary { trajectory, legs, epoch, stay: FOREVER, reaches_goal: destinations[rank].1 }
+            Itinerary { trajectory, legs, epoch, stay: self.members[robots[rank]].stay_at(&destinations[rank].0), reaches_goal: destinations[rank].1 }
         };
         Some(outcome.trajectories.iter().cloned().enumerate().map(itinerary).collect())
     }

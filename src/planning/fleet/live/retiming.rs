@@ -56,6 +56,6 @@ impl DependencyGraph {
         }
         let moves = self.ways.iter_mut().flat_map(|way| &mut way.moves);
         moves.zip(delays).for_each(|(own, delay)| own.begin += delay as f64 * TICK);
-        self.effort += (30 * count + 3 * edges.len()) as u64;
+        self.effort += (40 * count + 6 * edges.len()) as u64;
     }
 }

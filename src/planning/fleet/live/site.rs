@@ -6,6 +6,7 @@ use glam::DVec2;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
+use super::flows::Flows;
 use super::member::Destination;
 use crate::geometry::{Bounds, Shape};
 use crate::model::Model;
@@ -161,13 +162,17 @@ impl Site {
     }
 
     /// The guide of `robot`, which is all of `fleet`, unless it has no way to its goal.
-    pub(super) fn guide(&self, robot: usize, fleet: &Fleet) -> Option<Guide> {
+    pub(super) fn guide(&self, robot: usize, fleet: &Fleet, flows: Option<&Flows>) -> Option<Guide> {
         let own = &fleet.robots[0];
         let is_free = |end: DVec2| fleet.workspace.bounds().inset_of(end) >= 0.0 && fleet.workspace.is_disc_free(end, own.wall_radius);
         if !is_free(own.start) || fleet.vehicles[0].is_none() && !is_free(own.goal) {
             return None;
         }
-        let shared = Guide::on(Arc::new(self.joined(robot, [own.start, own.goal], own.wall_radius)), 0);
+        let roadmap = self.joined(robot, [own.start, own.goal], own.wall_radius);
+        let shared = match flows {
+            Some(flows) => flows.guide(roadmap),
+            None => Guide::on(Arc::new(roadmap), 0),
+        };
         shared.or_else(|| Guide::on_own_roadmap(fleet, 0, self.classes[self.class_of[robot]].lattice))
     }
 }
