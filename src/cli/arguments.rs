@@ -8,9 +8,9 @@ use clap::{Args, Parser, Subcommand};
 
 use super::bench::BenchArguments;
 use super::bounds::BoundsArguments;
+use super::output::print;
 use super::values::{assignment, number};
 use super::worlds::{ImportArguments, MapArguments, NewArguments};
-use super::output::print;
 use crate::planning::{Objective, Settings};
 use crate::report::Format;
 use crate::sim::drop_unused_values;
@@ -158,7 +158,12 @@ impl PlanArguments {
     }
 
     /// Prints the `json` or the `words`, and has each output saved. Whatever can be delivered is, even if some other output fails.
-    pub(super) fn deliver(&self, json: impl Fn() -> String, words: &dyn Display, save: impl Fn(&Path) -> Result<(), Error>) -> Result<(), Error> {
+    pub(super) fn deliver(
+        &self,
+        json: impl Fn() -> String,
+        words: &dyn Display,
+        save: impl Fn(&Path) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let mut result = print(&if self.json { json() } else { words.to_string() });
         for file in &self.out {
             let announce = |()| if self.json { Ok(()) } else { print(&format!("Wrote {}", file.display())) };

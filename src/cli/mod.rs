@@ -80,9 +80,7 @@ fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error>
         (Some(path), None) => limited(view.with_file(path)?)?,
         (None, _) => limited(view)?,
     };
-    // A new world is for drawing in, and is planned for as it is drawn.
-    let view = if world.is_some() { view.plan_at_once() } else { view };
-    view.run().map(|()| SUCCESS).map_err(|error| match error {
+    view.plan_if_sound().run().map(|()| SUCCESS).map_err(|error| match error {
         Error::Window(cause) => Error::Window(format!("{cause}; `clearway plan WORLD --out plan.svg` needs none")),
         other => other,
     })

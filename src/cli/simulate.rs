@@ -36,10 +36,13 @@ pub(super) fn run(app: &mut App, arguments: &SimulateArguments) -> Result<u8, Er
         print_error("warning: `improve` goes by the clock, so a simulation leaves it out");
     }
     let bandwidth = arguments.bandwidth.unwrap_or(Tracking::default().bandwidth);
-    options.tracking = arguments.dynamic.then_some(Tracking { noise: arguments.noise, bandwidth, seed: world.settings.seed });
+    options.tracking =
+        arguments.dynamic.then_some(Tracking { noise: arguments.noise, bandwidth, seed: world.settings.seed });
     let shows_motion = outputs.iter().any(|file| !matches!(Format::of(file), Ok(Format::Json)));
     if shows_motion && arguments.no_trajectories {
-        return Err(Error::Settings("a table or a picture needs the trajectories; leave out --no-trajectories".to_owned()));
+        return Err(Error::Settings(
+            "a table or a picture needs the trajectories; leave out --no-trajectories".to_owned(),
+        ));
     }
     options.keeps_trajectories = (arguments.plan.json || !outputs.is_empty()) && !arguments.no_trajectories;
 

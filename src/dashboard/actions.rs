@@ -1,19 +1,23 @@
 //! What each command does, and when it can.
 
+use std::sync::Arc;
+
 use eframe::egui::{Context, Theme};
 
 use super::command::Command;
 use super::editor::Tool;
 use super::files::{Intent, Purpose};
+use super::live::{LiveRun, Standing};
 use super::session::Cause;
 use super::window::Window;
 use crate::scenario::Part;
+use crate::sim::Run;
 
 const ZOOM_STEP: f64 = 1.5;
 
 impl Window {
     pub(super) fn read_keys(&mut self, context: &Context) {
-        if !self.is_in_old_run && !context.egui_wants_keyboard_input() {
+        if !self.is_in_old_run && self.live.is_none() && !context.egui_wants_keyboard_input() {
             self.editor.read_keys(context, &mut self.document, self.canvas.camera());
         }
         let pressed = Command::pressed(context);
@@ -30,7 +34,19 @@ impl Window {
     }
 
     pub(super) fn can(&self, command: Command) -> bool {
+        if self.live.is_some() {
+            let is_going = matches!(LiveRun::standing(&self.session.app), Standing::Going);
+            return match command {
+                Command::Play | Command::StepOn | Command::ExportPlan | Command::Click(_) => is_going,
+                Command::Simulate | Command::Cancel => true,
+                _ => Command::FILES.contains(&command) || Command::VIEWS.contains(&command),
+            };
+        }
         match command {
+            Command::Simulate => {
+                !self.is_in_old_run && self.document.world().robot_count() > 0 && self.document.world().is_fleet()
+            }
+            Command::Click(_) => false,
             Command::ExportPlan => self.replay().is_some(),
             Command::Undo => self.document.can_undo(),
             Command::Redo => self.document.can_redo(),
@@ -51,6 +67,8 @@ impl Window {
     pub(super) fn is_on(&self, command: Command) -> bool {
         match command {
             Command::Use(tool) => self.editor.tool == tool,
+            Command::Simulate => self.live.is_some(),
+            Command::Click(poke) => self.live.as_ref().is_some_and(|run| run.poke == poke),
             Command::Snap => !self.editor.is_freehand,
             Command::Loop => self.cursor.is_looping,
             Command::Bounds => self.bounds_plot.is_open,
@@ -59,7 +77,7 @@ impl Window {
     }
 
     pub(super) fn perform(&mut self, context: &Context, command: Command) {
-        if !self.can(command) {
+        if !self.can(command) || self.perform_live(command) {
             return;
         }
         let (duration, document) = (self.duration(), &mut self.document);
@@ -87,6 +105,12 @@ impl Window {
                 (self.is_in_old_run, self.planned_for) = (false, document.now().id);
                 self.session.plan(document.now(), Cause::Asked);
             }
+            Command::Simulate => {
+                self.editor.reset();
+                self.session.underway = None;
+                self.live = Some(LiveRun::new(&mut self.session.app, document.now()));
+            }
+            Command::Click(_) => {}
             Command::Cancel => self.back_out(),
             Command::Play => self.cursor.play_or_pause(duration),
             Command::Rewind => self.cursor.pause_at(0.0),
@@ -108,6 +132,28 @@ impl Window {
             Command::Theme => context.set_theme(Theme::from_dark_mode(context.theme() == Theme::Light)),
             Command::Help => self.is_help_open = true,
         }
+    }
+
+    /// Does `command`, and returns true, if it means something of its own in a simulation that is on.
+    fn perform_live(&mut self, command: Command) -> bool {
+        let Some(run) = &mut self.live else { return false };
+        match command {
+            Command::Play => run.is_running ^= true,
+            Command::StepOn => run.step(&self.session.app),
+            Command::Click(poke) => (run.poke, self.editor.error) = (poke, None),
+            Command::Cancel if run.selected.is_some() => run.selected = None,
+            Command::Cancel if self.is_presenting => self.is_presenting = false,
+            Command::Cancel => run.is_running = false,
+            Command::Simulate => self.leave_live(),
+            Command::ExportPlan => {
+                run.is_running = false;
+                if let Some(run) = Run::so_far(self.session.app.world()) {
+                    self.files.browse(Purpose::ExportRun(Arc::new(run)), &self.document);
+                }
+            }
+            _ => return false,
+        }
+        true
     }
 
     /// Escape ends one thing at a time, the most recent kind first.

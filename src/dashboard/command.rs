@@ -5,6 +5,7 @@ use egui_material_icons::{MaterialIcon, icons};
 
 use self::Command::*;
 use super::editor::Tool;
+use super::live::Poke;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Command {
@@ -22,6 +23,8 @@ pub(super) enum Command {
     Use(Tool),
     Snap,
     Plan,
+    Simulate,
+    Click(Poke),
     Cancel,
     Play,
     Rewind,
@@ -56,15 +59,17 @@ impl Command {
         Use(Tool::Hole),
         Use(Tool::Robot),
     ];
-    pub(super) const RUNS: &[Self] = &[Plan, Cancel, Play, Rewind, StepBack, StepOn, ToEnd, Tightest, Loop];
+    pub(super) const RUNS: &[Self] = &[Plan, Simulate, Cancel, Play, Rewind, StepBack, StepOn, ToEnd, Tightest, Loop];
+    pub(super) const POKES: &[Self] = &[Click(Poke::Send), Click(Poke::Stall), Click(Poke::Drop)];
     pub(super) const VIEWS: &[Self] = &[Fit, ZoomIn, ZoomOut, Bounds, Present, Theme, Help];
     /// Those that move the playback cursor, and so need a path.
     pub(super) const SEEKS: &[Self] = &[Play, Rewind, StepBack, StepOn, ToEnd, Tightest];
-    pub(super) const GROUPS: [(&str, &[Self]); 5] = [
+    pub(super) const GROUPS: [(&str, &[Self]); 6] = [
         ("File", Self::FILES),
         ("Edit", Self::EDITS),
         ("Draw", Self::TOOLS),
         ("Run", Self::RUNS),
+        ("Live", Self::POKES),
         ("View", Self::VIEWS),
     ];
 
@@ -75,7 +80,7 @@ impl Command {
             Open => ("Open…", icons::ICON_FOLDER_OPEN, ctrl, Key::O),
             Save => ("Save", icons::ICON_SAVE, ctrl, Key::S),
             SaveAs => ("Save as…", icons::ICON_SAVE_AS, ctrl_shift, Key::S),
-            ExportPlan => ("Export the plan…", icons::ICON_MOVIE, ctrl, Key::E),
+            ExportPlan => ("Export the plan or run…", icons::ICON_MOVIE, ctrl, Key::E),
             ExportView => ("Export the view…", icons::ICON_IMAGE, ctrl_shift, Key::E),
             Quit => ("Quit", icons::ICON_LOGOUT, ctrl, Key::Q),
             Undo => ("Undo", icons::ICON_UNDO, ctrl, Key::Z),
@@ -90,6 +95,10 @@ impl Command {
             Use(Tool::Robot) => ("Robot", icons::ICON_SMART_TOY, none, Key::B),
             Snap => ("Snap", icons::ICON_GRID_4X4, none, Key::S),
             Plan => ("Plan", icons::ICON_ROUTE, ctrl, Key::Enter),
+            Simulate => ("Simulate", icons::ICON_PLAY_CIRCLE, none, Key::F5),
+            Click(Poke::Send) => ("Send a robot", icons::ICON_FLAG, none, Key::Num1),
+            Click(Poke::Stall) => ("Stall a robot", icons::ICON_PAN_TOOL, none, Key::Num2),
+            Click(Poke::Drop) => ("Drop a box", icons::ICON_INVENTORY_2, none, Key::Num3),
             Cancel => ("Cancel", icons::ICON_STOP, none, Key::Escape),
             Play => ("Play or pause", icons::ICON_PLAY_ARROW, none, Key::Space),
             Rewind => ("To the start", icons::ICON_SKIP_PREVIOUS, none, Key::Home),

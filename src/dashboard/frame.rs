@@ -40,7 +40,20 @@ impl Window {
     fn lay_out(&mut self, ui: &mut Ui) {
         let palette = Palette::of(ui);
         let frame = |x, y| Frame::new().fill(palette.panel).inner_margin(Margin::symmetric(x, y));
-        if !self.is_presenting {
+        if self.live.is_some() {
+            if !self.is_presenting {
+                Panel::top("menus").frame(frame(10, 5)).show(ui, |ui| self.menus(ui));
+                Panel::left("simulation").frame(frame(14, 6)).resizable(false).exact_size(300.0).show(ui, |ui| {
+                    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.live_panel(ui));
+                });
+                Panel::bottom("throughput")
+                    .frame(frame(12, 4))
+                    .resizable(false)
+                    .exact_size(170.0)
+                    .show(ui, |ui| self.throughput_panel(ui));
+                Panel::top("live tools").frame(frame(8, 4)).show(ui, |ui| self.live_toolbar(ui));
+            }
+        } else if !self.is_presenting {
             let is_roomy = ui.available_width() >= 1200.0;
             Panel::top("menus").frame(frame(10, 5)).show(ui, |ui| self.menus(ui));
             Panel::left("planning").frame(frame(14, 6)).resizable(false).exact_size(300.0).show(ui, |ui| {
@@ -84,7 +97,11 @@ impl Window {
         }
         CentralPanel::no_frame().show(ui, |ui| {
             let area = ui.max_rect();
-            self.canvas_panel(ui);
+            if self.live.is_some() {
+                self.live_canvas(ui)
+            } else {
+                self.canvas_panel(ui)
+            }
             if !self.files.exporter.is_taking_picture() {
                 self.banners(ui, area);
             }

@@ -16,6 +16,7 @@ mod editor;
 mod files;
 mod frame;
 mod job;
+mod live;
 mod panels;
 mod replay;
 mod session;
@@ -29,6 +30,7 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use bevy_app::App;
+use command::Command;
 use eframe::egui::ViewportBuilder;
 use files::Opened;
 use window::Window;
@@ -40,13 +42,16 @@ use crate::{Error, Scenario};
 pub struct View {
     app: App,
     opened: Opened,
-    is_planning: bool,
+    /// What to do as soon as the window opens.
+    first: Option<Command>,
+    /// Whether to plan then, if the world has no problems.
+    plans_soon: bool,
 }
 
 impl View {
     /// A dashboard with the planners, samplers, kinds of robot and systems of `app`, and a small world to start drawing from.
     pub fn new(app: App) -> Self {
-        Self { app, opened: Opened::starter(), is_planning: false }
+        Self { app, opened: Opened::starter(), first: None, plans_soon: false }
     }
 
     /// Opens with `world`, which belongs to no file until the user saves it.
@@ -78,12 +83,25 @@ impl View {
 
     /// Plans as soon as the window opens, and plays the path.
     pub fn plan_at_once(self) -> Self {
-        Self { is_planning: true, ..self }
+        Self { first: Some(Command::Plan), ..self }
+    }
+
+    /// Starts a live simulation as soon as the window opens, if the world is one of discs and vehicles.
+    pub fn simulate_at_once(self) -> Self {
+        Self { first: Some(Command::Simulate), ..self }
+    }
+
+    /// Plans once the window has opened, unless the world has a problem to mend first.
+    pub(crate) fn plan_if_sound(self) -> Self {
+        Self { plans_soon: true, ..self }
     }
 
     fn into_window(self, context: &eframe::egui::Context, drafts: Option<PathBuf>) -> Window {
         let mut window = Window::new(context, self.app, self.opened, drafts);
-        window.commands.extend(self.is_planning.then_some(command::Command::Plan));
+        window.commands.extend(self.first);
+        if self.plans_soon {
+            window.plan_soon();
+        }
         window
     }
 

@@ -53,7 +53,7 @@ pub(super) struct Underway {
 }
 
 pub(super) struct Session {
-    app: App,
+    pub(super) app: App,
     pub(super) runs: Vec<Run>,
     pub(super) underway: Option<Underway>,
     /// How the last request failed, and for which version.

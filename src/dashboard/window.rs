@@ -13,6 +13,7 @@ use super::document::{Document, Version};
 use super::editor::{Editor, Tool};
 use super::files::{Files, Opened};
 use super::job::Derived;
+use super::live::LiveRun;
 use super::replay::{Cursor, Replay};
 use super::session::{Cause, Run, Session};
 use super::theme;
@@ -32,6 +33,8 @@ pub(super) struct Window {
     pub(super) compared: Option<Replay>,
     /// Whether the canvas has the world as it was for `shown`, in place of the one that is being edited.
     pub(super) is_in_old_run: bool,
+    /// The simulation, while one is on. The editor and the planner then rest.
+    pub(super) live: Option<LiveRun>,
     pub(super) replans: bool,
     pub(super) is_presenting: bool,
     pub(super) is_help_open: bool,
@@ -69,6 +72,7 @@ impl Window {
             shown: None,
             compared: None,
             is_in_old_run: false,
+            live: None,
             replans: true,
             is_presenting: false,
             is_help_open: false,
@@ -116,6 +120,9 @@ impl Window {
     /// Whether anything is under way that will change the window without the user's help.
     #[cfg(test)]
     pub(super) fn is_busy(&self) -> bool {
+        if let Some(run) = &self.live {
+            return !self.commands.is_empty() || run.is_busy(&self.session.app) || self.files.is_busy();
+        }
         let is_pending = !self.commands.is_empty() || self.planned_for != self.document.now().id;
         let is_working = self.session.underway.is_some() || self.diagnostics.is_running() || self.is_recording;
         is_pending || is_working || self.files.is_busy() || self.canvas.is_busy() || self.bounds_plot.is_busy()
@@ -127,6 +134,11 @@ impl Window {
             self.reset();
         }
         self.notice_change();
+        match &mut self.live {
+            Some(run) if run.version.id == self.document.now().id => return run.update(&mut self.session.app, context),
+            Some(_) => self.leave_live(),
+            None => {}
+        }
         let (planners, samplers) = (self.session.planners().clone(), self.session.samplers().clone());
         self.diagnostics.update(context, self.document.now(), move |world| Diagnosis::of(world, &planners, &samplers));
         self.replan();
@@ -146,11 +158,23 @@ impl Window {
         }
     }
 
+    pub(super) fn leave_live(&mut self) {
+        (self.live, self.editor.error) = (None, None);
+        self.session.load(self.document.now());
+        self.plan_soon();
+    }
+
+    /// Has the world planned for, once it is known to have no problems.
+    pub(super) fn plan_soon(&mut self) {
+        self.planned_for = u64::MAX;
+    }
+
     /// Forgets what belonged to the world that was open before.
     fn reset(&mut self) {
         let now = self.document.now();
         self.session.load(now);
-        (self.planned_for, self.seen) = (now.id, now.clone());
+        self.seen = now.clone();
+        self.plan_soon();
         (self.shown, self.compared, self.is_in_old_run) = (None, None, false);
         (self.diagnostics, self.session.failure) = Default::default();
         self.editor.reset();

@@ -51,10 +51,12 @@ impl MovingObstacle {
     /// Its motions from each waypoint to the next, as far as they are between these times.
     pub(crate) fn stretches(&self, [begin, end]: [f64; 2]) -> impl Iterator<Item = Stretch> {
         let first = self.waypoints.partition_point(|own| own[0] < begin).max(1) - 1;
-        self.waypoints[first..].windows(2).map(Stretch::between).take_while(move |own| own.times[0] <= end).map(move |own| {
-            let times = [own.times[0].max(begin), own.times[1].min(end)];
-            Stretch { times, from: own.at(times[0]), ..own }
-        })
+        self.waypoints[first..].windows(2).map(Stretch::between).take_while(move |own| own.times[0] <= end).map(
+            move |own| {
+                let times = [own.times[0].max(begin), own.times[1].min(end)];
+                Stretch { times, from: own.at(times[0]), ..own }
+            },
+        )
     }
 
     /// The motion that it is in at `time`. At a waypoint, that is the one that begins there, if any does.
@@ -67,9 +69,7 @@ impl MovingObstacle {
     /// Its shape in the world, with its origin at `position`.
     pub(crate) fn placed(&self, position: DVec2) -> Shape {
         match self.shape {
-            Shape::Rect { min, max } => {
-                Bounds::around([min, max].map(|corner| position + DVec2::from(corner))).shape()
-            }
+            Shape::Rect { min, max } => Bounds::around([min, max].map(|corner| position + DVec2::from(corner))).shape(),
             _ => self.shape.placed(&Transform::planar(position.into(), 0.0)),
         }
     }

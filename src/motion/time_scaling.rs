@@ -55,7 +55,8 @@ impl Cubic {
         let (duration, mut both) = (self.span[1] - self.span[0], [[0.0; 6]; 2]);
         let share = ((progress - self.span[0]) / duration).clamp(0.0, 1.0);
         for axis in 0..axes {
-            [both[0][axis], both[1][axis]] = hermite(self.states.map(|own| own[axis]), self.velocities.map(|own| own[axis]), duration, share);
+            [both[0][axis], both[1][axis]] =
+                hermite(self.states.map(|own| own[axis]), self.velocities.map(|own| own[axis]), duration, share);
         }
         both
     }
@@ -63,7 +64,8 @@ impl Cubic {
     /// The second derivative on an axis.
     fn bend(&self, progress: f64, axis: usize) -> f64 {
         let (duration, [first, last]) = (self.span[1] - self.span[0], self.velocities.map(|own| own[axis]));
-        let (mean, share) = ((self.states[1][axis] - self.states[0][axis]) / duration, (progress - self.span[0]) / duration);
+        let (mean, share) =
+            ((self.states[1][axis] - self.states[0][axis]) / duration, (progress - self.span[0]) / duration);
         (2.0 * (3.0 * mean - 2.0 * first - last) + 6.0 * share * (first + last - 2.0 * mean)) / duration
     }
 
@@ -166,13 +168,16 @@ impl Follower {
     /// The state at a `progress` that it has not passed.
     pub(crate) fn state_at(&self, progress: f64) -> Axes {
         let cubic = self.cubics.get(self.cubics.partition_point(|cubic| cubic.until < progress)).or(self.cubics.back());
-        cubic.filter(|_| progress > self.progress).map_or(self.state, |cubic| cubic.at(progress.min(cubic.until), self.axes)[0])
+        cubic
+            .filter(|_| progress > self.progress)
+            .map_or(self.state, |cubic| cubic.at(progress.min(cubic.until), self.axes)[0])
     }
 
     /// The positions along the rest of its way, at the ends of its cubics and in the middle of those that bend.
     pub(crate) fn way(&self) -> impl Iterator<Item = DVec2> {
         let places = self.cubics.iter().flat_map(|cubic| {
-            let middle = (cubic.velocities[0] != cubic.velocities[1]).then(|| cubic.span[0].max(self.progress).midpoint(cubic.until));
+            let middle = (cubic.velocities[0] != cubic.velocities[1])
+                .then(|| cubic.span[0].max(self.progress).midpoint(cubic.until));
             middle.into_iter().chain([cubic.until]).map(|progress| cubic.at(progress, 2)[0])
         });
         [self.state].into_iter().chain(places).map(|state| DVec2::from_slice(&state))
@@ -217,13 +222,23 @@ impl Follower {
             let [state, rates] = cubic.at(phase.span[0], axes);
             [state, rates.map(|rate| rate * phase.paces[0] + 0.0)]
         };
-        let first = self.phases.front().map_or([0.0; 6], |phase| knot(&self.cubics[phase.cubic - self.passed], phase)[1]);
+        let first =
+            self.phases.front().map_or([0.0; 6], |phase| knot(&self.cubics[phase.cubic - self.passed], phase)[1]);
         motion.restart(&self.state[..axes], &first[..axes]);
-        while time < self.step && let Some(phase) = self.phases.pop_front() {
+        while time < self.step
+            && let Some(phase) = self.phases.pop_front()
+        {
             let (cubic, whole, left) = (&self.cubics[phase.cubic - self.passed], phase.duration(), self.step - time);
             let (is_whole, fills_step) = (whole <= left + ROUNDING * self.step, whole >= left - ROUNDING * self.step);
-            let rest = if is_whole { Phase { span: [phase.span[1]; 2], paces: [phase.paces[1]; 2], ..phase } } else { phase.after(left) };
-            let (ends, parts) = (if fills_step { self.step } else { time + whole }, ((rest.paces[0] - phase.paces[0]).abs() / MAX_PACE_CHANGE).ceil());
+            let rest = if is_whole {
+                Phase { span: [phase.span[1]; 2], paces: [phase.paces[1]; 2], ..phase }
+            } else {
+                phase.after(left)
+            };
+            let (ends, parts) = (
+                if fills_step { self.step } else { time + whole },
+                ((rest.paces[0] - phase.paces[0]).abs() / MAX_PACE_CHANGE).ceil(),
+            );
             motion.push(time, &self.state[..axes], &knot(cubic, &phase)[1][..axes]);
             for part in (1..parts as u32).map(|part| (ends - time) * f64::from(part) / parts) {
                 let [state, velocity] = knot(cubic, &phase.after(part));
@@ -236,8 +251,12 @@ impl Follower {
                 self.phases.push_front(rest);
             }
         }
-        while self.cubics.pop_front_if(|cubic| cubic.until <= self.progress).is_some() {
-            self.passed += 1;
+        // What is left of a cubic may be too short to be cut into cells.
+        let is_behind = |cubic: &Cubic, progress: f64| {
+            cubic.until <= progress + if self.phases.is_empty() { ROUNDING * self.step } else { 0.0 }
+        };
+        while let Some(cubic) = self.cubics.pop_front_if(|cubic| is_behind(cubic, self.progress)) {
+            (self.passed, self.progress) = (self.passed + 1, self.progress.max(cubic.until));
         }
         if time < self.step {
             motion.stop();
@@ -255,21 +274,32 @@ impl Follower {
         if self.inertia.braking_time == 0.0 {
             let (is_worthwhile, until) = (self.can_advance(limit), limit.min(self.progress + self.step));
             // One that follows a slower robot goes steadily, and not by starts and stops.
-            let pace = if limit >= self.end().min(self.progress + self.step) { 1.0 } else { (until - self.progress) / self.step };
+            let pace = if limit >= self.end().min(self.progress + self.step) {
+                1.0
+            } else {
+                (until - self.progress) / self.step
+            };
             // The step may then end on a knot that rounding has put just beyond it.
             let until = limit.min(until + 3.0 * ROUNDING * self.step);
             let mut phases = std::mem::take(&mut self.phases);
             phases.clear();
-            phases.extend(self.cells(until, f64::INFINITY).filter(|_| is_worthwhile).map(|cell| Phase { paces: [pace; 2], ..cell }));
+            phases.extend(
+                self.cells(until, f64::INFINITY)
+                    .filter(|_| is_worthwhile)
+                    .map(|cell| Phase { paces: [pace; 2], ..cell }),
+            );
             self.phases = phases;
             return;
         }
         let is_allowed = self.phases.back().is_some_and(|last| last.span[1] <= limit);
         let mut next = self.phases.iter().take_while(|phase| phase.span[0] < self.progress + 2.0 * self.step);
-        if is_allowed && next.all(|phase| phase.paces == [1.0; 2]) && self.phases.back().is_some_and(|last| last.span[1] >= limit.min(self.progress + 2.0 * self.step)) {
+        if is_allowed
+            && next.all(|phase| phase.paces == [1.0; 2])
+            && self.phases.back().is_some_and(|last| last.span[1] >= limit.min(self.progress + 2.0 * self.step))
+        {
             return;
         }
-        match self.quickest(limit).filter(|_| self.can_advance(limit)) {
+        match self.can_advance(limit).then(|| self.quickest(limit)).flatten() {
             Some(phases) => self.phases = phases,
             None if is_allowed => {}
             None => self.phases = self.braking(),
@@ -282,19 +312,27 @@ impl Follower {
         (self.passed..).zip(spans).take_while(|(_, [begin, end])| begin < end).flat_map(move |(cubic, [begin, end])| {
             // A stop needs a cell to gather speed in, and another to lose it.
             let count = if most.is_finite() { ((end - begin) / most).ceil().max(2.0) } else { 1.0 };
-            let cut = move |rank: u32| if f64::from(rank) == count { end } else { begin + (end - begin) * f64::from(rank) / count };
-            (0..count as u32).map(move |rank| Phase { cubic, span: [cut(rank), cut(rank + 1)], paces: [0.0; 2] }).filter(|cell| cell.span[0] < cell.span[1])
+            let cut = move |rank: u32| {
+                if f64::from(rank) == count { end } else { begin + (end - begin) * f64::from(rank) / count }
+            };
+            (0..count as u32)
+                .map(move |rank| Phase { cubic, span: [cut(rank), cut(rank + 1)], paces: [0.0; 2] })
+                .filter(|cell| cell.span[0] < cell.span[1])
         })
     }
 
     /// The least and the greatest change of the squared pace across `cell`, if it is `square` at this `end`.
     fn changes(&self, cell: &Phase, end: usize, square: f64) -> [f64; 2] {
-        let (cubic, Inertia { max_acceleration, max_turn_acceleration, is_on_wheels, .. }) = (&self.cubics[cell.cubic - self.passed], self.inertia);
+        let (cubic, Inertia { max_acceleration, max_turn_acceleration, is_on_wheels, .. }) =
+            (&self.cubics[cell.cubic - self.passed], self.inertia);
         let (length, mut range) = (cell.span[1] - cell.span[0], [-1.0f64, 1.0f64]);
         for (rank, progress) in cell.span.into_iter().enumerate() {
-            let ([state, rates], bend) = (cubic.at(progress, self.axes.min(3)), |axis: usize| cubic.bend(progress, axis));
-            let seen = |vector: DVec2| if is_on_wheels { DVec2::X * vector.dot(DVec2::from_angle(state[2])) } else { vector };
-            let of_way = max_acceleration.map(|limit| (limit, seen(DVec2::from_slice(&rates)), seen(DVec2::new(bend(0), bend(1)))));
+            let ([state, rates], bend) =
+                (cubic.at(progress, self.axes.min(3)), |axis: usize| cubic.bend(progress, axis));
+            let seen =
+                |vector: DVec2| if is_on_wheels { DVec2::X * vector.dot(DVec2::from_angle(state[2])) } else { vector };
+            let of_way = max_acceleration
+                .map(|limit| (limit, seen(DVec2::from_slice(&rates)), seen(DVec2::new(bend(0), bend(1)))));
             let of_turn = max_turn_acceleration.map(|limit| (limit, DVec2::X * rates[2], DVec2::X * bend(2)));
             for (limit, rate, bend) in of_way.into_iter().chain(of_turn) {
                 // The acceleration is `base + slope * change`.
@@ -304,7 +342,10 @@ impl Follower {
                 if steepness > 0.0 {
                     // To keep the pace is always allowed, even where the plan uses the whole limit.
                     let root = (along * along + steepness * room).sqrt();
-                    range = [range[0].max(((-along - root) / steepness).min(0.0)), range[1].min(((root - along) / steepness).max(0.0))];
+                    range = [
+                        range[0].max(((-along - root) / steepness).min(0.0)),
+                        range[1].min(((root - along) / steepness).max(0.0)),
+                    ];
                 }
             }
         }
@@ -320,7 +361,13 @@ impl Follower {
         let mut square = 0.0;
         for cell in cells.iter_mut().rev() {
             let is_cut_here = cubic(cell).is_cut && cell.span[1] == cubic(cell).until;
-            cell.paces[1] = if cubic(cell).is_at_rest(cell.span[1]) { 1.0 } else if is_cut_here { 0.0 } else { square };
+            cell.paces[1] = if cubic(cell).is_at_rest(cell.span[1]) {
+                1.0
+            } else if is_cut_here {
+                0.0
+            } else {
+                square
+            };
             square = (cell.paces[1] - self.changes(cell, 1, cell.paces[1])[0]).min(1.0);
             cell.paces[0] = square;
         }
@@ -332,7 +379,8 @@ impl Follower {
                 return None;
             }
             let next = (square + self.changes(cell, 0, square)[1]).min(cell.paces[1]);
-            (cell.paces, square) = ([square, next].map(|square| if square > 1.0 - ROUNDING { 1.0 } else { square.sqrt() }), next);
+            (cell.paces, square) =
+                ([square, next].map(|square| if square > 1.0 - ROUNDING { 1.0 } else { square.sqrt() }), next);
         }
         (!cells.is_empty() && cells.iter().all(|cell| cell.paces != [0.0; 2])).then_some(cells)
     }
@@ -345,9 +393,17 @@ impl Follower {
                 break;
             }
             let (square, fall) = (pace * pace, -self.changes(phase, 0, pace * pace)[0]);
-            let end = if fall > square { phase.span[0] + (phase.span[1] - phase.span[0]) * square / fall } else { phase.span[1] };
+            let end = if fall > square {
+                phase.span[0] + (phase.span[1] - phase.span[0]) * square / fall
+            } else {
+                phase.span[1]
+            };
             let next = (square - fall).max(0.0).sqrt().min(phase.paces[1]);
-            phases.extend((end > phase.span[0]).then_some(Phase { span: [phase.span[0], end], paces: [pace, next], ..*phase }));
+            phases.extend((end > phase.span[0]).then_some(Phase {
+                span: [phase.span[0], end],
+                paces: [pace, next],
+                ..*phase
+            }));
             pace = next;
         }
         phases

@@ -116,7 +116,8 @@ impl RobotTrajectory {
             let is_needless = (0..dimension).all(|axis| {
                 let (from, rates) = (self.state(last - 1)[axis], [self.velocity(last - 1)[axis], velocity[axis]]);
                 let [place, rate] = hermite([from, state[axis]], rates, duration, share);
-                (place - self.state(last)[axis]).abs() <= tolerances[0] && (rate - self.velocity(last)[axis]).abs() <= tolerances[1]
+                (place - self.state(last)[axis]).abs() <= tolerances[0]
+                    && (rate - self.velocity(last)[axis]).abs() <= tolerances[1]
             });
             if is_needless {
                 self.times.pop();
@@ -134,7 +135,8 @@ impl RobotTrajectory {
             Some(&ends) if self.times[knot] < ends => {
                 let (duration, [first, last]) = (ends - self.times[knot], [knot, knot + 1]);
                 let on_axis = |axis: usize| {
-                    let [states, rates] = [Self::state, Self::velocity].map(|of| [of(self, first)[axis], of(self, last)[axis]]);
+                    let [states, rates] =
+                        [Self::state, Self::velocity].map(|of| [of(self, first)[axis], of(self, last)[axis]]);
                     hermite(states, rates, duration, (time - self.times[knot]) / duration).into()
                 };
                 (0..self.dimension()).map(on_axis).unzip::<f64, f64, Vec<_>, Vec<_>>()
@@ -145,7 +147,8 @@ impl RobotTrajectory {
         let (states, velocities) = knot_at(begin, first);
         let mut part = Self { times: vec![0.0], states, velocities };
         if begin < end {
-            (first + 1..=last).for_each(|knot| part.push(self.times[knot] - begin, self.state(knot), self.velocity(knot)));
+            (first + 1..=last)
+                .for_each(|knot| part.push(self.times[knot] - begin, self.state(knot), self.velocity(knot)));
             if last + 1 == self.times.len() {
                 part.stop();
             }
@@ -168,7 +171,9 @@ impl RobotTrajectory {
         let first = self.knot_at(begin);
         let pieces = (first..self.times.len() - 1).take_while(move |&knot| self.times[knot] < end).flat_map(|knot| {
             let third = (self.times[knot + 1] - self.times[knot]) / 3.0;
-            let [from, to, out, into] = [self.state(knot), self.state(knot + 1), self.velocity(knot), self.velocity(knot + 1)].map(DVec2::from_slice);
+            let [from, to, out, into] =
+                [self.state(knot), self.state(knot + 1), self.velocity(knot), self.velocity(knot + 1)]
+                    .map(DVec2::from_slice);
             [from + out * third, to - into * third, to]
         });
         pieces.chain([DVec2::from_slice(self.state(first))])
@@ -289,7 +294,10 @@ pub(super) fn hermite(ends: [f64; 2], rates: [f64; 2], duration: f64, share: f64
     }
     let mean = (ends[1] - ends[0]) / duration;
     let (bend, twist) = (3.0 * mean - 2.0 * rates[0] - rates[1], rates[0] + rates[1] - 2.0 * mean);
-    [ends[0] + duration * share * (rates[0] + share * (bend + share * twist)), rates[0] + share * (2.0 * bend + 3.0 * share * twist)]
+    [
+        ends[0] + duration * share * (rates[0] + share * (bend + share * twist)),
+        rates[0] + share * (2.0 * bend + 3.0 * share * twist),
+    ]
 }
 
 #[cfg(test)]

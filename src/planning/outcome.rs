@@ -81,7 +81,7 @@ impl Outcome {
         Self {
             answer,
             trajectories: Vec::new(),
- drives: Attachment::default(),
+            drives: Attachment::default(),
             stats: BTreeMap::new(),
             advice: None,
             delta: None,
@@ -200,7 +200,7 @@ impl Solution {
             seconds: 0.0,
             first_plan_seconds: None,
             trajectories: Arc::default(),
- drives: Attachment::default(),
+            drives: Attachment::default(),
             least_lengths: Vec::new(),
             least_times: Vec::new(),
             stats: BTreeMap::new(),

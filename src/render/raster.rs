@@ -37,7 +37,11 @@ impl<'a> Raster<'a> {
     /// The picture at `time` in the trajectory.
     pub(super) fn frame(&self, time: f64) -> Pixmap {
         let (mut pixmap, Picture { frame, sprites, foreground, .. }) = (self.background.clone(), self.picture);
-        self.picture.visitors.iter().flat_map(|visitor| visitor.marks_at(time)).for_each(|mark| draw(&mut pixmap, &mark, self.zoom));
+        self.picture
+            .visitors
+            .iter()
+            .flat_map(|visitor| visitor.marks_at(time))
+            .for_each(|mark| draw(&mut pixmap, &mark, self.zoom));
         frame(time)
             .into_iter()
             .flat_map(|instance| instance.marks(sprites))

@@ -32,16 +32,27 @@ pub(crate) fn write(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
 fn write_visitor(picture: &Picture, visitor: &Visitor, out: &mut impl Write) -> io::Result<()> {
     let (duration, inner) = (picture.duration(), |&(time, _): &(f64, DVec2)| 0.0 < time && time < picture.duration());
     let [first, last] = [0.0, duration].map(|time| visitor.place_at(time).map(|at| (time, at)));
-    let track: Vec<(f64, DVec2)> = first.into_iter().chain(visitor.track.iter().copied().filter(inner)).chain(last).collect();
+    let track: Vec<(f64, DVec2)> =
+        first.into_iter().chain(visitor.track.iter().copied().filter(inner)).chain(last).collect();
     let Some(&(_, at)) = track.first() else { return Ok(()) };
     let shown = |is_shown: bool| if is_shown { "inline" } else { "none" };
     write!(out, r#"<g transform="translate({})" display="{}">"#, pair(at), shown(first.is_some()))?;
     if let Some((rest, motion)) = picture.pacing() {
-        let (shares, places): (Vec<String>, Vec<String>) = with_shares(picture, &track).into_iter().map(|(share, at)| (format!("{share:.6}"), pair(at))).unzip();
-        let (timing, times) = (format!(r#"dur="{:.2}s" repeatCount="indefinite""#, motion + 2.0 * rest), shares.join(";"));
-        write!(out, r#"<animateTransform attributeName="transform" type="translate" {timing} keyTimes="{times}" values="{}"/>"#, places.join(";"))?;
-        let (appears, vanishes, before, after) = (&shares[1], &shares[shares.len() - 2], shown(first.is_some()), shown(last.is_some()));
-        write!(out, r#"<animate attributeName="display" {timing} calcMode="discrete" keyTimes="0;{appears};{vanishes}" values="{before};inline;{after}"/>"#)?;
+        let (shares, places): (Vec<String>, Vec<String>) =
+            with_shares(picture, &track).into_iter().map(|(share, at)| (format!("{share:.6}"), pair(at))).unzip();
+        let (timing, times) =
+            (format!(r#"dur="{:.2}s" repeatCount="indefinite""#, motion + 2.0 * rest), shares.join(";"));
+        write!(
+            out,
+            r#"<animateTransform attributeName="transform" type="translate" {timing} keyTimes="{times}" values="{}"/>"#,
+            places.join(";")
+        )?;
+        let (appears, vanishes, before, after) =
+            (&shares[1], &shares[shares.len() - 2], shown(first.is_some()), shown(last.is_some()));
+        write!(
+            out,
+            r#"<animate attributeName="display" {timing} calcMode="discrete" keyTimes="0;{appears};{vanishes}" values="{before};inline;{after}"/>"#
+        )?;
     }
     writeln!(out, "{}</g>", visitor.marks.iter().map(element).collect::<String>())
 }

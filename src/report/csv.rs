@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use crate::text::printable;
 use crate::Scenario;
 use crate::sim::Trajectory;
+use crate::text::printable;
 
 const STEP_SECONDS: f64 = 0.05;
 /// A longer trajectory gets a longer step.

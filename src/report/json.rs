@@ -149,7 +149,8 @@ pub(super) fn counterpart(other: Counterpart) -> (&'static str, Option<usize>) {
 
 impl From<&Gap> for Approach {
     fn from(gap: &Gap) -> Self {
-        let ((other, other_index), Gap { time, robot, position, link, other_link, .. }) = (counterpart(gap.other), gap.clone());
+        let ((other, other_index), Gap { time, robot, position, link, other_link, .. }) =
+            (counterpart(gap.other), gap.clone());
         Self { time, robot, other, other_index, position, link, other_link }
     }
 }

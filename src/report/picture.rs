@@ -4,14 +4,15 @@ use std::io;
 
 use glam::DVec2;
 
-use super::verdict::sentences;
 use super::format::Format;
+use super::verdict::sentences;
 use crate::geometry::{Bounds, MovingObstacle};
-use crate::sim::{Ending, Gap, HeatMap, Run, Trajectory};
 use crate::motion::RobotTrajectory;
 use crate::render::{
-    Colour, Emphasis, EvidenceMarks, Mark, Outline, Palette, Picture, Renderer, Scene, TrailStyle, Trails, Viewport, gif, raster, svg,
+    Colour, Emphasis, EvidenceMarks, Mark, Outline, Palette, Picture, Renderer, Scene, TrailStyle, Trails, Viewport,
+    gif, raster, svg,
 };
+use crate::sim::{Ending, Gap, HeatMap, Run, Trajectory};
 use crate::text::{one_line, printable, round_step, short};
 use crate::{Plan, Scenario, Verdict};
 
@@ -73,7 +74,9 @@ impl<'a> Subject<'a> {
             emphasis: Emphasis::of(world, None),
             smallest_gap: run.smallest_gap(),
             heat: run.log.as_ref().map(|log| &log.heat),
-            is_one_trip: run.goals().len() <= world.robot_count() && !world.simulation.random_goals && world.simulation.jobs.is_empty(),
+            is_one_trip: run.goals().len() <= world.robot_count()
+                && !world.simulation.random_goals
+                && world.simulation.jobs.is_empty(),
         }
     }
 }
@@ -103,7 +106,17 @@ fn draw(subject: &Subject, write: impl FnOnce(&Picture) -> io::Result<()>) -> io
 
     let (page, frame) = (Outline::rectangle(DVec2::ZERO, size), Outline::rectangle(corner, far_corner));
     let mut background = vec![Mark::Fill(page.clone(), PALETTE.floor)];
-    background.extend([renderer.floor(true), renderer.regions(evidence), subject.heat.map(|heat| renderer.heat(heat)).unwrap_or_default(), renderer.obstacles(None), renderer.stations(), renderer.courses(subject.moving)].concat());
+    background.extend(
+        [
+            renderer.floor(true),
+            renderer.regions(evidence),
+            subject.heat.map(|heat| renderer.heat(heat)).unwrap_or_default(),
+            renderer.obstacles(None),
+            renderer.stations(),
+            renderer.courses(subject.moving),
+        ]
+        .concat(),
+    );
     // The page hides what sticks out of the frame.
     if let (Outline::Rings(page), Outline::Rings(frame)) = (page, frame.clone()) {
         background.push(Mark::Fill(Outline::Rings([page, frame].concat()), PALETTE.card));
@@ -111,9 +124,16 @@ fn draw(subject: &Subject, write: impl FnOnce(&Picture) -> io::Result<()>) -> io
     background.push(Mark::stroke(frame, PALETTE.solid, 2.0));
     background.extend(texts(world, caption, legend(subject), size.y, scale));
 
-    let trails = trajectory.filter(|_| subject.is_one_trip).map(|trajectory| Trails::new(&scene, trajectory)).unwrap_or_default();
+    let trails = trajectory
+        .filter(|_| subject.is_one_trip)
+        .map(|trajectory| Trails::new(&scene, trajectory))
+        .unwrap_or_default();
     let (mut foreground, is_flat) = (renderer.fences(evidence), scene.home().is_none());
-    let ways = [renderer.trails(&trails, TrailStyle::Plain), if subject.is_one_trip { renderer.goals(trajectory.is_some()) } else { Vec::new() }].concat();
+    let ways = [
+        renderer.trails(&trails, TrailStyle::Plain),
+        if subject.is_one_trip { renderer.goals(trajectory.is_some()) } else { Vec::new() },
+    ]
+    .concat();
     if is_flat { &mut background } else { &mut foreground }.extend(ways);
     if let Some(gap) = subject.smallest_gap.filter(|gap| gap.distance < 0.0) {
         let radius = world.models().members[gap.robot].ball_radius().unwrap_or(0.0) * scale + 6.0;
@@ -122,7 +142,9 @@ fn draw(subject: &Subject, write: impl FnOnce(&Picture) -> io::Result<()>) -> io
     }
     let key_times = match trajectory.filter(|trajectory| trajectory.duration() > 0.0) {
         Some(trajectory) if trajectory.is_plain() => trajectory.times().to_vec(),
-        Some(trajectory) => trajectory.sample_times(trajectory.duration() / CURVE_FRAMES / if subject.is_one_trip { 1.0 } else { 3.0 }),
+        Some(trajectory) => {
+            trajectory.sample_times(trajectory.duration() / CURVE_FRAMES / if subject.is_one_trip { 1.0 } else { 3.0 })
+        }
         None => Vec::new(),
     };
     let frame =
@@ -136,7 +158,19 @@ fn draw(subject: &Subject, write: impl FnOnce(&Picture) -> io::Result<()>) -> io
         };
         trajectory.own()?.iter().enumerate().map(track).collect()
     });
-    write(&Picture { title, size, background, foreground, sprites, frame, keeps_order: is_flat, key_times, tracks, visitors: renderer.visitors(subject.moving), longest })
+    write(&Picture {
+        title,
+        size,
+        background,
+        foreground,
+        sprites,
+        frame,
+        keeps_order: is_flat,
+        key_times,
+        tracks,
+        visitors: renderer.visitors(subject.moving),
+        longest,
+    })
 }
 
 /// The title and the caption at the top of a page of this `height`, and the scale and the legend at its foot.

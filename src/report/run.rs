@@ -102,10 +102,16 @@ pub(crate) fn sentences(run: &Run) -> Vec<String> {
             world.robot_label(first.robot),
             counterpart(world, first.other),
             first.time,
-            if run.collisions() == 1 { "was 1 collision".to_owned() } else { format!("were {} collisions", run.collisions()) }
+            if run.collisions() == 1 {
+                "was 1 collision".to_owned()
+            } else {
+                format!("were {} collisions", run.collisions())
+            }
         ),
         (Ending::Arrived, _) => format!("Arrived: all was done after {seconds} s, with no collision."),
-        (Ending::Stuck, _) => format!("Stuck: after {seconds} s, work is left that the robots cannot do. There was no collision."),
+        (Ending::Stuck, _) => {
+            format!("Stuck: after {seconds} s, work is left that the robots cannot do. There was no collision.")
+        }
         (Ending::Cancelled, _) => format!("Stopped after {seconds} s, with no collision."),
         _ => format!("Ran for {seconds} s, with no collision."),
     }];
@@ -116,23 +122,46 @@ pub(crate) fn sentences(run: &Run) -> Vec<String> {
         lines.push(tally(goals, format!("{} reached", count(goals, "goal")), run.duration) + ".");
     }
     lines.extend(run.arrivals().map(|arrivals| {
-        let [sum, last] = [Objective::Time, Objective::Makespan].map(|objective| short(objective.of_arrivals(arrivals)));
-        if arrivals.len() == 1 { format!("It arrived at {last} s.") } else { format!("The arrival times sum to {sum} s, and the last is {last} s.") }
+        let [sum, last] =
+            [Objective::Time, Objective::Makespan].map(|objective| short(objective.of_arrivals(arrivals)));
+        if arrivals.len() == 1 {
+            format!("It arrived at {last} s.")
+        } else {
+            format!("The arrival times sum to {sum} s, and the last is {last} s.")
+        }
     }));
     lines.extend(run.unfinished.iter().take(MAX_NAMED).map(|own| unfinished_line(run, own)));
-    lines.extend(run.unfinished.len().checked_sub(MAX_NAMED + 1).map(|more| format!("{} more are held up; the JSON lists them.", more + 1)));
+    lines.extend(
+        run.unfinished
+            .len()
+            .checked_sub(MAX_NAMED + 1)
+            .map(|more| format!("{} more are held up; the JSON lists them.", more + 1)),
+    );
     lines.extend(log.notes.iter().take(MAX_NAMED).cloned());
-    lines.extend(log.notes.len().checked_sub(MAX_NAMED + 1).map(|more| format!("The JSON has {} more such notes.", more + 1)));
+    lines.extend(
+        log.notes.len().checked_sub(MAX_NAMED + 1).map(|more| format!("The JSON has {} more such notes.", more + 1)),
+    );
     if run.duration > 0.0 {
         let share = 100.0 * log.waiting / (run.duration * world.robot_count() as f64);
-        let stalls = if log.stalls > 0 { format!(" There {}.", if log.stalls == 1 { "was 1 stall".to_owned() } else { format!("were {} stalls", log.stalls) }) } else { String::new() };
+        let stalls = if log.stalls > 0 {
+            format!(
+                " There {}.",
+                if log.stalls == 1 { "was 1 stall".to_owned() } else { format!("were {} stalls", log.stalls) }
+            )
+        } else {
+            String::new()
+        };
         lines.push(format!("Robots were held up for {share:.1}% of the time.{stalls}"));
     }
     lines.extend(run.smallest_gap().map(|gap| {
         format!("The smallest gap was {}, at {:.2} s, between {}.", short(gap.distance), gap.time, parties(world, gap))
     }));
     lines.extend(run.tracking_error.map(|error| {
-        let advice = if run.collisions() > 0 { format!(" A --margin of {} would allow for that.", short(2.0 * error)) } else { String::new() };
+        let advice = if run.collisions() > 0 {
+            format!(" A --margin of {} would allow for that.", short(2.0 * error))
+        } else {
+            String::new()
+        };
         format!("The robots strayed up to {} from their routes.{advice}", short(error))
     }));
     lines
@@ -144,8 +173,13 @@ fn unfinished_line(run: &Run, Unfinished { robot, activity, position: [x, y], go
     who[..1].make_ascii_uppercase();
     match *activity {
         Activity::BrokenDown => format!("{who} has broken down at {place}."),
-        Activity::Blocked(other) => format!("{who} waits at {place}: its way to {goal} is blocked by {}.", counterpart(world, other)),
-        Activity::Waiting(Some(other)) => format!("{who} waits at {place} for {}, on its way to {goal}.", world.robot_label(other)),
+        Activity::Blocked(other) => {
+            format!("{who} waits at {place}: its way to {goal} is blocked by {}.", counterpart(world, other))
+        }
+        Activity::Waiting(Some(other)) => {
+            format!("{who} waits at {place} for {}, on its way to {goal}.", world.robot_label(other))
+        }
+        Activity::Stalled | Activity::Driving => format!("{who} has got only as far as {place}, on its way to {goal}."),
         _ => format!("{who} waits at {place}: no route to {goal} was found past the other robots and the obstacles."),
     }
 }
@@ -153,7 +187,13 @@ fn unfinished_line(run: &Run, Unfinished { robot, activity, position: [x, y], go
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let world = self.scenario();
-        writeln!(f, "{}: {}, simulated in {}", printable(&world.name), count(world.robot_count(), "robot"), duration(self.wall_seconds))?;
+        writeln!(
+            f,
+            "{}: {}, simulated in {}",
+            printable(&world.name),
+            count(world.robot_count(), "robot"),
+            duration(self.wall_seconds)
+        )?;
         f.write_str(&sentences(self).join("\n"))
     }
 }
@@ -203,7 +243,11 @@ impl Run {
             blocked: blocked.collect(),
             notes: self.log.as_ref().map_or(&[], |log| &log.notes),
             first_collisions: contacts.collect(),
-            goals: self.goals().iter().map(|goal| Reached { robot: goal.robot, time: goal.time, at: goal.at }).collect(),
+            goals: self
+                .goals()
+                .iter()
+                .map(|goal| Reached { robot: goal.robot, time: goal.time, at: goal.at })
+                .collect(),
             trajectories: self.trajectories().iter().map(Knots).collect(),
         }
     }
@@ -224,7 +268,9 @@ impl Run {
 
     fn write(&self, format: Format, trajectory: Option<&Trajectory>, out: &mut impl Write) -> io::Result<()> {
         match (format, &self.plan) {
-            (Format::Json, _) => serde_json::to_writer(&mut *out, &self.report()).map_err(io::Error::from).and_then(|()| writeln!(out)),
+            (Format::Json, _) => {
+                serde_json::to_writer(&mut *out, &self.report()).map_err(io::Error::from).and_then(|()| writeln!(out))
+            }
             (Format::Csv, _) => csv::write(&self.world, trajectory, out),
             (_, Some(plan)) => picture::write(&picture::Subject::of(plan), format, out),
             (_, None) => picture::write(&picture::Subject::of_run(self, trajectory, sentences(self)), format, out),

@@ -62,7 +62,10 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     }
     lines.extend(edges_line(plan));
     if plan.trajectory().is_some() && world.moving_obstacles().iter().any(|obstacle| !obstacle.known) {
-        lines.push("It avoids the obstacles with `known: false` too; only `clearway simulate` keeps them from the fleet.".to_owned());
+        lines.push(
+            "It avoids the obstacles with `known: false` too; only `clearway simulate` keeps them from the fleet."
+                .to_owned(),
+        );
     }
     lines.extend(world.composite().warning());
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));

@@ -48,7 +48,9 @@ impl GoalList {
     /// `row 7 of goals.csv`.
     pub(crate) fn label(&self, index: usize) -> String {
         let row = self.rows[index].0;
-        self.origin.as_ref().map_or_else(|| format!("goal {row} of the list"), |origin| format!("row {row} of {origin}"))
+        self.origin
+            .as_ref()
+            .map_or_else(|| format!("goal {row} of the list"), |origin| format!("row {row} of {origin}"))
     }
 }
 
@@ -62,10 +64,19 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
     let first = text.lines().find(is_data).unwrap_or_default().trim_matches(['"', ' ']);
     // Excel may name the separator on a line of its own.
     let named = first.strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-    let unquoted: String = first.split('"').step_by(if text.lines().find(is_data).is_some_and(|line| line.starts_with('"')) { 1 } else { 2 }).collect();
-    let delimiter = named.or(b"\t;,| ".iter().copied().find(|&mark| unquoted.contains(char::from(mark)))).unwrap_or(b',');
+    let unquoted: String = first
+        .split('"')
+        .step_by(if text.lines().find(is_data).is_some_and(|line| line.starts_with('"')) { 1 } else { 2 })
+        .collect();
+    let delimiter =
+        named.or(b"\t;,| ".iter().copied().find(|&mark| unquoted.contains(char::from(mark)))).unwrap_or(b',');
     let mut builder = csv::ReaderBuilder::new();
-    let reader = builder.has_headers(false).flexible(true).delimiter(delimiter).trim(csv::Trim::All).from_reader(text.as_bytes());
+    let reader = builder
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
     let (mut columns, mut rows, mut lines) = (None, Vec::new(), (0, 1));
     for record in reader.into_records() {
         let record = record.map_err(|error| format!(": {error}"))?;
@@ -73,8 +84,12 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
         let begins = record.position().map_or(0, |position| position.byte() as usize);
         let begins = text.len() - text[begins..].trim_start_matches(['\r', '\n']).len();
         lines = (begins, lines.1 + text[lines.0..begins].matches('\n').count() as u64);
-        let (row, cells): (_, Vec<&str>) = (lines.1, record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).collect());
-        if cells.iter().all(|cell| cell.is_empty()) || cells[0].starts_with('#') && cells[0].len() > 1 || cells[0].starts_with("sep=") {
+        let (row, cells): (_, Vec<&str>) =
+            (lines.1, record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).collect());
+        if cells.iter().all(|cell| cell.is_empty())
+            || cells[0].starts_with('#') && cells[0].len() > 1
+            || cells[0].starts_with("sep=")
+        {
             continue;
         }
         if columns.is_none() && cells.iter().all(|cell| number(cell).is_none()) {
@@ -83,7 +98,8 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
         }
         let has_header = columns.is_some_and(|(_, has_header)| has_header);
         let (places, _) = *columns.get_or_insert(([Some(0), Some(1), Some(2)], false));
-        let cell = |column: usize| places[column].and_then(|place| cells.get(place)).copied().filter(|cell| !cell.is_empty());
+        let cell =
+            |column: usize| places[column].and_then(|place| cells.get(place)).copied().filter(|cell| !cell.is_empty());
         let value = |column: usize| {
             let (name, given) = (COLUMNS[column][0], cell(column));
             let given = given.ok_or_else(|| format!(", row {row}: there is no {name}; write each goal as x,y"))?;
@@ -91,7 +107,9 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
             value.ok_or_else(|| format!(", row {row}: {name} is `{}`; it must be an ordinary number", printable(given)))
         };
         if !has_header && cells.iter().skip(3).any(|cell| number(cell).is_some()) {
-            return Err(format!(", row {row}: there are more numbers than x, y and a heading; name the columns in a header, and write decimal commas only between semicolons or in quotes"));
+            return Err(format!(
+                ", row {row}: there are more numbers than x, y and a heading; name the columns in a header, and write decimal commas only between semicolons or in quotes"
+            ));
         }
         // With no header, a third cell that is not a number is a note.
         let has_heading = cell(2).is_some_and(|cell| has_header || number(cell).is_some());
@@ -109,13 +127,17 @@ fn number(cell: &str) -> Option<f64> {
 
 /// The place of each of the [`COLUMNS`] in a header. Two columns with other names are x and y.
 fn named_columns(cells: &[&str]) -> Result<([Option<usize>; 3], bool), String> {
-    let has_word = |cell: &str, names: &[&str]| cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| names.contains(&word));
+    let has_word = |cell: &str, names: &[&str]| {
+        cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| names.contains(&word))
+    };
     let places = COLUMNS.map(|names| cells.iter().position(|cell| has_word(cell, names)));
     match places {
-        [Some(x), Some(y), heading] if x != y => match heading.filter(|&place| has_word(cells[place], &["deg", "degrees"]) || cells[place].contains('°')) {
-            Some(_) => Err("a heading must be in radians; convert that column".to_owned()),
-            None => Ok((places, true)),
-        },
+        [Some(x), Some(y), heading] if x != y => {
+            match heading.filter(|&place| has_word(cells[place], &["deg", "degrees"]) || cells[place].contains('°')) {
+                Some(_) => Err("a heading must be in radians; convert that column".to_owned()),
+                None => Ok((places, true)),
+            }
+        }
         _ if cells.iter().filter(|cell| !cell.is_empty()).count() == 2 => Ok(([Some(0), Some(1), None], true)),
         _ => Err("this header has no columns called x and y; name them so".to_owned()),
     }

@@ -20,11 +20,11 @@ mod write;
 use std::sync::{Arc, OnceLock};
 
 pub use goal_list::GoalList;
-pub(crate) use moving::moving_fault;
-pub use simulation::{Job, SimulationSettings, Station};
 pub(crate) use import::PLACEABLE_KINDS;
 pub use import::{Import, Imported};
+pub(crate) use moving::moving_fault;
 pub(crate) use part::Part;
+pub use simulation::{Job, SimulationSettings, Station};
 pub(crate) use task::{CarriedObject, Carry, Gripper, ManipulationTask, Pack};
 pub use views::PointWorld;
 
@@ -200,7 +200,9 @@ impl Scenario {
 
     /// `time` if a robot is `fixed`, an obstacle moves or the robots have no joint space, and otherwise `length`.
     pub(crate) fn default_objective(&self) -> Objective {
-        let needs_time = || !self.environment.moving.is_empty() || self.fixed_robots().next().is_some() || !self.composite().has_space();
+        let needs_time = || {
+            !self.environment.moving.is_empty() || self.fixed_robots().next().is_some() || !self.composite().has_space()
+        };
         if self.task.is_none() && self.has_models() && needs_time() { Objective::Time } else { Objective::Length }
     }
 

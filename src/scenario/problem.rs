@@ -19,7 +19,9 @@ impl Scenario {
     pub fn problem(&self) -> Result<Problem, Error> {
         self.validate()?;
         if !self.moving_obstacles().is_empty() {
-            return Err(Error::Settings("a joint space has no time, so it would ignore the moving obstacles; remove them".to_owned()));
+            return Err(Error::Settings(
+                "a joint space has no time, so it would ignore the moving obstacles; remove them".to_owned(),
+            ));
         } else if let Some(robot) = self.fixed_robots().next() {
             let who = self.robot_label(robot);
             return Err(Error::Settings(format!(
@@ -65,7 +67,13 @@ impl Scenario {
         let joint = if self.is_round_team() { self.problem_of_valid() } else { self.inner_discs().problem_of_valid() }?;
         let ends = robots
             .map(|robot| self.ends_of(robot).map(|end| end[..models.robots()[robot].trajectory_dimension()].to_vec()));
-        Ok(FleetProblem { joint, models: models.robots().to_vec(), ends: ends.collect(), moving: self.moving_obstacles().to_vec(), objective })
+        Ok(FleetProblem {
+            joint,
+            models: models.robots().to_vec(),
+            ends: ends.collect(),
+            moving: self.moving_obstacles().to_vec(),
+            objective,
+        })
     }
 
     /// The fleet with each robot replaced by a disc inside it. Any plan for the robots is one for those discs too.

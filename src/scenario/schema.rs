@@ -8,8 +8,8 @@ use std::sync::Arc;
 use ron::value::RawValue;
 use serde::{Deserialize, Deserializer};
 
-use super::{Scenario, SimulationSettings};
 use super::task::schema::Task;
+use super::{Scenario, SimulationSettings};
 use crate::Error;
 use crate::error::{likeliest, suggestion};
 use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, MovingObstacle, Room, coordinates};

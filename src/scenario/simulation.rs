@@ -118,38 +118,79 @@ impl SimulationSettings {
         let unless = |is_good: bool, what: &str, value: f64, expected: &str| {
             (!is_good).then(|| format!("{what} is {}; it must be {expected}", short(value)))
         };
-        let (is_positive, is_time) = (|value: f64| (1e-9..=1e9).contains(&value), |value: f64| (0.0..=SCALE_LIMIT).contains(&value));
+        let (is_positive, is_time) =
+            (|value: f64| (1e-9..=1e9).contains(&value), |value: f64| (0.0..=SCALE_LIMIT).contains(&value));
         let (positive, time) = ("a positive number of seconds, up to 1e9", "zero or a positive number of seconds");
         for (field, value) in [("duration", self.duration), ("step", self.step)] {
             add(&[field.into()], value.and_then(|value| unless(is_positive(value), field, value, positive)));
         }
-        add(&["delay_rate".into()], unless((0.0..=1e6).contains(&self.delay_rate), "delay rate", self.delay_rate, "zero or a positive number, such as 0.02 for a stall in 50 s"));
-        add(&["delay_seconds".into()], unless(self.delay_seconds >= 0.0, "delay seconds", self.delay_seconds, "zero or a positive number, or inf"));
+        add(
+            &["delay_rate".into()],
+            unless(
+                (0.0..=1e6).contains(&self.delay_rate),
+                "delay rate",
+                self.delay_rate,
+                "zero or a positive number, such as 0.02 for a stall in 50 s",
+            ),
+        );
+        add(
+            &["delay_seconds".into()],
+            unless(self.delay_seconds >= 0.0, "delay seconds", self.delay_seconds, "zero or a positive number, or inf"),
+        );
         for (index, &(robot, at)) in self.breakdowns.iter().enumerate() {
-            let missing = (robot >= robots).then(|| format!("robot {robot} is to break down, and the robots are numbered from 0 to {}", robots.max(1) - 1));
-            add(&["breakdowns".into(), Key::Index(index)], missing.or(unless(is_time(at), "the time of a breakdown", at, time)));
+            let missing = (robot >= robots).then(|| {
+                format!("robot {robot} is to break down, and the robots are numbered from 0 to {}", robots.max(1) - 1)
+            });
+            add(
+                &["breakdowns".into(), Key::Index(index)],
+                missing.or(unless(is_time(at), "the time of a breakdown", at, time)),
+            );
         }
-        for (field, count) in [("stations", self.stations.len()), ("jobs", self.jobs.len())].into_iter().filter(|&(_, count)| count > MAX_ENTRIES) {
+        for (field, count) in [("stations", self.stations.len()), ("jobs", self.jobs.len())]
+            .into_iter()
+            .filter(|&(_, count)| count > MAX_ENTRIES)
+        {
             add(&[field.into()], Some(format!("there are {count} {field}, and a world has at most {MAX_ENTRIES}")));
         }
-        let (stations, jobs) = (&self.stations[..self.stations.len().min(MAX_ENTRIES)], &self.jobs[..self.jobs.len().min(MAX_ENTRIES)]);
-        let mut names: std::collections::BTreeSet<&str> = stations.iter().filter_map(|station| station.group.as_deref()).collect();
+        let (stations, jobs) =
+            (&self.stations[..self.stations.len().min(MAX_ENTRIES)], &self.jobs[..self.jobs.len().min(MAX_ENTRIES)]);
+        let mut names: std::collections::BTreeSet<&str> =
+            stations.iter().filter_map(|station| station.group.as_deref()).collect();
         for (index, Station { name, at, dwell, .. }) in stations.iter().enumerate() {
             let (place, shown) = (|field: &str| ["stations".into(), Key::Index(index), field.into()], printable(name));
-            add(&place("name"), (!names.insert(name)).then(|| format!("`{shown}` is the name of another station or of a group; rename one")));
-            let misshapen = (!(2..=3).contains(&at.len())).then(|| format!("station `{shown}` needs an x and a y, and may have a heading"));
+            add(
+                &place("name"),
+                (!names.insert(name))
+                    .then(|| format!("`{shown}` is the name of another station or of a group; rename one")),
+            );
+            let misshapen = (!(2..=3).contains(&at.len()))
+                .then(|| format!("station `{shown}` needs an x and a y, and may have a heading"));
             add(&place("at"), misshapen.or((!is_usable(at)).then(|| format!("station `{shown}` {UNUSABLE}"))));
             add(&place("dwell"), unless(is_time(*dwell), "dwell", *dwell, time));
         }
         for (index, job) in jobs.iter().enumerate() {
             let place = |field: &str| ["jobs".into(), Key::Index(index), field.into()];
-            for (field, name) in [("from", &job.from), ("to", &job.to)].into_iter().filter(|(_, name)| !names.contains(name.as_str())) {
-                let hint = if names.is_empty() { "add it to `stations`".to_owned() } else { suggestion(name, names.iter().copied()) };
+            for (field, name) in
+                [("from", &job.from), ("to", &job.to)].into_iter().filter(|(_, name)| !names.contains(name.as_str()))
+            {
+                let hint = if names.is_empty() {
+                    "add it to `stations`".to_owned()
+                } else {
+                    suggestion(name, names.iter().copied())
+                };
                 add(&place(field), Some(format!("there is no station or group called `{}`; {hint}", printable(name))));
             }
             add(&place("at"), unless(is_time(job.at), "at", job.at, time));
             add(&place("every"), unless(is_time(job.every), "every", job.every, time));
-            add(&place("times"), unless(job.times >= 1.0 && job.times == job.times.floor(), "times", job.times, "a whole number, at least 1, or inf"));
+            add(
+                &place("times"),
+                unless(
+                    job.times >= 1.0 && job.times == job.times.floor(),
+                    "times",
+                    job.times,
+                    "a whole number, at least 1, or inf",
+                ),
+            );
         }
         faults
     }

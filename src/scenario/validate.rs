@@ -137,7 +137,7 @@ impl Scenario {
             && self.obstacles().iter().all(has_rings)
             && obstacle_faults(&self.environment, &|| false).is_empty()
             && self.moving_number_faults().is_empty()
- && self.simulation.faults(usize::MAX).is_empty()
+            && self.simulation.faults(usize::MAX).is_empty()
             && self.settings.faults().is_empty()
             && self.settings.values.iter().all(|(_, value)| !matches!(value, Value::Number(number) if number.is_nan()))
     }

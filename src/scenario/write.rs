@@ -7,9 +7,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Scenario, SimulationSettings};
 use super::schema::VERSION;
 use super::task::{Carry, ManipulationTask, Pack};
+use super::{Scenario, SimulationSettings};
 use crate::geometry::{Environment, Hyperbox, Room, coordinates};
 use crate::input::to_ron as ron;
 use crate::parameters::{Value, Values};
@@ -40,7 +40,10 @@ pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
         ("bounds", bounds),
         ("obstacles", Some(obstacles)),
         ("robots", Some(list(world.robots.iter().map(|robot| robot.to_ron(folder))))),
-        ("moving_obstacles", unless_empty(world.moving_obstacles().iter().map(|obstacle| format!("Moving{}", ron(obstacle))))),
+        (
+            "moving_obstacles",
+            unless_empty(world.moving_obstacles().iter().map(|obstacle| format!("Moving{}", ron(obstacle)))),
+        ),
         ("task", world.task.as_ref().map(task)),
         ("planning", Some(planning(&world.settings))),
         ("simulation", simulation(&world.simulation)),
@@ -63,7 +66,8 @@ fn unless_empty(items: impl ExactSizeIterator<Item = String>) -> Option<String> 
 }
 
 fn simulation(settings: &SimulationSettings) -> Option<String> {
-    let SimulationSettings { duration, random_goals, delay_rate, delay_seconds, step, breakdowns, stations, jobs } = settings;
+    let SimulationSettings { duration, random_goals, delay_rate, delay_seconds, step, breakdowns, stations, jobs } =
+        settings;
     let default = SimulationSettings::default();
     let fields = fields([
         ("duration", duration.as_ref().map(ron)),

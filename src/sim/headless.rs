@@ -11,6 +11,9 @@ use crate::Error;
 use crate::planning::RobotTrajectory;
 use crate::scenario::Scenario;
 
+/// A loop that waits for the worker updates the app this often.
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
 /// Plans for a world with its own settings, and plays the path back to confirm it.
 ///
 /// ```
@@ -72,8 +75,13 @@ pub fn run_until_settled(app: &mut App, mut between: impl FnMut(&mut App)) -> St
             return status.cloned().unwrap_or_default();
         }
         between(app);
-        app.world().resource::<Worker>().wait(Duration::from_millis(25));
+        wait_for_worker(app, POLL_INTERVAL);
     }
+}
+
+/// Sleeps until the worker has a reply, or for `timeout`. If it has no job, this returns at once.
+pub(crate) fn wait_for_worker(app: &App, timeout: Duration) {
+    app.world().resource::<Worker>().wait(timeout);
 }
 
 pub(crate) fn plan_in(app: &mut App, world: &Scenario, between: impl FnMut(&mut App)) -> Result<Plan, Error> {

@@ -36,7 +36,12 @@ use bevy_app::{App, Plugin, Update};
 use bevy_ecs::prelude::*;
 pub use components::{Acceleration, Agent, ArmObstacle, Collider, Obstacle, Pose, Target};
 pub use headless::{plan, play_back, play_back_trajectories, run_until_settled};
-pub(crate) use headless::{plan_in, play_back_in};
+pub(crate) use headless::{plan_in, play_back_in, wait_for_worker};
+pub use live::{
+    Activity, Collision, Dispatch, Dispatcher, Ending, FreeRobot, Goal, GoalReached, Goals, NewGoal, NewObstacle,
+    Odometer, OffDuty, OpenJob, RemoveObstacle, Run, RunOptions, RunUntil, Stall, is_simulating,
+};
+pub(crate) use live::{Figures, HeatMap, Live, Log, Surroundings, Unfinished};
 pub use mirrors::{ArmRobot, Joints, Position, Robot};
 use mirrors::{mirror_edits, mirror_poses};
 pub use plan::{Plan, Verdict};
@@ -50,11 +55,9 @@ pub(crate) use requests::Traced;
 pub use requests::{Request, Status};
 pub use scene::LoadWorld;
 pub(crate) use scene::has_time_limit;
-pub use live::{Activity, Collision, Dispatch, Dispatcher, Ending, FreeRobot, Goal, GoalReached, Goals, NewGoal, NewObstacle, Odometer, OffDuty, OpenJob, RemoveObstacle, Run, RunOptions, RunUntil, Stall, is_simulating};
-pub(crate) use live::{HeatMap, Live, Log, Surroundings, Unfinished};
-pub use simulation::{Simulation, simulate};
-pub(crate) use simulation::simulate_in;
 pub use schedule::{Clock, SimulationStep, SimulationSystems};
+pub(crate) use simulation::simulate_in;
+pub use simulation::{Simulation, simulate};
 pub(crate) use timing::Timing;
 pub use trajectory::Trajectory;
 
@@ -91,7 +94,8 @@ impl Plugin for ClearwayPlugin {
             step::monitor.in_set(Monitor),
             step::record.in_set(Record),
         );
-        app.configure_sets(SimulationStep, ((Events, Replan).chain().run_if(runner::is_beginning), motion).chain()).add_systems(SimulationStep, systems);
+        app.configure_sets(SimulationStep, ((Events, Replan).chain().run_if(runner::is_beginning), motion).chain())
+            .add_systems(SimulationStep, systems);
         app.add_systems(Update, runner::run_steps.in_set(ClearwaySystems));
         live::add_systems(app);
         app.add_planner(Auto).add_fleet_planner(AutoFleet).add_planner(IaStar);

@@ -46,7 +46,8 @@ impl Order {
         };
         let trajectory = match solution.path() {
             Some(path) => Some(Trajectory::new(&scenario, path)),
-            None => (!solution.trajectories.is_empty()).then(|| Trajectory::of_each(&scenario, solution.trajectories.clone())),
+            None => (!solution.trajectories.is_empty())
+                .then(|| Trajectory::of_each(&scenario, solution.trajectories.clone())),
         };
         let player = trajectory.map(|trajectory| Player::new(&scenario, trajectory?, Mode::Exact));
         let player = player.transpose().map_err(|error| Error::Internal(error.to_string()))?;

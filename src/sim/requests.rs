@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
+use super::live::{self, Run, RunOptions};
+use super::order::Order;
 use super::plan::Plan;
 use super::playback::{Mode, Playback, Player};
 use super::registry::{Planners, Samplers};
 use super::scene::Scene;
 use super::trajectory::Trajectory;
 use super::worker::{Answered, Reply, Worker};
-use super::order::Order;
-use super::live::{self, Run, RunOptions};
 use crate::Error;
 use crate::planning::{Progress, RobotTrajectory, Solution, Trace};
 use crate::scenario::Scenario;
@@ -106,16 +106,26 @@ pub(super) fn handle_requests(
                     let (planners, samplers) = (planners.clone(), samplers.clone());
                     let is_traced = traced.as_mut().map(|traced| traced.0 = Trace::default()).is_some();
                     let order = Order { scenario, planners, samplers, is_traced };
- worker.submit(|line| Reply::Done(order.answer(line))).map(|()| Status::Planning(Progress::default())) }) }
-Request::Simulate(options) => {
-    worker.abandon();
-    playing.now = None;
-    scene.snapshot().and_then(|(scenario, robots)| {
-        let (order, options) = (Order { scenario, planners: planners.clone(), samplers: samplers.clone(), is_traced: false }, options.clone());
-        let submitted = worker.submit(|line| live::begin(order, options, robots, line).map_or_else(|error| Reply::Done(Err(error)), Reply::Changed));
-        submitted.map(|()| Status::Planning(Progress::default()))
-    })
-}
+                    worker
+                        .submit(|line| Reply::Done(order.answer(line)))
+                        .map(|()| Status::Planning(Progress::default()))
+                })
+            }
+            Request::Simulate(options) => {
+                worker.abandon();
+                playing.now = None;
+                scene.snapshot().and_then(|(scenario, robots)| {
+                    let (order, options) = (
+                        Order { scenario, planners: planners.clone(), samplers: samplers.clone(), is_traced: false },
+                        options.clone(),
+                    );
+                    let submitted = worker.submit(|line| {
+                        live::begin(order, options, robots, line)
+                            .map_or_else(|error| Reply::Done(Err(error)), Reply::Changed)
+                    });
+                    submitted.map(|()| Status::Planning(Progress::default()))
+                })
+            }
             Request::PlayBack(path, mode) => {
                 play_back(&scene, &mut worker, &mut playing, *mode, |world| Trajectory::new(world, path))
             }

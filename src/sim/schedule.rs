@@ -65,4 +65,3 @@ impl Clock {
         self.delta
     }
 }
-

@@ -1,17 +1,15 @@
 //! Running a live simulation from a plain loop, whole or step by step.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
-use super::headless::{run, superseded};
+use super::ClearwayPlugin;
+use super::headless::{POLL_INTERVAL, run, superseded, wait_for_worker};
 use super::live::{Live, Run, RunOptions, RunUntil};
 use super::requests::{Request, Status};
 use super::scene::LoadWorld;
-use super::worker::Worker;
-use super::ClearwayPlugin;
 use crate::Error;
 use crate::scenario::Scenario;
 
@@ -33,7 +31,12 @@ pub fn simulate(world: &Scenario, options: RunOptions) -> Result<Run, Error> {
     simulate_in(&mut super::app(), world, options, |_| {})
 }
 
-pub(crate) fn simulate_in(app: &mut App, world: &Scenario, options: RunOptions, between: impl FnMut(&mut App)) -> Result<Run, Error> {
+pub(crate) fn simulate_in(
+    app: &mut App,
+    world: &Scenario,
+    options: RunOptions,
+    between: impl FnMut(&mut App),
+) -> Result<Run, Error> {
     let status = run(app, world, Request::Simulate(options), between);
     app.insert_resource(Status::Idle);
     report(status)
@@ -93,11 +96,15 @@ impl Simulation {
         self.app.insert_resource(RunUntil(time));
         loop {
             self.app.update();
-            let is_there = self.app.world().get_resource::<Live>().is_some_and(|live| live.now() + live.step / 2.0 >= time || time.is_nan());
+            let is_there = self
+                .app
+                .world()
+                .get_resource::<Live>()
+                .is_some_and(|live| live.now() + live.step / 2.0 >= time || time.is_nan());
             if is_there || !self.status().is_busy() {
                 return is_there;
             }
-            self.app.world().resource::<Worker>().wait(Duration::from_millis(25));
+            wait_for_worker(&self.app, POLL_INTERVAL);
         }
     }
 

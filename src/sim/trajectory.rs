@@ -59,7 +59,9 @@ impl Trajectory {
         if path.is_empty() {
             return Err(Error::Input("the path has no waypoints".to_owned()));
         } else if !world.moving_obstacles().is_empty() {
-            return Err(Error::Input("a joint `path` cannot show that it avoids moving obstacles; give `trajectories`".to_owned()));
+            return Err(Error::Input(
+                "a joint `path` cannot show that it avoids moving obstacles; give `trajectories`".to_owned(),
+            ));
         }
         for (index, waypoint) in path.iter().enumerate() {
             if waypoint.len() != dimension {

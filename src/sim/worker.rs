@@ -32,7 +32,9 @@ impl Line {
     pub(super) fn monitor(&self, settings: &Settings) -> Monitor {
         // A send fails only if the job has been abandoned, and then no one is listening.
         let progress = self.replies.clone();
-        Monitor::new(settings).cancel_on(self.cancelled.clone()).report_to(move |now| drop(progress.send(Reply::Progress(now))))
+        Monitor::new(settings)
+            .cancel_on(self.cancelled.clone())
+            .report_to(move |now| drop(progress.send(Reply::Progress(now))))
     }
 }
 
@@ -127,7 +129,9 @@ impl Worker {
 fn run((work, line): Job) {
     // If its ticket is gone, a newer job took its place while it waited.
     if Arc::strong_count(&line.cancelled) > 1 {
-        let failure = |panic: Box<dyn Any + Send>| Reply::Done(Err(Error::Internal(format!("the worker panicked: {}", panic_message(panic.as_ref())))));
+        let failure = |panic: Box<dyn Any + Send>| {
+            Reply::Done(Err(Error::Internal(format!("the worker panicked: {}", panic_message(panic.as_ref())))))
+        };
         drop(line.replies.send(catch_unwind(AssertUnwindSafe(|| work(&line))).unwrap_or_else(failure)));
     }
 }

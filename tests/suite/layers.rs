@@ -116,8 +116,20 @@ fn the_files_of_a_folder_do_not_import_each_other_in_a_cycle() {
 
 #[test]
 fn the_verifier_takes_only_plain_data_from_the_rest() {
-    let of_worlds =
-        ["Bounds", "Shape", "Obstacle", "Solid", "Form", "Object", "Environment", "Room", "Hyperbox", "rounding_among", "MovingObstacle", "Stretch"];
+    let of_worlds = [
+        "Bounds",
+        "Shape",
+        "Obstacle",
+        "Solid",
+        "Form",
+        "Object",
+        "Environment",
+        "Room",
+        "Hyperbox",
+        "rounding_among",
+        "MovingObstacle",
+        "Stretch",
+    ];
     let of_robots = [
         "Linkage",
         "Model",

@@ -3,6 +3,7 @@
 mod backend;
 mod camera;
 mod easel;
+mod live;
 mod marks;
 mod obstacles;
 mod overlays;
@@ -23,12 +24,14 @@ use region::Region;
 use search::Search;
 
 use super::document::Version;
+use super::live::LiveRun;
 use super::replay::Replay;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, MovingObstacle};
 use crate::input::{Fault, Key};
 use crate::planning::Trace;
 use crate::render::{Emphasis, EvidenceMarks, Orbit, Renderer, Scene, TrailStyle, Trails};
 use crate::scenario::Part;
+use crate::sim::HeatMap;
 use crate::{Plan, Scenario};
 
 /// A world in three dimensions turns this many radians for each point that the pointer is dragged.
@@ -191,6 +194,8 @@ impl Canvas {
             self.obstacles.paint(easel, &renderer, subject.version);
         }
         if orbit.is_none() {
+            easel.paint([renderer.stations(), renderer.courses(world.moving_obstacles())].concat());
+            easel.paint(renderer.visitors(world.moving_obstacles()).iter().flat_map(|own| own.marks_at(subject.time)));
             marks::wall(easel, &scene.extent);
         }
 
@@ -230,6 +235,32 @@ impl Canvas {
         if orbit.is_some() {
             marks::compass(easel, &renderer);
         }
+        marks::scale(easel);
+    }
+
+    /// Draws a simulation, whose version the canvas was last [framed](Self::frame) for.
+    pub(super) fn paint_live(
+        &mut self,
+        easel: &Easel,
+        run: &LiveRun,
+        obstacles: &[MovingObstacle],
+        heat: Option<&HeatMap>,
+    ) {
+        let Some((_, scene)) = &self.scene else { return };
+        let (world, palette, emphasis) = (&*run.version.world, easel.palette.of_scene(), &Emphasis::default());
+        let renderer = Renderer { world, scene, viewport: easel.camera.viewport(), orbit: None, palette, emphasis };
+        marks::floor(easel, Some(&scene.extent), self.overlays.grid);
+        for (area, colour) in heat.into_iter().flat_map(|heat| renderer.heat_cells(heat)) {
+            easel.painter.rect_filled(easel.camera.rect(&area), 0.0, super::theme::to_egui(colour));
+        }
+        self.obstacles.paint(easel, &renderer, &run.version);
+        easel.paint(renderer.stations());
+        easel.paint(renderer.visitors(obstacles).iter().flat_map(|own| own.marks_at(run.time)));
+        marks::wall(easel, &scene.extent);
+        live::routes(easel, &renderer, run);
+        let sprites = renderer.sprites();
+        easel.paint(renderer.frame(Some(&run.state), None).into_iter().flat_map(|instance| instance.marks(&sprites)));
+        live::activities(easel, &renderer, run, obstacles);
         marks::scale(easel);
     }
 }

@@ -67,6 +67,7 @@ impl Browser {
             Purpose::Open => ("Open a world or a map", "Open"),
             Purpose::Save(_) => ("Save the world", "Save"),
             Purpose::ExportPlan(_) => ("Export the plan", "Export"),
+            Purpose::ExportRun(_) => ("Export the run so far", "Export"),
             Purpose::ExportView => ("Export the view as a PNG", "Export"),
         };
         ui.set_width(620.0);

@@ -1,4 +1,4 @@
-//! Writing a plan, or a picture of the canvas, without holding up the window.
+//! Writing a plan, a run or a picture of the canvas, without holding up the window.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use eframe::egui::{ColorImage, Context, Pos2, Rect};
 use tiny_skia::{IntSize, Pixmap};
 
 use crate::dashboard::job::Job;
-use crate::{Error, Plan, file};
+use crate::{Error, file};
 
 /// The frames to let pass before a picture is taken, so that the dialog has gone from it.
 const FRAMES_TO_WAIT: u8 = 2;
@@ -38,8 +38,13 @@ impl Exporter {
         !self.jobs.is_empty() || self.picture.is_some()
     }
 
-    pub(super) fn export_plan(&mut self, context: &Context, plan: Arc<Plan>, path: PathBuf) {
-        self.jobs.push(Job::spawn(context, move |_| plan.save(&path).map(|()| path)));
+    pub(super) fn export(
+        &mut self,
+        context: &Context,
+        path: PathBuf,
+        save: impl FnOnce(&Path) -> Result<(), Error> + Send + 'static,
+    ) {
+        self.jobs.push(Job::spawn(context, move |_| save(&path).map(|()| path)));
     }
 
     pub(super) fn export_view(&mut self, path: PathBuf) {

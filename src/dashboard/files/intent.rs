@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::Plan;
 use crate::file::has_extension;
 use crate::scenario::Import;
+use crate::sim::Run;
 
 const PLAN_FORMATS: [(&str, &str); 5] =
     [("svg", "Animated SVG"), ("gif", "GIF"), ("png", "Still PNG"), ("json", "JSON report"), ("csv", "CSV trajectory")];
@@ -27,6 +28,7 @@ pub(in crate::dashboard) enum Purpose {
     /// Save the world, and then go on to this.
     Save(Option<Intent>),
     ExportPlan(Arc<Plan>),
+    ExportRun(Arc<Run>),
     ExportView,
 }
 
@@ -35,7 +37,7 @@ impl Purpose {
     pub(super) fn formats(&self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Open | Self::Save(_) => &[("ron", "")],
-            Self::ExportPlan(_) => &PLAN_FORMATS,
+            Self::ExportPlan(_) | Self::ExportRun(_) => &PLAN_FORMATS,
             Self::ExportView => &[("png", "")],
         }
     }

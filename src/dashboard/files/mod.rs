@@ -217,7 +217,9 @@ impl Files {
         let losses = match purpose {
             Purpose::Open => Vec::new(),
             Purpose::Save(_) => disk::losses(&path, self.on_disk.as_ref()),
-            Purpose::ExportPlan(_) | Purpose::ExportView => path.exists().then_some(disk::EXISTS).into_iter().collect(),
+            Purpose::ExportPlan(_) | Purpose::ExportRun(_) | Purpose::ExportView => {
+                path.exists().then_some(disk::EXISTS).into_iter().collect()
+            }
         };
         if losses.is_empty() {
             self.carry_out(context, document, path, purpose);
@@ -239,7 +241,8 @@ impl Files {
                 }
                 Err(error) => self.dialog = Some(Dialog::Failure { title: "Not saved", error }),
             },
-            Purpose::ExportPlan(plan) => self.exporter.export_plan(context, plan, path),
+            Purpose::ExportPlan(plan) => self.exporter.export(context, path, move |path| plan.save(path)),
+            Purpose::ExportRun(run) => self.exporter.export(context, path, move |path| run.save(path)),
             Purpose::ExportView => self.exporter.export_view(path),
         }
         context.request_repaint();

@@ -74,7 +74,7 @@ impl Window {
     }
 
     /// Pans, zooms and orbits.
-    fn move_camera(&mut self, response: &Response, is_holding: bool) {
+    pub(super) fn move_camera(&mut self, response: &Response, is_holding: bool) {
         if response.dragged() && !is_holding {
             let is_plain =
                 response.dragged_by(PointerButton::Primary) && !response.ctx.input(|input| input.modifiers.shift);

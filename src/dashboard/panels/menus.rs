@@ -23,7 +23,8 @@ impl Window {
     /// A command as an icon, with its name and its key under the pointer.
     pub(super) fn command_button(&mut self, ui: &mut Ui, command: Command) -> Response {
         let entry = command.entry();
-        let icon = if command == Command::Play && self.cursor.is_playing { icons::ICON_PAUSE } else { entry.icon };
+        let is_playing = self.live.as_ref().map_or(self.cursor.is_playing, |run| run.is_running);
+        let icon = if command == Command::Play && is_playing { icons::ICON_PAUSE } else { entry.icon };
         let tip = format!("{}  ({})", entry.name, ui.format_shortcut(&entry.shortcut));
         let button =
             ui.add_enabled(self.can(command), icon_button(icon, self.is_on(command))).accessible_name(entry.name);

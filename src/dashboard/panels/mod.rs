@@ -2,6 +2,7 @@
 
 mod banners;
 mod canvas;
+mod live;
 mod menus;
 mod overlays;
 mod planning;

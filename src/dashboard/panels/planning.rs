@@ -58,6 +58,14 @@ impl Window {
             ui.checkbox(&mut self.replans, "Replan on change")
                 .on_hover_text("Plan again after each edit or new setting.");
         });
+        if self.can(Command::Simulate) {
+            let help = format!(
+                "Run the fleet live, with delays, obstacles and new goals.  ({})",
+                ui.format_shortcut(&Command::Simulate.entry().shortcut)
+            );
+            let button = ui.add(Button::new("Simulate").min_size(vec2(104.0, 30.0))).on_hover_text(help);
+            self.commands.extend(button.clicked().then_some(Command::Simulate));
+        }
     }
 
     fn choices(&self, ui: &mut Ui, settings: &mut Settings, before: &Settings) {

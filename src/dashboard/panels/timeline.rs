@@ -131,23 +131,7 @@ impl Window {
         let (low, high) =
             own.iter().chain(&other).fold((0.0, margin), |(low, high), &[_, gap]| (gap.min(low), gap.max(high)));
         let room = if high > low { high - low } else { 1.0 };
-        let plot = Plot::new("clearance").sense(Sense::CLICK | Sense::DRAG).show_x(false).show_y(false);
-        let plot = plot.allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
-        let plot = plot.allow_axis_zoom_drag(false).allow_double_click_reset(false);
-        let marks = |most: f32| {
-            move |GridInput { bounds: (low, high), .. }| {
-                let step_size = round_step(2.5 * (high - low) / f64::from(most.max(2.0)));
-                let values = (0..100).map(|mark| ((low / step_size).ceil() + f64::from(mark)) * step_size);
-                values.take_while(|&value| value <= high).map(|value| GridMark { value, step_size }).collect()
-            }
-        };
-        let plot =
-            plot.x_grid_spacer(marks(ui.available_width() / 50.0)).y_grid_spacer(marks(ui.available_height() / 20.0));
-        let plot = plot.grid_color(palette.rule).grid_spacing(1.0..=20.0);
-        let labels = |hints: AxisHints<'static>, unit: &'static str| {
-            vec![hints.label_spacing(1.0..=2.0).min_thickness(14.0).formatter(move |mark, _| short(mark.value) + unit)]
-        };
-        let plot = plot.custom_x_axes(labels(AxisHints::new_x(), " s")).custom_y_axes(labels(AxisHints::new_y(), " "));
+        let plot = plain_plot(ui, Plot::new("clearance")).sense(Sense::CLICK | Sense::DRAG);
         ui.style_mut().text_styles.insert(TextStyle::Body, FontId::proportional(12.0));
         let drawn = plot.show(ui, |plot| {
             plot.set_plot_bounds_x(0.0..=duration.max(1e-9));
@@ -173,4 +157,25 @@ impl Window {
 fn clearances(replay: &Replay) -> Vec<[f64; 2]> {
     let gaps = replay.recording().into_iter().flat_map(|recording| &recording.gaps);
     gaps.filter(|gap| gap.distance.is_finite()).map(|gap| [gap.time, gap.distance]).collect()
+}
+
+/// `plot` over time, with round marks on its axes, and with no way to pan or zoom it.
+pub(super) fn plain_plot<'a>(ui: &Ui, plot: Plot<'a>) -> Plot<'a> {
+    let plot = plot.show_x(false).show_y(false);
+    let plot = plot.allow_zoom(false).allow_drag(false).allow_scroll(false).allow_boxed_zoom(false);
+    let plot = plot.allow_axis_zoom_drag(false).allow_double_click_reset(false);
+    let marks = |most: f32| {
+        move |GridInput { bounds: (low, high), .. }| {
+            let step_size = round_step(2.5 * (high - low) / f64::from(most.max(2.0)));
+            let values = (0..100).map(|mark| ((low / step_size).ceil() + f64::from(mark)) * step_size);
+            values.take_while(|&value| value <= high).map(|value| GridMark { value, step_size }).collect()
+        }
+    };
+    let plot =
+        plot.x_grid_spacer(marks(ui.available_width() / 50.0)).y_grid_spacer(marks(ui.available_height() / 20.0));
+    let plot = plot.grid_color(Palette::of(ui).rule).grid_spacing(1.0..=20.0);
+    let labels = |hints: AxisHints<'static>, unit: &'static str| {
+        vec![hints.label_spacing(1.0..=2.0).min_thickness(14.0).formatter(move |mark, _| short(mark.value) + unit)]
+    };
+    plot.custom_x_axes(labels(AxisHints::new_x(), " s")).custom_y_axes(labels(AxisHints::new_y(), " "))
 }

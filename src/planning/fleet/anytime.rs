@@ -9,10 +9,10 @@ use super::first_plan::{self, FirstPlan, NO_TIMING, search_jointly};
 use super::guides::Guides;
 use super::levels::Levels;
 use super::lns::Lns;
-use super::{obstacles, restarts};
 use super::route::Route;
 use super::task::FleetTask;
 use super::vehicle::Chassis;
+use super::{obstacles, restarts};
 use crate::Error;
 use crate::planning::outcome::Attachment;
 use crate::planning::{Outcome, Planner, Stop};
@@ -50,7 +50,8 @@ pub(crate) enum Start<'a> {
 /// Plans for `task`, and improves the plan for `seconds`, or else until the time limit.
 pub(crate) fn plan_anytime(task: &FleetTask, start: Start, seconds: Option<f64>) -> Result<Outcome, Error> {
     let (team, margin) = (task.geodesics.team, task.settings.margin);
-    let vehicles = task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
+    let vehicles =
+        task.models.iter().zip(task.ends).map(|(model, ends)| Chassis::new(model, ends, team.workspace(), margin));
     let limits: Vec<_> = task.models.iter().map(|model| model.limits()).collect();
     let (ends, run) = ([task.joint.start, task.joint.goal], (task.settings, task.monitor));
     let mut fleet = Fleet::new((team, ends), &limits, vehicles.collect(), task.objective, run);
@@ -65,12 +66,15 @@ pub(super) fn plan_for(task: &FleetTask, fleet: &Fleet, start: Start, seconds: O
     let first = match start {
         Start::Any(joint) => first_plan::find(task, fleet, &levels, joint)?,
         // To plan afresh would leave nothing of that planner's path.
-        Start::Joint(planner) => {
-            search_jointly(task, fleet, planner)?.and_then(|routes| match fleet.clear_of_obstacles(guides[0].layout(), routes) {
- Some(routes) => Ok(FirstPlan { routes, is_prioritized: true }),
- None => Err(Outcome::not_found(Stop::Exhausted).with_advice(format!("{NO_TIMING} Try --planner auto."))),
-})
-        }
+        Start::Joint(planner) => match search_jointly(task, fleet, planner)? {
+            Ok(routes) => match fleet.clear_of_obstacles(guides[0].layout(), routes) {
+                Some(routes) => Ok(FirstPlan { routes, is_prioritized: true }),
+                None => {
+                    Err(Outcome::not_found(Stop::Exhausted).with_advice(format!("{NO_TIMING} Try --planner auto.")))
+                }
+            },
+            Err(outcome) => Err(outcome),
+        },
     };
     let FirstPlan { routes, is_prioritized } = match first {
         Ok(plan) => plan,

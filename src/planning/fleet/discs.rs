@@ -48,7 +48,9 @@ impl<'a> Fleet<'a> {
         (team, ends): (&'a DiscTeam, [&[f64]; 2]),
         limits: &[Limits],
         mut vehicles: Vec<Option<Chassis<'a>>>,
-        objective: Objective, (settings, monitor): (&Settings, &Monitor)) -> Self {
+        objective: Objective,
+        (settings, monitor): (&Settings, &Monitor),
+    ) -> Self {
         vehicles.resize_with(limits.len(), || None);
         let across = team.workspace().bounds().size().length();
         let widest = PADDING * team.largest_radius();
@@ -80,7 +82,7 @@ impl<'a> Fleet<'a> {
             workspace: team.workspace(),
             robots,
             vehicles,
- obstacles: Vec::new(),
+            obstacles: Vec::new(),
             objective,
             alarm: monitor.alarm(),
             threads,
@@ -140,7 +142,8 @@ impl<'a> Fleet<'a> {
         let delays = (0..DELAYS).rev().map(|halvings| gone * 1.001 / f64::from(1 << halvings));
         [0.0].into_iter().chain(delays).find_map(|delay| {
             let routes: Vec<Route> = routes.iter().map(|route| route.delayed(delay)).collect();
-            let is_clear = |(route, robot): (&Route, &Robot)| table.collisions(usize::MAX, route.legs(robot)).is_empty();
+            let is_clear =
+                |(route, robot): (&Route, &Robot)| table.collisions(usize::MAX, route.legs(robot)).is_empty();
             routes.iter().zip(&self.robots).all(is_clear).then_some(routes)
         })
     }

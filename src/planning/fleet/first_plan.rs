@@ -30,7 +30,8 @@ const MAX_ROUNDS: [u32; 2] = [8, 16];
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
 const NO_DRIVE: &str =
     "The discs inside the robots have a way, so there is no proof. Try a time limit, or another --seed.";
-pub(super) const NO_TIMING: &str = "There is a way round what stands still, but none was found round the moving obstacles.";
+pub(super) const NO_TIMING: &str =
+    "There is a way round what stands still, but none was found round the moving obstacles.";
 
 /// Routes, and whether prioritized planning has had all its attempts already.
 pub(super) struct FirstPlan {
@@ -168,7 +169,9 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
         return Ok(Some(plan(false)(routes)));
     }
     for number in [2 * round, 2 * round + 1] {
-        if let Some(routes) = by_pebbles(number)?.and_then(|routes| fleet.clear_of_obstacles(levels.guides(0).layout(), routes)) {
+        if let Some(routes) =
+            by_pebbles(number)?.and_then(|routes| fleet.clear_of_obstacles(levels.guides(0).layout(), routes))
+        {
             return Ok(Some(plan(false)(routes)));
         }
     }

@@ -66,7 +66,8 @@ impl Guide {
                 && lattice.points_in(workspace.bounds().size()) <= MAX_OWN_POINTS
                 && !alarm.is_ringing()
         };
-        let roadmap = |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
+        let roadmap =
+            |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
         let finer = std::iter::successors(Some(lattice), |lattice| Some(lattice.halved()));
         finer.take_while(is_usable).find_map(|lattice| Self::on(roadmap(lattice), 0))
     }

@@ -15,7 +15,8 @@ use crate::space::DiscTeam;
 /// If the whole run must stop.
 pub(crate) fn joint_path_by_pebbles(task: &Task, team: &DiscTeam, round: u32) -> Result<Option<Path>, Stop> {
     let (monitor, limits) = (task.monitor, vec![Limits { max_speed: 1.0, max_acceleration: None }; team.len()]);
-    let fleet = Fleet::new((team, [task.start, task.goal]), &limits, Vec::new(), Objective::Time, (task.settings, monitor));
+    let fleet =
+        Fleet::new((team, [task.start, task.goal]), &limits, Vec::new(), Objective::Time, (task.settings, monitor));
     let guides = Guides::new(&fleet, 0);
     monitor.set_stage("moving the robots as pebbles");
     for number in [2 * round, 2 * round + 1] {

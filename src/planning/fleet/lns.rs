@@ -81,8 +81,7 @@ pub(super) struct Lns {
 impl Lns {
     pub(super) fn new(solo: &Solo, routes: Vec<Route>, monitor: &Monitor) -> Self {
         let (fleet, layout) = (solo.fleet, solo.guides.layout());
-        let (workers, mut table) =
-            (Worker::team(fleet, &layout, JOBS[1], monitor), fleet.table(layout));
+        let (workers, mut table) = (Worker::team(fleet, &layout, JOBS[1], monitor), fleet.table(layout));
         for (robot, route) in routes.iter().enumerate().take_while(|_| monitor.check_limits(0, 0).is_ok()) {
             route.legs(&fleet.robots[robot]).for_each(|leg| _ = table.insert(robot, leg));
         }

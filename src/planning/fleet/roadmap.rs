@@ -123,13 +123,15 @@ impl Roadmap {
         let (mut positions, mut linking) = (self.positions.clone(), Vec::new());
         let ends = ends.map(|end| {
             let near = (0..).zip(&positions).map(|(vertex, at)| (at.distance_squared(end), vertex));
-            let mut near: Vec<(f64, u32)> = near.filter(|&(square, _)| square <= (LONGEST_EDGE * self.pitch).powi(2)).collect();
+            let mut near: Vec<(f64, u32)> =
+                near.filter(|&(square, _)| square <= (LONGEST_EDGE * self.pitch).powi(2)).collect();
             near.sort_by(|a, b| a.0.total_cmp(&b.0));
             if let Some(&(0.0, vertex)) = near.first() {
                 return vertex;
             }
             let own = positions.len() as u32;
-            let links = near.into_iter().filter(|&(_, vertex)| is_free(end, positions[vertex as usize])).take(MAX_LINKS);
+            let links =
+                near.into_iter().filter(|&(_, vertex)| is_free(end, positions[vertex as usize])).take(MAX_LINKS);
             linking.extend(links.flat_map(|(square, to)| {
                 let length = square.sqrt() as f32;
                 [(own, Edge { to, length }), (to, Edge { to: own, length })]
@@ -138,7 +140,8 @@ impl Roadmap {
             own
         });
         linking.sort_by_key(|&(from, _)| from);
-        let (mut first_edges, mut edges) = (Vec::with_capacity(positions.len() + 1), Vec::with_capacity(self.edges.len() + linking.len()));
+        let (mut first_edges, mut edges) =
+            (Vec::with_capacity(positions.len() + 1), Vec::with_capacity(self.edges.len() + linking.len()));
         let mut linking = linking.into_iter().peekable();
         for vertex in 0..positions.len() as u32 {
             first_edges.push(edges.len() as u32);
@@ -148,7 +151,8 @@ impl Roadmap {
             }
         }
         first_edges.push(edges.len() as u32);
-        let (sources, nearest, is_regular) = (OnceLock::new(), OnceLock::new(), self.is_regular && positions.len() == self.len());
+        let (sources, nearest, is_regular) =
+            (OnceLock::new(), OnceLock::new(), self.is_regular && positions.len() == self.len());
         Self { is_regular, positions, first_edges, edges, sources, nearest, ends: ends.into(), ..*self }
     }
 

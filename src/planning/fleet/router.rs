@@ -230,10 +230,15 @@ impl<'a> Router<'a> {
         self.sipp.effort += 4 * roadmap.len() as u64;
         // The disc has weighed the tolls, so the vehicle goes through the same parked robots for nothing.
         let way = straight_route(&graph, &robot, &visits);
-        self.traffic.shared.visit_collisions(way.legs(&robot).map(|leg| leg.delayed(self.traffic.epoch)), |other| crossed.push(other.robot()));
+        self.traffic.shared.visit_collisions(way.legs(&robot).map(|leg| leg.delayed(self.traffic.epoch)), |other| {
+            crossed.push(other.robot())
+        });
         let usual = self.traffic.toll;
         let toll = |parked: &Reservation, time: f64| {
-            usual.map(|toll| toll(parked, time)).filter(|&toll| toll >= FOREVER || !crossed.contains(&parked.robot())).unwrap_or(0.0)
+            usual
+                .map(|toll| toll(parked, time))
+                .filter(|&toll| toll >= FOREVER || !crossed.contains(&parked.robot()))
+                .unwrap_or(0.0)
         };
         let traffic = Traffic { toll: usual.and(Some(&toll)), ..self.traffic };
         self.search_hybrid(chassis, guide, &distances, traffic, (way.arrival(), max_effort))
@@ -305,7 +310,7 @@ impl<'a> Router<'a> {
         Query {
             radius: model.radius,
             departure: self.request.departure + model.stopping_time / 2.0,
- stay: self.request.stay,
+            stay: self.request.stay,
             stopping_time: model.stopping_time,
             deadline: self.request.deadline,
             expected: 0.0,

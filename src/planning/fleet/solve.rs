@@ -37,9 +37,14 @@ pub(crate) fn solve_fleet(
         .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs and vehicles")))?;
     let geodesics = Geodesics::new(team, joint.start(), joint.goal(), monitor);
     let joint = task_for(joint, Some(&geodesics), sampler, settings, monitor);
-    let task = FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends, moving };
+    let task =
+        FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends, moving };
     let robots = 0..models.len();
-    let mut outcome = match ends.iter().zip(models).all(|([start, goal], model)| start == goal && moving.is_empty() || model.is_fixed()) {
+    let mut outcome = match ends
+        .iter()
+        .zip(models)
+        .all(|([start, goal], model)| start == goal && moving.is_empty() || model.is_fixed())
+    {
         true => {
             Outcome::trajectories(robots.clone().map(|robot| RobotTrajectory::at_rest(task.ends(robot)[0])).collect())
         }

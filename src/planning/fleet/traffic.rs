@@ -94,12 +94,8 @@ impl Traffic<'_> {
 
     /// The greatest delay, up to `latest`, such that `legs` collide with nothing at any delay from the free one `earliest` to that.
     #[inline]
-    pub(super) fn last_departure(
-        &self,
-        legs: &[Leg],
-        probes: &[Probe],
-        delays: [f64; 2], effort: &mut u64) -> f64 {
- let [earliest, mut latest] = delays.map(|delay| delay + self.epoch);
+    pub(super) fn last_departure(&self, legs: &[Leg], probes: &[Probe], delays: [f64; 2], effort: &mut u64) -> f64 {
+        let [earliest, mut latest] = delays.map(|delay| delay + self.epoch);
         for &Probe { cell, leg, times } in probes {
             let leg = &legs[leg as usize];
             self.visit(cell, [times[0] + earliest, times[1] + latest], |other| {

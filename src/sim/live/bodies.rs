@@ -9,7 +9,8 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rapier2d_f64::parry::transformation::convex_hull;
 use rapier2d_f64::prelude::{
-    ActiveCollisionTypes, ColliderBuilder, ColliderHandle, PhysicsWorld, Pose as Isometry, RigidBodyBuilder, RigidBodyHandle, Rotation,
+    ActiveCollisionTypes, ColliderBuilder, ColliderHandle, PhysicsWorld, Pose as Isometry, RigidBodyBuilder,
+    RigidBodyHandle, Rotation,
 };
 
 use super::control::{Odometer, state_after};
@@ -65,7 +66,10 @@ fn collider_of(shape: &Shape, scale: f64, is_hollow: bool) -> ColliderBuilder {
         edges.extend((0..count).map(|corner| [first + corner, first + (corner + 1) % count]));
     }
     let is_convex = !is_hollow && rings.len() == 1 && corners.len() > 2 && convex_hull(&corners).len() == corners.len();
-    is_convex.then(|| ColliderBuilder::convex_hull(&corners)).flatten().unwrap_or_else(|| ColliderBuilder::polyline(corners, Some(edges)))
+    is_convex
+        .then(|| ColliderBuilder::convex_hull(&corners))
+        .flatten()
+        .unwrap_or_else(|| ColliderBuilder::polyline(corners, Some(edges)))
 }
 
 impl Bodies {
@@ -78,7 +82,8 @@ impl Bodies {
         physics.integration_parameters.normalized_max_linear_velocity = f64::MAX;
         let (robots, obstacles, owners) = Default::default();
         let rng = Pcg64::seed_from_u64(tracking.map_or(0, |tracking| tracking.seed));
-        let mut all = Self { physics, scale, robots, obstacles, owners, periods: periods as u32, rng, tracking_error: 0.0 };
+        let mut all =
+            Self { physics, scale, robots, obstacles, owners, periods: periods as u32, rng, tracking_error: 0.0 };
         all.attach(collider_of(&world.bounds().shape(), scale, true), None, Counterpart::Bounds);
         for (index, shape) in world.obstacles().iter().enumerate() {
             all.attach(collider_of(shape, scale, false), None, Counterpart::Obstacle(index));
@@ -98,7 +103,9 @@ impl Bodies {
             let collider = |(link, pose): (&crate::model::Link, &Transform)| {
                 let builder = match link.geometry {
                     Geometry::Planar(ref shape) => collider_of(shape, scale, false),
-                    Geometry::Capsule { length, radius } => ColliderBuilder::capsule_from_endpoints(DVec2::ZERO, DVec2::X * length * scale, radius * scale),
+                    Geometry::Capsule { length, radius } => {
+                        ColliderBuilder::capsule_from_endpoints(DVec2::ZERO, DVec2::X * length * scale, radius * scale)
+                    }
                     Geometry::Solid(_) | Geometry::Point => unreachable!("a fleet has only links in the plane"),
                 };
                 let on_link = builder.position;
@@ -112,10 +119,20 @@ impl Bodies {
         all
     }
 
-    fn attach(&mut self, collider: ColliderBuilder, body: Option<RigidBodyHandle>, owner: Counterpart) -> ColliderHandle {
+    fn attach(
+        &mut self,
+        collider: ColliderBuilder,
+        body: Option<RigidBodyHandle>,
+        owner: Counterpart,
+    ) -> ColliderHandle {
         // Obstacles may overlap each other.
-        let types = if matches!(owner, Counterpart::Robot(_)) { ActiveCollisionTypes::all() } else { ActiveCollisionTypes::empty() };
-        let collider = collider.sensor(true).density(0.0).active_collision_types(types).user_data(self.owners.len() as u128);
+        let types = if matches!(owner, Counterpart::Robot(_)) {
+            ActiveCollisionTypes::all()
+        } else {
+            ActiveCollisionTypes::empty()
+        };
+        let collider =
+            collider.sensor(true).density(0.0).active_collision_types(types).user_data(self.owners.len() as u128);
         self.owners.push(owner);
         self.physics.insert_collider(collider, body)
     }
@@ -124,7 +141,8 @@ impl Bodies {
     pub(super) fn overlaps(&self) -> impl Iterator<Item = (usize, Counterpart)> {
         let pairs = self.physics.narrow_phase.intersection_pairs().filter(|&(.., is_overlap)| is_overlap);
         pairs.filter_map(|(one, other, _)| {
-            let owner = |handle| self.physics.colliders.get(handle).map(|collider| self.owners[collider.user_data as usize]);
+            let owner =
+                |handle| self.physics.colliders.get(handle).map(|collider| self.owners[collider.user_data as usize]);
             match (owner(one)?, owner(other)?) {
                 (Counterpart::Robot(one), Counterpart::Robot(other)) if one == other => None,
                 (Counterpart::Robot(robot), other) | (other, Counterpart::Robot(robot)) => Some((robot, other)),
@@ -141,10 +159,16 @@ impl Bodies {
                 (Some(at), Some(handle)) => self.physics.bodies[handle].set_translation(at, true),
                 (Some(at), None) => {
                     let handle = self.physics.insert_body(RigidBodyBuilder::kinematic_position_based().translation(at));
-                    self.attach(collider_of(&obstacle.shape, self.scale, false), Some(handle), Counterpart::Moving(index));
+                    self.attach(
+                        collider_of(&obstacle.shape, self.scale, false),
+                        Some(handle),
+                        Counterpart::Moving(index),
+                    );
                     self.obstacles[index] = Some(handle);
                 }
-                (None, _) => self.obstacles[index].take().into_iter().for_each(|handle| drop(self.physics.remove_body(handle))),
+                (None, _) => {
+                    self.obstacles[index].take().into_iter().for_each(|handle| drop(self.physics.remove_body(handle)))
+                }
             }
         }
     }
@@ -153,9 +177,14 @@ impl Bodies {
     fn command(&mut self, robot: usize, poses: &[Transform]) {
         let (body, first) = (&self.robots[robot], isometry(poses[0], self.scale));
         let rigid = &mut self.physics.bodies[body.handle];
-        if body.controller.is_some() { rigid.set_rotation(first.rotation, true) } else { rigid.set_position(first, true) }
+        if body.controller.is_some() {
+            rigid.set_rotation(first.rotation, true)
+        } else {
+            rigid.set_position(first, true)
+        }
         for (&(handle, on_link), &pose) in body.colliders.iter().zip(poses).skip(1) {
-            self.physics.colliders[handle].set_position_wrt_parent(first.inverse() * isometry(pose, self.scale) * on_link);
+            self.physics.colliders[handle]
+                .set_position_wrt_parent(first.inverse() * isometry(pose, self.scale) * on_link);
         }
     }
 
@@ -166,18 +195,32 @@ impl Bodies {
             let time = if tick == self.periods { step } else { period * f64::from(tick) };
             for (robot, body) in self.robots.iter_mut().enumerate() {
                 let Some(controller) = &mut body.controller else { continue };
-                let (rigid, part) = (&mut self.physics.bodies[body.handle], motions[robot].between([time.min(step - period), (time + period).min(step)]));
+                let (rigid, part) = (
+                    &mut self.physics.bodies[body.handle],
+                    motions[robot].between([time.min(step - period), (time + period).min(step)]),
+                );
                 let knot = if tick == self.periods { part.times().len() - 1 } else { 0 };
                 let (mut state, mut velocity) = (part.state(knot).to_vec(), part.velocity(knot).to_vec());
-                let (error, lag) = (DVec2::from_slice(&state) - rigid.translation() / scale, DVec2::from_slice(&velocity) - rigid.linvel() / scale);
-                let planned = (DVec2::from_slice(part.velocity(part.times().len() - 1)) - DVec2::from_slice(&velocity)) / period;
+                let (error, lag) = (
+                    DVec2::from_slice(&state) - rigid.translation() / scale,
+                    DVec2::from_slice(&velocity) - rigid.linvel() / scale,
+                );
+                let planned =
+                    (DVec2::from_slice(part.velocity(part.times().len() - 1)) - DVec2::from_slice(&velocity)) / period;
                 self.tracking_error = self.tracking_error.max(error.length());
                 (rigid.translation() / scale).write_to_slice(&mut state);
                 (rigid.linvel() / scale).write_to_slice(&mut velocity);
-                if tick == 0 { made[robot].restart(&state, &velocity) } else { made[robot].push(time, &state, &velocity) }
+                if tick == 0 {
+                    made[robot].restart(&state, &velocity)
+                } else {
+                    made[robot].push(time, &state, &velocity)
+                }
                 rigid.reset_forces(true);
                 if tick < self.periods {
-                    rigid.add_force((controller.acceleration([error, lag, planned], period, &mut self.rng) + pushes[robot]) * scale, true);
+                    rigid.add_force(
+                        (controller.acceleration([error, lag, planned], period, &mut self.rng) + pushes[robot]) * scale,
+                        true,
+                    );
                 }
             }
             if tick < self.periods {
@@ -194,11 +237,18 @@ pub(super) fn move_bodies(
     surroundings: Res<Surroundings>,
     mut robots: Query<(&Acceleration, &Collider, &mut Pose, &mut Odometer)>,
 ) {
-    let (ends, Live { motions, robots: entities, world, options, step, .. }) = (live.time_after(live.steps + 1), &mut *live);
+    let (ends, Live { motions, robots: entities, world, options, step, .. }) =
+        (live.time_after(live.steps + 1), &mut *live);
     if options.tracking.is_some() {
         // A push that is not a number would spread to every gap.
-        let push = |&entity: &Entity| robots.get(entity).ok().map(|(push, ..)| DVec2::from(push.0)).filter(|push| push.is_finite());
-        bodies.track(motions, &entities.iter().map(|entity| push(entity).unwrap_or_default()).collect::<Vec<_>>(), *step);
+        let push = |&entity: &Entity| {
+            robots.get(entity).ok().map(|(push, ..)| DVec2::from(push.0)).filter(|push| push.is_finite())
+        };
+        bodies.track(
+            motions,
+            &entities.iter().map(|entity| push(entity).unwrap_or_default()).collect::<Vec<_>>(),
+            *step,
+        );
     }
     let mut state = Vec::new();
     for (robot, (model, motion)) in world.models().robots().iter().zip(motions.iter()).enumerate() {
@@ -206,7 +256,8 @@ pub(super) fn move_bodies(
         state_after(model, motion, &mut state);
         if pose.state() != state {
             let places = motion.states().map(DVec2::from_slice);
-            odometer.0 += places.zip(motion.states().skip(1)).map(|(from, to)| from.distance(DVec2::from_slice(to))).sum::<f64>();
+            odometer.0 +=
+                places.zip(motion.states().skip(1)).map(|(from, to)| from.distance(DVec2::from_slice(to))).sum::<f64>();
             pose.set(&state, collider);
             bodies.command(robot, pose.links());
         }

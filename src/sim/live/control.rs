@@ -64,7 +64,9 @@ pub(super) fn drive(
 ) {
     let now = live.now();
     *clock = Clock::new([now, live.time_after(live.steps + 1)]);
-    let Live { coordinator: Some(coordinator), motions, options, robots: entities, world, .. } = &mut *live else { return };
+    let Live { coordinator: Some(coordinator), motions, options, robots: entities, world, .. } = &mut *live else {
+        return;
+    };
     coordinator.advance(now, !options.ignores_order, motions, &mut situations);
     for (robot, (&entity, situation)) in entities.iter().zip(situations.iter()).enumerate() {
         let Ok((mut target, mut acceleration, mut activity, stalled)) = robots.get_mut(entity) else { continue };
@@ -76,7 +78,9 @@ pub(super) fn drive(
             _ if stalled.0 > now => Activity::Stalled,
             Situation::Driving => Activity::Driving,
             Situation::Waiting(other) => Activity::Waiting(other),
-            Situation::Blocked(key) => Activity::Blocked(key.checked_sub(entities.len()).map_or(Counterpart::Robot(key), Counterpart::Moving)),
+            Situation::Blocked(key) => {
+                Activity::Blocked(key.checked_sub(entities.len()).map_or(Counterpart::Robot(key), Counterpart::Moving))
+            }
             Situation::Idle => Activity::Idle,
         });
     }

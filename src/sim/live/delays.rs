@@ -25,7 +25,8 @@ pub(super) struct Delays {
 impl Delays {
     pub(super) fn new(live: &Live) -> Self {
         let (rate, seconds) = (live.world.simulation.delay_rate, live.world.simulation.delay_seconds);
-        let mean_gap = if seconds.is_finite() { (rate.recip() - seconds).max(LEAST_FREE_SHARE / rate) } else { rate.recip() };
+        let mean_gap =
+            if seconds.is_finite() { (rate.recip() - seconds).max(LEAST_FREE_SHARE / rate) } else { rate.recip() };
         let first = |robot: usize| {
             let mut rng = Pcg64::seed_from_u64(live.seed(1, robot));
             (if seconds > 0.0 { mean_gap * rng.sample::<f64, _>(Exp1) } else { f64::INFINITY }, rng)
@@ -50,10 +51,16 @@ pub(super) fn stall(
         *next = (*next + seconds + mean_gap * rng.sample::<f64, _>(Exp1)).max(now + seconds + step);
         stalls.push((Stall::new(robot, seconds), false));
     }
-    let due = world.simulation.breakdowns.iter().filter(|&&(_, time)| time <= now && (time > now - step - 1e-6 * step || live.steps == 0));
+    let due = world
+        .simulation
+        .breakdowns
+        .iter()
+        .filter(|&&(_, time)| time <= now && (time > now - step - 1e-6 * step || live.steps == 0));
     stalls.extend(due.map(|&(robot, _)| (Stall::new(robot, f64::INFINITY), false)));
     for (Stall { robot, seconds }, replaces) in stalls {
-        let Some(mut until) = live.robots.get(robot).filter(|_| seconds >= 0.0).and_then(|&entity| robots.get_mut(entity).ok()) else {
+        let Some(mut until) =
+            live.robots.get(robot).filter(|_| seconds >= 0.0).and_then(|&entity| robots.get_mut(entity).ok())
+        else {
             log.note(format!("A stall of {seconds} s for robot {robot} was ignored: it needs one of the robots, and a time that is not negative."));
             continue;
         };

@@ -53,7 +53,9 @@ impl Goal {
         let place = format!("({}, {})", short(self.at[0]), short(self.at[1]));
         match self.origin {
             Origin::Listed(index) => format!("{place} on {}", live.options.goals.label(index)),
-            Origin::Job(stations, end) => format!("station `{}`", crate::text::printable(&live.world.simulation.stations[stations[end]].name)),
+            Origin::Job(stations, end) => {
+                format!("station `{}`", crate::text::printable(&live.world.simulation.stations[stations[end]].name))
+            }
             _ => place,
         }
     }
@@ -125,18 +127,29 @@ pub(super) struct Outcomes {
     pub(super) expects_jobs: bool,
 }
 
-pub(super) fn take_new(live: Res<Live>, mut sent: MessageReader<NewGoal>, mut robots: Query<&mut Goals>, mut outcomes: ResMut<Outcomes>) {
+pub(super) fn take_new(
+    live: Res<Live>,
+    mut sent: MessageReader<NewGoal>,
+    mut robots: Query<&mut Goals>,
+    mut outcomes: ResMut<Outcomes>,
+) {
     for &NewGoal { robot, ref at, dwell, is_urgent } in sent.read() {
         let is_sound = at.len() >= 2 && is_usable(at) && dwell >= 0.0 && is_usable(&[dwell]);
         match live.robots.get(robot).filter(|_| is_sound).and_then(|&entity| robots.get_mut(entity).ok()) {
             Some(mut goals) => goals.add(Goal { dwell, ..Goal::new(at, Origin::Sent) }, is_urgent),
-            None => outcomes.notes.push(format!("A goal at {at:?} for robot {robot} was ignored: it needs one of the robots, and ordinary numbers.")),
+            None => outcomes.notes.push(format!(
+                "A goal at {at:?} for robot {robot} was ignored: it needs one of the robots, and ordinary numbers."
+            )),
         }
     }
 }
 
 /// Gives each robot that has no goal its next, and tells the coordinator.
-pub(super) fn hand_out(mut live: ResMut<Live>, mut robots: Query<(&mut Goals, &Pose, &StalledUntil, Has<OffDuty>)>, mut outcomes: ResMut<Outcomes>) {
+pub(super) fn hand_out(
+    mut live: ResMut<Live>,
+    mut robots: Query<(&mut Goals, &Pose, &StalledUntil, Has<OffDuty>)>,
+    mut outcomes: ResMut<Outcomes>,
+) {
     let (now, count, world) = (live.now(), live.robots.len(), live.world.clone());
     for robot in 0..count {
         let Ok((mut goals, pose, stalled, is_off_duty)) = robots.get_mut(live.robots[robot]) else { continue };
@@ -149,7 +162,8 @@ pub(super) fn hand_out(mut live: ResMut<Live>, mut robots: Query<(&mut Goals, &P
                 goals.queue.push_back(Goal::new(at, Origin::Listed(goals.next_listed)));
                 goals.next_listed += count;
             } else if world.simulation.random_goals && !model.is_fixed() && goals.draws_at <= now {
-                let place = live.site.random_place(robot, &pose.state()[..model.trajectory_dimension()], &mut goals.rng);
+                let place =
+                    live.site.random_place(robot, &pose.state()[..model.trajectory_dimension()], &mut goals.rng);
                 goals.queue.extend(place.map(|at| Goal::new(&at, Origin::Random)));
                 goals.draws_at = if place.is_some() { now } else { f64::INFINITY };
             }
@@ -161,14 +175,25 @@ pub(super) fn hand_out(mut live: ResMut<Live>, mut robots: Query<(&mut Goals, &P
             live.fleet().send(robot, None);
             continue;
         }
-        let has_more = goals.next_listed < live.options.goals.len() || world.simulation.random_goals || outcomes.expects_jobs || matches!(goal.origin, Origin::Job(..));
+        let has_more = goals.next_listed < live.options.goals.len()
+            || world.simulation.random_goals
+            || outcomes.expects_jobs
+            || matches!(goal.origin, Origin::Job(..));
         let is_last = goal.origin == Origin::Parking || goals.queue.len() == 1 && (is_off_duty || !has_more);
-        live.fleet().send(robot, Some(Destination { state, dwell: goal.dwell, is_last, is_optional: goal.origin == Origin::Random }));
+        live.fleet().send(
+            robot,
+            Some(Destination { state, dwell: goal.dwell, is_last, is_optional: goal.origin == Origin::Random }),
+        );
         goals.is_handed_out = true;
     }
 }
 
-pub(super) fn note_arrivals(mut live: ResMut<Live>, mut robots: Query<&mut Goals>, mut outcomes: ResMut<Outcomes>, mut reached: MessageWriter<GoalReached>) {
+pub(super) fn note_arrivals(
+    mut live: ResMut<Live>,
+    mut robots: Query<&mut Goals>,
+    mut outcomes: ResMut<Outcomes>,
+    mut reached: MessageWriter<GoalReached>,
+) {
     for (robot, news) in live.fleet().take_news() {
         let Ok(mut goals) = robots.get_mut(live.robots[robot]) else { continue };
         let Some(goal) = goals.queue.pop_front() else { continue };

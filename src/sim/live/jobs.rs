@@ -124,7 +124,11 @@ pub(super) struct JobBoard {
 impl JobBoard {
     pub(super) fn new(live: &Live) -> Self {
         let (settings, robots) = (&live.world.simulation, live.motions.len());
-        let line = |job: &crate::scenario::Job| Line { stations: [&job.from, &job.to].map(|name| settings.stations_called(name)), ordered: 0.0, open: 0 };
+        let line = |job: &crate::scenario::Job| Line {
+            stations: [&job.from, &job.to].map(|name| settings.stations_called(name)),
+            ordered: 0.0,
+            open: 0,
+        };
         Self {
             lines: settings.jobs.iter().map(line).collect(),
             open: Vec::new(),
@@ -139,7 +143,8 @@ impl JobBoard {
 
     /// Whether any job is open, or yet to be ordered.
     pub(super) fn expects_jobs(&self, live: &Live) -> bool {
-        !self.open.is_empty() || self.lines.iter().zip(&live.world.simulation.jobs).any(|(line, job)| line.ordered < job.times)
+        !self.open.is_empty()
+            || self.lines.iter().zip(&live.world.simulation.jobs).any(|(line, job)| line.ordered < job.times)
     }
 
     /// Whether a job will be ordered after the time `now`, and none waits already.
@@ -155,11 +160,23 @@ impl JobBoard {
     /// Opens the jobs that are due. No line has more open than there are robots, so a backlog takes no memory.
     fn order(&mut self, live: &Live) {
         for (index, (line, job)) in self.lines.iter_mut().zip(&live.world.simulation.jobs).enumerate() {
-            while line.ordered < job.times && line.open < live.robots.len() && job.at + job.every * line.ordered <= live.now() + 1e-6 * live.step {
+            while line.ordered < job.times
+                && line.open < live.robots.len()
+                && job.at + job.every * line.ordered <= live.now() + 1e-6 * live.step
+            {
                 let from = *line.stations[0].choose(&mut self.rng).expect("a valid job names a station");
                 let others: Vec<usize> = line.stations[1].iter().copied().filter(|&station| station != from).collect();
-                let ordered = if job.every > 0.0 || job.times.is_finite() { job.at + job.every * line.ordered } else { live.now() };
-                let job = Self::job(live, [from, others.choose(&mut self.rng).copied().unwrap_or(from)], ordered, Some(index));
+                let ordered = if job.every > 0.0 || job.times.is_finite() {
+                    job.at + job.every * line.ordered
+                } else {
+                    live.now()
+                };
+                let job = Self::job(
+                    live,
+                    [from, others.choose(&mut self.rng).copied().unwrap_or(from)],
+                    ordered,
+                    Some(index),
+                );
                 self.open.insert(self.open.partition_point(|other| other.ordered <= ordered), job);
                 (line.ordered, line.open) = (line.ordered + 1.0, line.open + 1);
             }
@@ -186,7 +203,9 @@ pub(super) fn dispatch(
     }
     board.order(&live);
     let (stations, mut free, mut able) = (&live.world.simulation.stations, Vec::new(), Vec::new());
-    for (index, &entity) in live.robots.iter().enumerate().filter(|&(robot, _)| !live.world.models().robots()[robot].is_fixed()) {
+    for (index, &entity) in
+        live.robots.iter().enumerate().filter(|&(robot, _)| !live.world.models().robots()[robot].is_fixed())
+    {
         let Ok((mut goals, pose, stalled, is_off_duty)) = robots.get_mut(entity) else { continue };
         if stalled.0 == f64::INFINITY {
             // What a robot has yet to pick up when it breaks down is left for another.
@@ -203,8 +222,11 @@ pub(super) fn dispatch(
             free.push(FreeRobot { index, position, out_of_reach: board.out_of_reach[index].clone() });
         }
     }
-    let is_hopeless = |job: &OpenJob| able.iter().all(|&robot| [job.from, job.to].iter().any(|station| board.out_of_reach[robot].contains(station)));
-    let mut closed: BTreeSet<usize> = (0..board.open.len()).filter(|&rank| !able.is_empty() && is_hopeless(&board.open[rank])).collect();
+    let is_hopeless = |job: &OpenJob| {
+        able.iter().all(|&robot| [job.from, job.to].iter().any(|station| board.out_of_reach[robot].contains(station)))
+    };
+    let mut closed: BTreeSet<usize> =
+        (0..board.open.len()).filter(|&rank| !able.is_empty() && is_hopeless(&board.open[rank])).collect();
     for &rank in &closed {
         let [from, to] = [board.open[rank].from, board.open[rank].to].map(|station| printable(&stations[station].name));
         outcomes.notes.push(format!("No robot can do the jobs from `{from}` to `{to}`."));
@@ -212,11 +234,17 @@ pub(super) fn dispatch(
     board.dropped += closed.len() as u64;
     let pairs = if free.is_empty() || board.open.is_empty() { Vec::new() } else { rule.0.assign(&board.open, &free) };
     for [rank, place] in pairs {
-        let Some((job, robot)) = board.open.get(rank).zip(free.get(place)).filter(|(job, robot)| robot.can_take(job)) else { continue };
+        let Some((job, robot)) = board.open.get(rank).zip(free.get(place)).filter(|(job, robot)| robot.can_take(job))
+        else {
+            continue;
+        };
         let Ok((mut goals, ..)) = robots.get_mut(live.robots[robot.index]) else { continue };
         if goals.is_free(&live) && closed.insert(rank) {
             for (end, station) in [job.from, job.to].map(|station| &stations[station]).into_iter().enumerate() {
-                goals.add(Goal { dwell: station.dwell, ..Goal::new(&station.at, Origin::Job([job.from, job.to], end)) }, false);
+                goals.add(
+                    Goal { dwell: station.dwell, ..Goal::new(&station.at, Origin::Job([job.from, job.to], end)) },
+                    false,
+                );
             }
             board.is_away[robot.index] = true;
         }
@@ -224,25 +252,37 @@ pub(super) fn dispatch(
     board.close(closed);
     for FreeRobot { index, .. } in free.into_iter().filter(|_| !live.world.simulation.random_goals) {
         // A robot with no work leaves the stations to the others.
-        if let Ok((mut goals, ..)) = robots.get_mut(live.robots[index]) && goals.is_empty() && std::mem::take(&mut board.is_away[index]) {
+        if let Ok((mut goals, ..)) = robots.get_mut(live.robots[index])
+            && goals.is_empty()
+            && std::mem::take(&mut board.is_away[index])
+        {
             goals.add(Goal::new(own_goal(&live.world, index), Origin::Parking), false);
         }
     }
     outcomes.expects_jobs = board.expects_jobs(&live);
 }
 
-pub(super) fn note_deliveries(live: Res<Live>, mut board: ResMut<JobBoard>, mut robots: Query<&mut Goals>, outcomes: Res<Outcomes>) {
+pub(super) fn note_deliveries(
+    live: Res<Live>,
+    mut board: ResMut<JobBoard>,
+    mut robots: Query<&mut Goals>,
+    outcomes: Res<Outcomes>,
+) {
     for (robot, goal, time) in &outcomes.ended {
         match (goal.origin, time) {
             (Origin::Job(_, 1), Some(time)) => board.unloading.push(time + goal.dwell),
             (Origin::Job(ends, end), None) => {
                 board.out_of_reach[*robot].insert(ends[end]);
                 board.open.insert(0, JobBoard::job(&live, ends, 0.0, None));
-                robots.get_mut(live.robots[*robot]).into_iter().for_each(|mut goals| goals.queue.retain(|goal| goal.origin != Origin::Job(ends, 1)));
+                robots
+                    .get_mut(live.robots[*robot])
+                    .into_iter()
+                    .for_each(|mut goals| goals.queue.retain(|goal| goal.origin != Origin::Job(ends, 1)));
             }
             _ => {}
         }
     }
     let (ends, JobBoard { unloading, delivered, .. }) = (live.time_after(live.steps + 1), &mut *board);
+    unloading.sort_by(f64::total_cmp);
     delivered.extend(unloading.extract_if(.., |&mut time| time <= ends));
 }

@@ -30,7 +30,9 @@ impl HeatMap {
     pub(crate) fn cells(&self) -> impl Iterator<Item = (Bounds, f64)> {
         let (most, half) = (self.seconds.iter().copied().fold(0.0, f64::max), self.grid.side() / 2.0);
         let cells = self.seconds.iter().enumerate().filter(|&(_, &seconds)| seconds > 0.0);
-        cells.map(move |(cell, seconds)| (Bounds::around([-half, half].map(|way| self.grid.center(cell) + way)), seconds / most))
+        cells.map(move |(cell, seconds)| {
+            (Bounds::around([-half, half].map(|way| self.grid.center(cell) + way)), seconds / most)
+        })
     }
 }
 
@@ -55,7 +57,10 @@ pub(crate) struct Log {
 impl Log {
     pub(super) fn new(live: &Live) -> Self {
         let (bounds, reach) = (live.world.bounds(), live.world.models().least_reach().unwrap_or(0.0));
-        let grid = Grid::new(&bounds, crate::text::round_step(4.0 * reach).max(bounds.size().max_element() / MAX_CELLS_ACROSS));
+        let grid = Grid::new(
+            &bounds,
+            crate::text::round_step(4.0 * reach).max(bounds.size().max_element() / MAX_CELLS_ACROSS),
+        );
         Self {
             goals: Vec::new(),
             stalls: 0,
@@ -76,7 +81,13 @@ impl Log {
     }
 }
 
-pub(super) fn write(live: Res<Live>, mut log: ResMut<Log>, mut outcomes: ResMut<Outcomes>, mut surroundings: ResMut<Surroundings>, activities: Query<&Activity>) {
+pub(super) fn write(
+    live: Res<Live>,
+    mut log: ResMut<Log>,
+    mut outcomes: ResMut<Outcomes>,
+    mut surroundings: ResMut<Surroundings>,
+    activities: Query<&Activity>,
+) {
     let (now, ends, log, mut is_excused) = (live.now(), live.time_after(live.steps + 1), &mut *log, false);
     for (robot, (motion, model)) in live.motions.iter().zip(live.world.models().robots()).enumerate() {
         let (activity, arrival) = (activities.get(live.robots[robot]).copied().unwrap_or_default(), motion.arrival());
@@ -88,9 +99,17 @@ pub(super) fn write(live: Res<Live>, mut log: ResMut<Log>, mut outcomes: ResMut<
         is_excused |= matches!(activity, Activity::Dwelling);
         log.last_moved[robot] = if arrival > 0.0 && !live.is_dynamic() { now + arrival } else { log.last_moved[robot] };
         if let Some(trajectory) = log.trajectories.get_mut(robot) {
-            let tolerances = [KNOT_TOLERANCES[0] * model.reach + live.world.bounds().rounding_error() / 100.0, KNOT_TOLERANCES[1] * model.speed_limit];
+            let tolerances = [
+                KNOT_TOLERANCES[0] * model.reach + live.world.bounds().rounding_error() / 100.0,
+                KNOT_TOLERANCES[1] * model.speed_limit,
+            ];
             for (knot, &time) in motion.times().iter().enumerate() {
-                trajectory.extend(if time == live.step { ends } else { now + time }, motion.state(knot), motion.velocity(knot), tolerances);
+                trajectory.extend(
+                    if time == live.step { ends } else { now + time },
+                    motion.state(knot),
+                    motion.velocity(knot),
+                    tolerances,
+                );
             }
         }
     }
@@ -101,12 +120,17 @@ pub(super) fn write(live: Res<Live>, mut log: ResMut<Log>, mut outcomes: ResMut<
             Some(time) if goal.origin == Origin::Parking => log.last_moved[robot] = log.last_moved[robot].max(time),
             Some(time) => {
                 log.goals.push(GoalReached { robot, time, at: [goal.at[0], goal.at[1]] });
-                (log.fruitless, log.last_moved[robot]) = (0.0, if live.is_dynamic() { time } else { log.last_moved[robot] });
+                (log.fruitless, log.last_moved[robot]) =
+                    (0.0, if live.is_dynamic() { time } else { log.last_moved[robot] });
             }
             None if matches!(goal.origin, Origin::Random | Origin::Parking) => {}
             None => {
                 log.missed += u64::from(!matches!(goal.origin, Origin::Job(..)));
-                log.note(format!("No way was found for {} to {}, so it went on without that goal.", live.world.robot_label(robot), goal.label(&live)));
+                log.note(format!(
+                    "No way was found for {} to {}, so it went on without that goal.",
+                    live.world.robot_label(robot),
+                    goal.label(&live)
+                ));
             }
         }
     }

@@ -25,11 +25,11 @@ pub use jobs::{Dispatch, Dispatcher, FreeRobot, OpenJob};
 pub(crate) use log::{HeatMap, Log};
 pub(crate) use obstacles::Surroundings;
 pub use run::{Ending, Run};
-pub(crate) use run::Unfinished;
+pub(crate) use run::{Figures, Unfinished};
 pub(super) use run::{Finished, abandon, cancel};
 pub(super) use start::begin;
-pub(super) use state::Phase;
 pub(crate) use state::Live;
+pub(super) use state::Phase;
 pub use state::{RunOptions, RunUntil, is_simulating};
 
 use super::schedule::{SimulationStep, SimulationSystems};
@@ -39,7 +39,10 @@ pub(super) fn add_systems(app: &mut App) {
     events::register(app.world_mut());
     app.init_resource::<RunUntil>().init_resource::<Dispatch>();
     // What plugins have sent in `Events` is taken in before `Replan`, and what they have done in that before the plan changes.
-    let taking_in = (delays::stall, obstacles::sense, goals::take_new, jobs::dispatch, goals::hand_out).chain().after(Events).before(Replan);
+    let taking_in = (delays::stall, obstacles::sense, goals::take_new, jobs::dispatch, goals::hand_out)
+        .chain()
+        .after(Events)
+        .before(Replan);
     let systems = (
         (taking_in, control::replan.after(Replan).before(Control)).run_if(state::is_deciding),
         (

@@ -26,16 +26,27 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn new(live: &Live) -> Self {
-        let verifier = MotionVerifier::new(live.world.environment(), live.world.models().robots(), &live.world.start(), 0.0);
+        let verifier =
+            MotionVerifier::new(live.world.environment(), live.world.models().robots(), &live.world.start(), 0.0);
         Self { verifier, deepest: None, overlaps: Vec::new(), count: 0, collisions: Vec::new() }
     }
 
     pub(super) fn smallest_gap(&self) -> Option<Gap> {
-        self.deepest.clone().into_iter().chain(self.verifier.findings.smallest_gap()).min_by(|a, b| a.distance.total_cmp(&b.distance))
+        self.deepest
+            .clone()
+            .into_iter()
+            .chain(self.verifier.findings.smallest_gap())
+            .min_by(|a, b| a.distance.total_cmp(&b.distance))
     }
 }
 
-pub(super) fn watch(live: Res<Live>, mut watch: ResMut<Watch>, bodies: Res<Bodies>, surroundings: Res<Surroundings>, mut sent: MessageWriter<Collision>) {
+pub(super) fn watch(
+    live: Res<Live>,
+    mut watch: ResMut<Watch>,
+    bodies: Res<Bodies>,
+    surroundings: Res<Surroundings>,
+    mut sent: MessageWriter<Collision>,
+) {
     let (now, span, before) = (live.now(), [0.0, live.step], watch.verifier.findings.least());
     watch.verifier.follow(&live.motions, span);
     for obstacle in surroundings.obstacles.iter().enumerate() {

@@ -27,7 +27,13 @@ pub(crate) struct Surroundings {
 
 impl Surroundings {
     pub(super) fn new(obstacles: &[MovingObstacle]) -> Self {
-        Self { obstacles: obstacles.to_vec(), beliefs: Vec::new(), wrecks: Vec::new(), has_new_wreck: false, notes: Vec::new() }
+        Self {
+            obstacles: obstacles.to_vec(),
+            beliefs: Vec::new(),
+            wrecks: Vec::new(),
+            has_new_wreck: false,
+            notes: Vec::new(),
+        }
     }
 
     pub(super) fn add_wreck(&mut self, robot: usize, model: &Model, state: &[f64]) {
@@ -35,7 +41,9 @@ impl Surroundings {
         for (link, pose) in model.links.iter().zip(model.poses_at(&state)) {
             let shape = match link.geometry {
                 Geometry::Planar(ref shape) => shape.clone(),
-                Geometry::Capsule { length, radius } => Shape::Rect { min: [-radius; 2], max: [length + radius, radius] },
+                Geometry::Capsule { length, radius } => {
+                    Shape::Rect { min: [-radius; 2], max: [length + radius, radius] }
+                }
                 Geometry::Solid(_) | Geometry::Point => continue,
             };
             self.wrecks.push((robot, shape.placed(&pose)));
@@ -45,7 +53,9 @@ impl Surroundings {
 
     /// Whether any obstacle will yet appear, move or vanish.
     pub(super) fn will_change(&self, now: f64) -> bool {
-        self.obstacles.iter().any(|own| own.waypoints.iter().rev().take_while(|waypoint| waypoint[0] >= now).any(|waypoint| waypoint[0] < NEVER))
+        self.obstacles.iter().any(|own| {
+            own.waypoints.iter().rev().take_while(|waypoint| waypoint[0] >= now).any(|waypoint| waypoint[0] < NEVER)
+        })
     }
 }
 
@@ -57,7 +67,11 @@ fn new_belief(obstacle: &MovingObstacle, belief: &[[f64; 3]], now: f64, horizon:
         Some(stretch) if stretch.velocity == DVec2::ZERO => vec![[0.0, stretch.from.x, stretch.from.y]],
         Some(stretch) => {
             let at = |time: f64| [time, stretch.at(time).x, stretch.at(time).y];
-            if let &[first, last] = belief && first == at(first[0]) && last == at(last[0]) && now < first[0].midpoint(last[0]) {
+            if let &[first, last] = belief
+                && first == at(first[0])
+                && last == at(last[0])
+                && now < first[0].midpoint(last[0])
+            {
                 return None;
             }
             vec![at(now), at(now + horizon)]
@@ -67,7 +81,12 @@ fn new_belief(obstacle: &MovingObstacle, belief: &[[f64; 3]], now: f64, horizon:
 }
 
 /// Takes in obstacles that are added or removed, and tells the coordinator of any change in what can be seen.
-pub(super) fn sense(mut live: ResMut<Live>, mut all: ResMut<Surroundings>, mut added: MessageReader<NewObstacle>, mut removed: MessageReader<RemoveObstacle>) {
+pub(super) fn sense(
+    mut live: ResMut<Live>,
+    mut all: ResMut<Surroundings>,
+    mut added: MessageReader<NewObstacle>,
+    mut removed: MessageReader<RemoveObstacle>,
+) {
     let (now, Surroundings { obstacles, beliefs, wrecks, has_new_wreck, notes }) = (live.now(), &mut *all);
     for NewObstacle { obstacle } in added.read() {
         let waypoints = obstacle.waypoints.iter().map(|&[time, x, y]| [(now + time).min(NEVER), x, y]).collect();
@@ -95,9 +114,12 @@ pub(super) fn sense(mut live: ResMut<Live>, mut all: ResMut<Surroundings>, mut a
     if has_changed {
         let (robots, seen) = (live.robots.len(), || obstacles.iter().zip(beliefs.iter()));
         let standing = seen().enumerate().filter(|(_, (_, belief))| belief.len() == 1);
-        let standing = standing.map(|(index, (obstacle, belief))| (robots + index, obstacle.placed(DVec2::from_slice(&belief[0][1..]))));
+        let standing = standing
+            .map(|(index, (obstacle, belief))| (robots + index, obstacle.placed(DVec2::from_slice(&belief[0][1..]))));
         live.fleet().set_blockers(wrecks.iter().cloned().chain(standing).collect());
         let moving = seen().filter(|(_, belief)| belief.len() > 1);
-        live.fleet().set_forecast(moving.map(|(obstacle, belief)| MovingObstacle::new(obstacle.shape.clone(), belief.clone())).collect());
+        live.fleet().set_forecast(
+            moving.map(|(obstacle, belief)| MovingObstacle::new(obstacle.shape.clone(), belief.clone())).collect(),
+        );
     }
 }

@@ -81,13 +81,38 @@ pub struct Run {
 #[derive(Resource)]
 pub(in crate::sim) struct Finished(pub(in crate::sim) Arc<Run>);
 
+/// The figures of a simulation that is under way.
+pub(crate) struct Figures<'a> {
+    pub(crate) log: &'a Log,
+    /// When each job was delivered, if the world has any.
+    pub(crate) deliveries: Option<&'a [f64]>,
+    pub(crate) collisions: u64,
+    pub(crate) smallest_gap: Option<f64>,
+    /// Its seconds, times the number of robots.
+    pub(crate) robot_seconds: f64,
+}
+
+impl<'a> Figures<'a> {
+    pub(crate) fn of(world: &'a World) -> Option<Self> {
+        let (live, watch) = (world.get_resource::<Live>()?, world.get_resource::<Watch>()?);
+        Some(Self {
+            log: world.get_resource()?,
+            deliveries: (!live.world.simulation.jobs.is_empty()).then(|| &world.resource::<JobBoard>().delivered[..]),
+            collisions: watch.count,
+            smallest_gap: watch.smallest_gap().map(|gap| gap.distance),
+            robot_seconds: live.now() * live.robots.len() as f64,
+        })
+    }
+}
+
 /// When the simulation was asked for.
 #[derive(Resource, Clone, Copy)]
 pub(super) struct Began(pub(super) Instant);
 
 impl Run {
     pub(super) fn without_plan(plan: Plan, began: Instant) -> Self {
-        let (obstacles, collisions, smallest_gap, tracking_error, deliveries, arrivals, unfinished, counts) = Default::default();
+        let (obstacles, collisions, smallest_gap, tracking_error, deliveries, arrivals, unfinished, counts) =
+            Default::default();
         Self {
             world: Arc::new(plan.scenario().clone()),
             ending: if plan.verdict() == Verdict::Infeasible { Ending::Infeasible } else { Ending::NotFound },
@@ -96,7 +121,14 @@ impl Run {
             wall_seconds: began.elapsed().as_secs_f64(),
             plan: Some(Arc::new(plan)),
             log: None,
-            obstacles, collisions, smallest_gap, tracking_error, deliveries, arrivals, unfinished, counts,
+            obstacles,
+            collisions,
+            smallest_gap,
+            tracking_error,
+            deliveries,
+            arrivals,
+            unfinished,
+            counts,
         }
     }
 
@@ -107,18 +139,29 @@ impl Run {
 
     fn of(world: &World, log: Log, ending: Ending) -> Self {
         let (live, watch) = (world.resource::<Live>(), world.resource::<Watch>());
-        let robots = || live.robots.iter().enumerate().filter_map(|(robot, &entity)| Some((robot, world.get::<Goals>(entity)?, *world.get::<Activity>(entity)?)));
-        let position = |robot: usize| DVec2::from_slice(live.motions[robot].state(live.motions[robot].times().len() - 1));
+        let robots = || {
+            live.robots.iter().enumerate().filter_map(|(robot, &entity)| {
+                Some((robot, world.get::<Goals>(entity)?, *world.get::<Activity>(entity)?))
+            })
+        };
+        let position =
+            |robot: usize| DVec2::from_slice(live.motions[robot].state(live.motions[robot].times().len() - 1));
         let tracking_error = live.is_dynamic().then(|| world.resource::<Bodies>().tracking_error);
         let is_at_goal = |(robot, goals, _): (usize, &Goals, Activity)| {
             let near = 1e-6 * live.world.models().robots()[robot].reach + tracking_error.unwrap_or(0.0);
-            goals.is_empty() && goals.is_free(live) && goals.last_reached.is_some_and(|at| position(robot).distance(at.into()) <= near)
+            goals.is_empty()
+                && goals.is_free(live)
+                && goals.last_reached.is_some_and(|at| position(robot).distance(at.into()) <= near)
         };
         let is_unfinished = |(_, goals, activity): &(usize, &Goals, Activity)| {
-            matches!(activity, Activity::Blocked(_) | Activity::BrokenDown) || ending == Ending::Stuck && !goals.is_empty()
+            matches!(activity, Activity::Blocked(_) | Activity::BrokenDown)
+                || ending == Ending::Stuck && !goals.is_empty()
         };
-        let unfinished = robots().filter(is_unfinished).map(|(robot, goals, activity)| {
-            Unfinished { robot, activity, position: position(robot).into(), goal: goals.iter().next().map(|goal| goal.label(live)) }
+        let unfinished = robots().filter(is_unfinished).map(|(robot, goals, activity)| Unfinished {
+            robot,
+            activity,
+            position: position(robot).into(),
+            goal: goals.iter().next().map(|goal| goal.label(live)),
         });
         Self {
             world: live.world.clone(),
@@ -198,20 +241,46 @@ fn ending(world: &World) -> Option<Ending> {
     if live.options.is_open_ended || settings.duration.is_some() && !has_elapsed && log.fruitless < PATIENCE[0] {
         return has_elapsed.then_some(Ending::Elapsed);
     }
-    let robots = || live.robots.iter().filter_map(|&entity| Some((world.get::<Goals>(entity)?, world.get::<StalledUntil>(entity)?.0)));
+    let robots = || {
+        live.robots
+            .iter()
+            .filter_map(|&entity| Some((world.get::<Goals>(entity)?, world.get::<StalledUntil>(entity)?.0)))
+    };
     let has_work = |goals: &Goals| !goals.is_empty() || !goals.is_free(live);
-    let is_done = !robots().any(|(goals, _)| has_work(goals)) && !board.expects_jobs(live) && !settings.random_goals && fleet.is_at_rest();
+    let is_done = !robots().any(|(goals, _)| has_work(goals))
+        && !board.expects_jobs(live)
+        && !settings.random_goals
+        && fleet.is_at_rest();
     if is_done {
         let ending = if log.missed + board.dropped > 0 { Ending::Stuck } else { Ending::Arrived };
         return if settings.duration.is_some() { has_elapsed.then_some(Ending::Elapsed) } else { Some(ending) };
     }
     // A robot between two goals is about to get the next.
-    let is_between_goals = |(goals, stalled): (&Goals, f64)| stalled.is_finite() && goals.is_about_to_change(live, board.expects_jobs(live));
-    let is_stuck = fleet.is_stuck() && !robots().any(is_between_goals) && !world.resource::<Surroundings>().will_change(now);
-    let slowest = live.world.models().robots().iter().filter(|model| !model.is_fixed()).map(|model| model.speed_limit).fold(f64::MAX, f64::min);
-    let stalled_share = if settings.delay_rate > 0.0 && settings.delay_seconds.is_finite() { settings.delay_seconds * live.robots.len() as f64 } else { 0.0 };
-    let patience = PATIENCE[0].max(PATIENCE[1] * (2.0 * live.world.bounds().size().element_sum() / slowest + stalled_share));
-    let is_excused = || board.is_waiting_for_orders(live) || robots().any(|(_, stalled)| stalled.is_finite() && stalled > now + settings.delay_seconds.min(PATIENCE[0]));
+    let is_between_goals = |(goals, stalled): (&Goals, f64)| {
+        stalled.is_finite() && goals.is_about_to_change(live, board.expects_jobs(live))
+    };
+    let is_stuck =
+        fleet.is_stuck() && !robots().any(is_between_goals) && !world.resource::<Surroundings>().will_change(now);
+    let slowest = live
+        .world
+        .models()
+        .robots()
+        .iter()
+        .filter(|model| !model.is_fixed())
+        .map(|model| model.speed_limit)
+        .fold(f64::MAX, f64::min);
+    let stalled_share = if settings.delay_rate > 0.0 && settings.delay_seconds.is_finite() {
+        settings.delay_seconds * live.robots.len() as f64
+    } else {
+        0.0
+    };
+    let patience =
+        PATIENCE[0].max(PATIENCE[1] * (2.0 * live.world.bounds().size().element_sum() / slowest + stalled_share));
+    let is_excused = || {
+        board.is_waiting_for_orders(live)
+            || robots()
+                .any(|(_, stalled)| stalled.is_finite() && stalled > now + settings.delay_seconds.min(PATIENCE[0]))
+    };
     match (has_elapsed, is_stuck) {
         (true, false) => Some(Ending::Elapsed),
         (_, true) => Some(Ending::Stuck),

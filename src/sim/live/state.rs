@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
+use crate::geometry::Shape;
 use crate::motion::RobotTrajectory;
 use crate::planning::live::{Coordinator, Fallback, Site};
 use crate::scenario::{GoalList, Scenario};
@@ -59,12 +60,12 @@ pub(crate) struct Live {
     pub(super) steps: u64,
     pub(crate) robots: Vec<Entity>,
     pub(crate) coordinator: Option<Box<Coordinator>>,
-    pub(super) site: Arc<Site>,
+    pub(crate) site: Arc<Site>,
     pub(super) fallback: Fallback,
     /// The coordinator's [counts](Coordinator::counts), as of the last step.
     pub(super) counts: [u64; 2],
     /// Each robot's motion in this step, from time 0: as it was commanded, and after `Physics` as it was made.
-    pub(super) motions: Vec<RobotTrajectory>,
+    pub(crate) motions: Vec<RobotTrajectory>,
 }
 
 impl Live {
@@ -80,6 +81,11 @@ impl Live {
 
     pub(in crate::sim) fn is_dynamic(&self) -> bool {
         self.options.tracking.is_some()
+    }
+
+    /// Whether `robot` could keep clear of `shape`, if that appeared now. That is not known while the worker replans.
+    pub(crate) fn can_stop_short_of(&self, robot: usize, shape: &Shape) -> bool {
+        self.coordinator.as_ref().is_none_or(|coordinator| coordinator.can_stop_short_of(robot, shape))
     }
 
     pub(super) fn fleet(&mut self) -> &mut Coordinator {

@@ -103,7 +103,17 @@ impl Player {
         });
         verifier.findings.note_violation(excess);
         let cuts = trajectory.own().map(|own| cuts(own, trajectory.duration())).unwrap_or_default();
-        Ok(Self { trajectory, mode, verifier, moving: world.moving_obstacles().to_vec(), grasp, bodies, cuts, step: 0, end_fault })
+        Ok(Self {
+            trajectory,
+            mode,
+            verifier,
+            moving: world.moving_obstacles().to_vec(),
+            grasp,
+            bodies,
+            cuts,
+            step: 0,
+            end_fault,
+        })
     }
 
     pub(in crate::sim) fn is_dynamic(&self) -> bool {
@@ -198,10 +208,13 @@ impl Player {
     fn pass_obstacles(&mut self, states: Option<[&[f64]; 2]>, [begins, ends]: [f64; 2]) {
         let Some(own) = self.trajectory.own().filter(|_| !self.moving.is_empty()) else { return };
         let straight = states.map(|states| {
-            let of_robot = |model: &Arc<Model>| RobotTrajectory::through(&[(0.0, model.part(states[0])), (ends - begins, model.part(states[1]))]);
+            let of_robot = |model: &Arc<Model>| {
+                RobotTrajectory::through(&[(0.0, model.part(states[0])), (ends - begins, model.part(states[1]))])
+            };
             self.trajectory.models().robots().iter().flat_map(of_robot).collect::<Vec<_>>()
         });
-        let is_last = ends >= self.bodies.as_ref().map_or(self.trajectory.duration(), |bodies| bodies.steps as f64 * bodies.period);
+        let is_last = ends
+            >= self.bodies.as_ref().map_or(self.trajectory.duration(), |bodies| bodies.steps as f64 * bodies.period);
         let (own, epoch) = straight.as_deref().map_or((own, 0.0), |straight| (straight, begins));
         let before = self.verifier.findings.least();
         for obstacle in self.moving.iter().enumerate() {

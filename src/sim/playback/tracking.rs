@@ -55,7 +55,9 @@ impl Tracking {
             return Err(Error::Settings(format!("noise is {noise}; it must be zero or a positive number")));
         }
         if !(1e-3..=1e6).contains(&bandwidth) {
-            return Err(Error::Settings(format!("bandwidth is {bandwidth}; it must be a number from 0.001 to 1000000")));
+            return Err(Error::Settings(format!(
+                "bandwidth is {bandwidth}; it must be a number from 0.001 to 1000000"
+            )));
         }
         Ok((STEPS_PER_RADIAN * bandwidth).recip())
     }
@@ -72,18 +74,28 @@ pub(in crate::sim) struct Controller {
 
 impl Controller {
     pub(in crate::sim) fn new(tracking: Tracking, model: &Model, max_acceleration: Option<f64>) -> Self {
-        let (noise, max_acceleration) = (tracking.noise.unwrap_or(DEFAULT_NOISE * model.reach), HEADROOM * max_acceleration.unwrap_or(f64::INFINITY));
+        let (noise, max_acceleration) = (
+            tracking.noise.unwrap_or(DEFAULT_NOISE * model.reach),
+            HEADROOM * max_acceleration.unwrap_or(f64::INFINITY),
+        );
         Self { bandwidth: tracking.bandwidth, noise, max_acceleration, drift: DVec2::ZERO }
     }
 
     /// The acceleration for the next `period`, from how far the robot's position and velocity are behind the plan's, and the plan's own.
-    pub(in crate::sim) fn acceleration(&mut self, [error, lag, planned]: [DVec2; 3], period: f64, rng: &mut Pcg64) -> DVec2 {
-        let (kick, kept) = (DVec2::new(rng.sample(StandardNormal), rng.sample(StandardNormal)), (-period / DRIFT_SECONDS).exp());
+    pub(in crate::sim) fn acceleration(
+        &mut self,
+        [error, lag, planned]: [DVec2; 3],
+        period: f64,
+        rng: &mut Pcg64,
+    ) -> DVec2 {
+        let (kick, kept) =
+            (DVec2::new(rng.sample(StandardNormal), rng.sample(StandardNormal)), (-period / DRIFT_SECONDS).exp());
         self.drift = self.drift * kept + kick * self.noise * (1.0 - kept * kept).sqrt();
         // A robot with no acceleration limit is planned to turn in no time, which none can:
         // it gets no feed-forward, and overshoots its corners as a real one would.
         let planned = if self.max_acceleration.is_finite() { planned } else { DVec2::ZERO };
-        (planned + self.bandwidth * (self.bandwidth * (error - self.drift) + 2.0 * lag)).clamp_length_max(self.max_acceleration)
+        (planned + self.bandwidth * (self.bandwidth * (error - self.drift) + 2.0 * lag))
+            .clamp_length_max(self.max_acceleration)
     }
 }
 
@@ -138,7 +150,11 @@ impl TrackedBodies {
                 (states.each_ref().map(|state| position(state, robot)), &self.physics.bodies[body.handle]);
             let (error, lag) = (now - real.translation(), (after - before) / (2.0 * period) - real.linvel());
             self.worst_error = self.worst_error.max(error.length());
-            body.controller.acceleration([error, lag, (after - 2.0 * now + before) / (period * period)], period, &mut self.rng)
+            body.controller.acceleration(
+                [error, lag, (after - 2.0 * now + before) / (period * period)],
+                period,
+                &mut self.rng,
+            )
         };
         self.bodies.iter_mut().enumerate().map(control).collect()
     }

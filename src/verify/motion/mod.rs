@@ -106,8 +106,16 @@ impl MotionVerifier {
 
     /// Measures the robots, on their own trajectories, against the moving obstacle with this `index` between the times of `span`.
     /// Their time 0 is its time `epoch`.
-    pub(crate) fn pass(&mut self, trajectories: &[RobotTrajectory], (index, obstacle): (usize, &MovingObstacle), span: [f64; 2], epoch: f64) {
-        for mut stretch in obstacle.stretches(span.map(|time| epoch + time)).filter(|stretch| stretch.times[0] <= stretch.times[1]) {
+    pub(crate) fn pass(
+        &mut self,
+        trajectories: &[RobotTrajectory],
+        (index, obstacle): (usize, &MovingObstacle),
+        span: [f64; 2],
+        epoch: f64,
+    ) {
+        for mut stretch in
+            obstacle.stretches(span.map(|time| epoch + time)).filter(|stretch| stretch.times[0] <= stretch.times[1])
+        {
             stretch.times = stretch.times.map(|time| (time - epoch).clamp(span[0], span[1]));
             for (robot, (model, own)) in self.models.iter().zip(trajectories).enumerate() {
                 let Some(Encounter { environment, trajectory }) =
@@ -122,7 +130,8 @@ impl MotionVerifier {
                 inner.follow(&[trajectory], [0.0, duration]);
                 self.findings.absorb(inner.findings, |gap| {
                     let time = stretch.times[0] + gap.time;
-                    let position = gap.position.iter().zip(stretch.at(time).to_array()).map(|(own, by)| own + by).collect();
+                    let position =
+                        gap.position.iter().zip(stretch.at(time).to_array()).map(|(own, by)| own + by).collect();
                     Gap { time, robot, other: Counterpart::Moving(index), position, ..gap }
                 });
             }

@@ -32,7 +32,8 @@ impl Encounter {
         let relative = widened(Bounds::around([hull.low() - passed.high(), hull.high() - passed.low()]), reach);
         widened(relative, range.clamp(0.0, 1e30)).intersection(&extent)?;
         let whole = Bounds::around([relative.low(), relative.high(), extent.low(), extent.high()]);
-        let environment = Environment::planar(widened(whole, ROOM * whole.size().length()), vec![obstacle.shape.clone()]);
+        let environment =
+            Environment::planar(widened(whole, ROOM * whole.size().length()), vec![obstacle.shape.clone()]);
         let trajectory = own.between(stretch.times).changed(|time, state, velocity| {
             (DVec2::from_slice(state) - stretch.from - stretch.velocity * time).write_to_slice(state);
             (DVec2::from_slice(velocity) - stretch.velocity).write_to_slice(velocity);

@@ -19,7 +19,8 @@ const NONE: Range = [f64::INFINITY, f64::NEG_INFINITY];
 /// The first and the last share of `own` at which it overlaps what `other` sweeps. To touch is not to overlap.
 pub(super) fn overlap((own, shares): Part, (other, [first, last]): Part) -> Option<[f64; 2]> {
     let [way, their_way] = [own, other].map(|leg| leg.velocity * (leg.end - leg.begin));
-    let ([from, to], [near, far]) = (shares.map(|share| own.from + way * share), [first, last].map(|share| other.from + their_way * share));
+    let ([from, to], [near, far]) =
+        (shares.map(|share| own.from + way * share), [first, last].map(|share| other.from + their_way * share));
     // A leg's lag allows only for where along it the robot is, which is known here.
     let radii = [own, other].map(|leg| leg.radius - f64::from(leg.lag));
     if segment_to_segment_sq(from, to, near, far) >= (radii[0] + radii[1]).powi(2) {
@@ -32,7 +33,8 @@ pub(super) fn overlap((own, shares): Part, (other, [first, last]): Part) -> Opti
         radius += if half.x > 0.0 { 0.0 } else { radii[rank] };
     }
     let [enters, leaves] = inside(own.from - near.midpoint(far), way, sides, radius);
-    (enters < leaves && enters < shares[1] && leaves > shares[0]).then(|| [enters.max(shares[0]), leaves.min(shares[1])])
+    (enters < leaves && enters < shares[1] && leaves > shares[0])
+        .then(|| [enters.max(shares[0]), leaves.min(shares[1])])
 }
 
 /// Where the line through `from` along `way` is within `radius` of the sum of `sides`, which are centred on the origin.
@@ -71,7 +73,11 @@ fn in_disc(offset: DVec2, way: DVec2, radius: f64) -> Range {
         return if offset.length_squared() < radius * radius { ALL } else { NONE };
     }
     let discriminant = radius * radius * square - offset.perp_dot(way).powi(2);
-    if discriminant > 0.0 { [-1.0, 1.0].map(|sign| (sign * discriminant.sqrt() - offset.dot(way)) / square) } else { NONE }
+    if discriminant > 0.0 {
+        [-1.0, 1.0].map(|sign| (sign * discriminant.sqrt() - offset.dot(way)) / square)
+    } else {
+        NONE
+    }
 }
 
 fn common(one: Range, other: Range) -> Range {
@@ -99,24 +105,36 @@ mod tests {
             // Whole numbers give legs that are parallel or still.
             let step = if rng.random_bool(0.4) { 1.0 } else { 1e-6 };
             let [own, other] = [(); 2].map(|()| {
-                let ends = [(); 2].map(|()| DVec2::from([(); 2].map(|()| (rng.random_range(0.0..3.0f64) / step).floor() * step)));
+                let ends = [(); 2]
+                    .map(|()| DVec2::from([(); 2].map(|()| (rng.random_range(0.0..3.0f64) / step).floor() * step)));
                 let leg = Leg::moving(ends, [0.0, 1.0], 0.4);
-                if rng.random() { leg.boxed(DVec2::from_angle(rng.random_range(0.0..7.0)), DVec2::new(0.6, 0.2)) } else { leg }
+                if rng.random() {
+                    leg.boxed(DVec2::from_angle(rng.random_range(0.0..7.0)), DVec2::new(0.6, 0.2))
+                } else {
+                    leg
+                }
             });
             let posed = |leg: &Leg, share: f64, growth: f64| {
-                let shape = if leg.half.x > 0.0 { SharedShape::cuboid(0.6 + growth, 0.2 + growth) } else { SharedShape::ball(0.4 + growth) };
+                let shape = if leg.half.x > 0.0 {
+                    SharedShape::cuboid(0.6 + growth, 0.2 + growth)
+                } else {
+                    SharedShape::ball(0.4 + growth)
+                };
                 (Pose::new(leg.at(share), { leg.axis }.to_angle().into()), shape)
             };
             let meets = |share: f64, growth: f64| {
                 let (pose, shape) = posed(&own, share, growth);
                 (0..=100).map(|tick| posed(&other, 0.2 + 0.006 * f64::from(tick), 0.0)).any(|(at, theirs)| {
-                    intersection_test(&pose, shape.as_ref(), &at, theirs.as_ref()).unwrap()
+                    intersection_test(&pose, shape.as_ref(), &at, theirs.as_ref()).unwrap().intersecting
                 })
             };
             let found = overlap((&own, [0.0, 1.0]), (&other, [0.2, 0.8]));
             for share in (0..=20).map(|tick| f64::from(tick) / 20.0) {
                 let is_inside = found.is_some_and(|[first, last]| (first..=last).contains(&share));
-                assert!(if is_inside { meets(share, 0.02) } else { !meets(share, -1e-4) }, "{own:?} {other:?} {found:?} {share}");
+                assert!(
+                    if is_inside { meets(share, 0.02) } else { !meets(share, -1e-4) },
+                    "{own:?} {other:?} {found:?} {share}"
+                );
             }
             overlaps += usize::from(found.is_some());
         }

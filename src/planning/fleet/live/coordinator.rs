@@ -24,6 +24,8 @@ use crate::planning::{Monitor, Solution};
 const LONGEST_MOVE: f64 = 2.0;
 /// Until a stall has been seen to end, one is expected to last this many steps.
 const FIRST_STALL_STEPS: f64 = 20.0;
+/// A ring of waiting robots is looked for among this many. A larger one is found once the whole fleet stands.
+const MAX_RING: usize = 16;
 
 /// What a robot has done in a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,6 +89,8 @@ pub(crate) struct Coordinator {
     pub(super) blockers: Vec<(usize, Shape)>,
     /// What is expected of the obstacles that move.
     pub(super) forecast: Vec<MovingObstacle>,
+    /// The seconds by which a robot prefers to pass ahead of one of those, in case it stalls there.
+    pub(crate) caution: f64,
     pub(super) step: f64,
     pub(super) now: f64,
     /// The number of stalls that have ended, and their seconds in all.
@@ -104,7 +108,13 @@ impl Coordinator {
     ///
     /// # Errors
     /// If the plan is of a form that cannot be ordered.
-    pub(crate) fn new(site: Arc<Site>, plan: &Solution, goals: Vec<Destination>, forecast: Vec<MovingObstacle>, step: f64) -> Result<Self, Error> {
+    pub(crate) fn new(
+        site: Arc<Site>,
+        plan: &Solution,
+        goals: Vec<Destination>,
+        forecast: Vec<MovingObstacle>,
+        step: f64,
+    ) -> Result<Self, Error> {
         let (models, trajectories) = (&site.models, plan.trajectories());
         let trips: Vec<_> = trajectories.iter().map(|own| own.state(0)).zip(goals.iter().cloned()).collect();
         let fleet = fleet_of(&site.team, models, &trips, &site.settings, &Monitor::new(&site.settings));
@@ -119,9 +129,11 @@ impl Coordinator {
             graph: DependencyGraph::new(Grid::new(site.bounds(), site.pitch), members.len()),
             table: ReservationTable::new(site.layout.clone(), 0),
             members,
-            sipp: Sipp::default(), flows: None,
+            sipp: Sipp::default(),
+            flows: None,
             blockers: Vec::new(),
             forecast,
+            caution: 0.0,
             step,
             now: 0.0,
             stalls: [0.0; 2],
@@ -131,14 +143,22 @@ impl Coordinator {
             restarts: 0,
             news: Vec::new(),
         };
-        let mut drives = plan.drives.0.as_deref().and_then(|kept| kept.downcast_ref::<Drives>()).into_iter().flat_map(|drives| &drives.0);
+        let mut drives = plan
+            .drives
+            .0
+            .as_deref()
+            .and_then(|kept| kept.downcast_ref::<Drives>())
+            .into_iter()
+            .flat_map(|drives| &drives.0);
         for (robot, (trajectory, goal)) in trajectories.iter().zip(goals).enumerate() {
             let member = &mut own.members[robot];
             let drive = (!member.model.is_fixed()).then(|| drives.next()).flatten().and_then(Option::as_ref);
             let legs = match drive {
                 Some(drive) => drive.legs.clone(),
                 None if trajectory.arrival() == 0.0 => Vec::new(),
-                None if member.model.vehicle().is_none() && has_steady_pushes(trajectory) => Route::of(trajectory).legs(&member.disc).collect(),
+                None if member.model.vehicle().is_none() && has_steady_pushes(trajectory) => {
+                    Route::of(trajectory).legs(&member.disc).collect()
+                }
                 None => {
                     return Err(Error::Settings(format!(
                         "a simulation can follow the planner {} only with discs whose acceleration is constant between knots; use --planner auto",
@@ -155,7 +175,12 @@ impl Coordinator {
     }
 
     /// The moves of an `itinerary` for `robot` from this `progress` on, with its stay.
-    pub(super) fn moves_of(&self, robot: usize, Itinerary { trajectory, legs, epoch, stay, .. }: &Itinerary, progress: f64) -> Vec<Move> {
+    pub(super) fn moves_of(
+        &self,
+        robot: usize,
+        Itinerary { trajectory, legs, epoch, stay, .. }: &Itinerary,
+        progress: f64,
+    ) -> Vec<Move> {
         let (timeline, arrival) = (Timeline::new(trajectory, progress), trajectory.arrival());
         let mut moves = moves_along(trajectory, legs, &timeline, *epoch, LONGEST_MOVE * self.site.pitch);
         let mut ended = *epoch;
@@ -165,7 +190,11 @@ impl Coordinator {
             ended = own.time_at(own.until);
         }
         let end = trajectory.state(trajectory.times().len() - 1);
-        moves.push(Move::stay(self.members[robot].standing(end, [0.0, *stay]), timeline.progress_at(arrival), epoch + arrival));
+        moves.push(Move::stay(
+            self.members[robot].standing(end, [0.0, *stay]),
+            timeline.progress_at(arrival),
+            epoch + arrival,
+        ));
         moves
     }
 
@@ -181,7 +210,8 @@ impl Coordinator {
         self.graph.extend(robot, moves);
         let member = &mut self.members[robot];
         member.follower.append(&itinerary.trajectory);
-        (member.is_routed, member.needs_detour, member.promised) = (itinerary.reaches_goal, false, self.graph.ways[robot].stay().begin);
+        (member.is_routed, member.needs_detour, member.promised) =
+            (itinerary.reaches_goal, false, self.graph.ways[robot].stay().begin);
     }
 
     /// Gives `robot` another goal, or none. It keeps to its present way until there is a new one.
@@ -191,7 +221,8 @@ impl Coordinator {
             member.home = member.numbers(&member.follower.state_at(member.follower.stopping_point()[0])).to_vec();
             member.needs_detour = true;
         }
-        (member.goal, member.is_routed, member.blocker, member.failures, member.retry_at) = (goal, false, None, 0, self.now);
+        (member.goal, member.is_routed, member.blocker, member.failures, member.retry_at) =
+            (goal, false, None, 0, self.now);
     }
 
     /// Says whether `robot` is stalled from now on. How long that will last is not told.
@@ -230,16 +261,29 @@ impl Coordinator {
         let member = &self.members[robot];
         let usual = if self.stalls[0] > 0.0 { self.stalls[1] / self.stalls[0] } else { FIRST_STALL_STEPS * self.step };
         // A stall that has outlasted the usual one is expected to go on for as long again as it has done so.
-        let stalled = member.stalled_since.filter(|since| since.is_finite()).map_or(0.0, |since| (since + usual - self.now).abs());
+        let stalled = member
+            .stalled_since
+            .filter(|since| since.is_finite())
+            .map_or(0.0, |since| (since + usual - self.now).abs());
         (self.now + stalled + member.follower.sluggishness()).max(member.dwells_until)
     }
 
     /// Moves every robot on by one step from the time `now`, and writes each one's motion and situation.
     /// Unless they `keep_order`, they wait for no one, which is of use only for testing the monitor.
-    pub(crate) fn advance(&mut self, now: f64, keep_order: bool, motions: &mut [RobotTrajectory], situations: &mut Vec<Situation>) {
+    pub(crate) fn advance(
+        &mut self,
+        now: f64,
+        keep_order: bool,
+        motions: &mut [RobotTrajectory],
+        situations: &mut Vec<Situation>,
+    ) {
         // Every limit is from where the others are as the step begins, so it holds all through the step.
         let limit = |(robot, member): (usize, &Member)| match keep_order {
-            true => self.graph.limit(robot, now + 1e-6 * self.step, [member.follower.lookahead() + member.standoff(), member.standoff()]),
+            true => self.graph.limit(
+                robot,
+                now + 1e-6 * self.step,
+                [member.follower.lookahead() + member.standoff(), member.standoff()],
+            ),
             false => (f64::INFINITY, None),
         };
         let limits: Vec<(f64, Option<usize>)> = self.members.iter().enumerate().map(limit).collect();
@@ -247,9 +291,11 @@ impl Coordinator {
         situations.clear();
         for (robot, (member, (limit, ahead))) in self.members.iter_mut().zip(limits).enumerate() {
             let (before, is_dwelling) = (member.follower.progress(), now + 1e-6 * self.step < member.dwells_until);
-            let is_under_way = !member.follower.has_ended();
-            self.is_jammed &= !(is_dwelling || member.follower.can_advance(limit) || is_under_way && ahead.is_none());
-            let is_held = is_dwelling || member.stalled_since.is_some();
+            let is_under_way = !member.follower.has_ended() && !member.is_immobile();
+            self.is_jammed &= !(is_dwelling || is_under_way && (member.follower.can_advance(limit) || ahead.is_none()));
+            member.held_by = ahead.filter(|_| is_under_way && !member.follower.can_advance(limit));
+            // The way of one that has broken down ends where it can stop.
+            let is_held = is_dwelling || member.stalled_since.is_some_and(f64::is_finite);
             let ended = member.follower.advance(if is_held { before } else { limit }, &mut motions[robot]);
             self.graph.advance(robot, member.follower.progress());
             let is_slowed = member.follower.progress() - before < self.step / 2.0 && ended.is_none();
@@ -261,17 +307,33 @@ impl Coordinator {
                 None if member.goal.is_some() && !member.is_routed => Situation::Waiting(None),
                 None => Situation::Idle,
             });
-            if member.is_routed && member.follower.has_ended() && !is_dwelling && let Some(goal) = member.goal.take() {
+            if member.is_routed
+                && member.follower.has_ended()
+                && !is_dwelling
+                && let Some(goal) = member.goal.take()
+            {
                 let time = now + ended.unwrap_or(0.0);
                 (member.is_routed, member.dwells_until) = (false, time + goal.dwell);
                 member.home = member.numbers(&member.follower.state_at(before)).to_vec();
                 self.news.push((robot, News::Reached(time)));
             }
-            // It waits for a robot that will not move unless it is planned again.
-            let is_parked = |other: usize| self.graph.ways[other].moves[0].is_parked();
-            member.needs_detour |= is_slowed && ahead.is_some_and(is_parked);
+        }
+        for robot in 0..self.members.len() {
+            self.members[robot].needs_detour |= self.is_held_for_good(robot);
         }
         self.agenda.failed_restarts *= u32::from(self.is_jammed);
+    }
+
+    /// Whether `robot` waits for one that will not move unless it is planned again. Or it may be in a ring of robots that wait for each
+    /// other, which only rounding can bring about.
+    fn is_held_for_good(&self, robot: usize) -> bool {
+        let mut ahead = std::iter::successors(self.members[robot].held_by, |&other| self.members[other].held_by)
+            .take(MAX_RING)
+            .peekable();
+        ahead
+            .peek()
+            .is_some_and(|&other| self.members[other].is_immobile() || self.graph.ways[other].moves[0].is_parked())
+            || ahead.any(|other| other == robot)
     }
 
     /// What has become of the robots' goals since this was last called.
@@ -282,6 +344,15 @@ impl Coordinator {
     /// Whether every robot is at the end of its way, and none dwells.
     pub(crate) fn is_at_rest(&self) -> bool {
         self.members.iter().all(|member| member.follower.has_ended() && member.dwells_until <= self.now)
+    }
+
+    /// Whether `robot` would stay clear of `shape` if it braked now.
+    pub(crate) fn can_stop_short_of(&self, robot: usize, shape: &Shape) -> bool {
+        let Member { follower, reach, .. } = &self.members[robot];
+        let [from, to] = [follower.progress(), follower.stopping_point()[0]];
+        let places =
+            (0..=8).map(|eighth| DVec2::from_slice(&follower.state_at(from + (to - from) * f64::from(eighth) / 8.0)));
+        places.into_iter().all(|place| shape.signed_distance(place) > reach + self.site.settings.margin)
     }
 
     /// The rest of the way of `robot`.
@@ -298,7 +369,14 @@ impl Coordinator {
 /// Whether each piece of a disc's trajectory has one acceleration.
 fn has_steady_pushes(trajectory: &RobotTrajectory) -> bool {
     trajectory.times().windows(2).enumerate().all(|(knot, times)| {
-        let [from, to, first, last] = [trajectory.state(knot), trajectory.state(knot + 1), trajectory.velocity(knot), trajectory.velocity(knot + 1)].map(DVec2::from_slice);
-        (to - from).distance(first.midpoint(last) * (times[1] - times[0])) <= 1e-6 * from.distance(to) + 1e-10 * (from.length() + times[1] * first.length())
+        let [from, to, first, last] = [
+            trajectory.state(knot),
+            trajectory.state(knot + 1),
+            trajectory.velocity(knot),
+            trajectory.velocity(knot + 1),
+        ]
+        .map(DVec2::from_slice);
+        (to - from).distance(first.midpoint(last) * (times[1] - times[0]))
+            <= 1e-6 * from.distance(to) + 1e-10 * (from.length() + times[1] * first.length())
     })
 }

@@ -82,12 +82,20 @@ impl DependencyGraph {
         let is_cut_short = moves.len() == 1;
         for mut own in moves {
             let way = &self.ways[robot];
-            let id = MoveId { robot: robot as u32, number: way.first.wrapping_add(way.moves.len() as u32), route: self.routes };
+            let id = MoveId {
+                robot: robot as u32,
+                number: way.first.wrapping_add(way.moves.len() as u32),
+                route: self.routes,
+            };
             own.route = id.route;
             for other_id in self.near(robot, &own, Some(id)) {
                 let way = &mut self.ways[other_id.robot as usize];
-                let (progress, other) = (way.progress, &mut way.moves[other_id.number.wrapping_sub(way.first) as usize]);
-                for legs in (0..own.legs.len()).flat_map(|one| (0..other.legs.len()).map(move |another| [one, another])).collect::<Vec<_>>() {
+                let (progress, other) =
+                    (way.progress, &mut way.moves[other_id.number.wrapping_sub(way.first) as usize]);
+                for legs in (0..own.legs.len())
+                    .flat_map(|one| (0..other.legs.len()).map(move |another| [one, another]))
+                    .collect::<Vec<_>>()
+                {
                     self.effort += 10;
                     let parts = [own.part(legs[0], own.span), other.part(legs[1], [progress, other.until])];
                     let Some(is_first) = Move::comes_first((&own, parts[0]), (other, parts[1])) else { continue };
@@ -99,7 +107,8 @@ impl DependencyGraph {
                     // A stay waits for nothing, since the move that leads to it does.
                     if !waiting.is_stay {
                         let needed = waiting.legs[legs[0]].delay_to_follow(&ahead.legs[legs[1]]);
-                        let lead = if ahead.is_parked() { f64::NEG_INFINITY } else { needed.min(waiting.begin - ahead.begin) };
+                        let lead =
+                            if ahead.is_parked() { f64::NEG_INFINITY } else { needed.min(waiting.begin - ahead.begin) };
                         waiting.waits_for.push(Dependency { on, legs: legs.map(|leg| leg as u16), lead });
                     }
                 }
@@ -124,8 +133,11 @@ impl DependencyGraph {
             let is_cut_off = |id: &MoveId| {
                 let reached = [self.ways[id.robot as usize].progress, stops[id.robot as usize]];
                 find(&self.ways, *id).filter(|other| other.span[0] <= reached[1]).is_some_and(|other| {
-                    let is_first = |one: usize, another: usize| Move::comes_first((own, own.part(one, own.span)), (other, other.part(another, reached)));
-                    (0..own.legs.len()).any(|one| (0..other.legs.len()).any(|another| is_first(one, another) == Some(true)))
+                    let is_first = |one: usize, another: usize| {
+                        Move::comes_first((own, own.part(one, own.span)), (other, other.part(another, reached)))
+                    };
+                    (0..own.legs.len())
+                        .any(|one| (0..other.legs.len()).any(|another| is_first(one, another) == Some(true)))
                 })
             };
             near.into_iter().find(is_cut_off).map(|id| id.robot as usize)
@@ -157,7 +169,9 @@ impl DependencyGraph {
             waits_for.retain(|&Dependency { on, legs, .. }| {
                 let (Some(other), way) = (find(&self.ways, on), &self.ways[on.robot as usize]) else { return false };
                 let ahead = other.part(legs[1].into(), [way.progress, other.until]);
-                let Some([share, _]) = overlap(own.part(legs[0].into(), [progress, own.until]), ahead) else { return false };
+                let Some([share, _]) = overlap(own.part(legs[0].into(), [progress, own.until]), ahead) else {
+                    return false;
+                };
                 // It never stands off by so much that the robot that is farthest behind the plan could not move.
                 let contact = own.progress_at(share);
                 let room = (own.time_at(contact) - way.time()) / 2.0;
@@ -173,10 +187,16 @@ impl DependencyGraph {
     /// The robots whose ways go through the stay of `robot`.
     pub(super) fn behind(&self, robot: usize) -> Vec<usize> {
         let (way, mut found) = (&self.ways[robot], Vec::new());
-        let stay = MoveId { robot: robot as u32, number: way.first.wrapping_add(way.moves.len() as u32 - 1), route: way.stay().route };
+        let stay = MoveId {
+            robot: robot as u32,
+            number: way.first.wrapping_add(way.moves.len() as u32 - 1),
+            route: way.stay().route,
+        };
         for leg in &way.stay().legs {
             self.grid.all_along(leg.from, leg.from, leg.radius, |cell| {
-                let waits = |id: &&MoveId| find(&self.ways, **id).is_some_and(|other| other.waits_for.iter().any(|own| own.on == stay));
+                let waits = |id: &&MoveId| {
+                    find(&self.ways, **id).is_some_and(|other| other.waits_for.iter().any(|own| own.on == stay))
+                };
                 found.extend(self.cells[cell].iter().filter(waits).map(|id| id.robot as usize));
                 true
             });

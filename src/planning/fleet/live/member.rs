@@ -59,6 +59,8 @@ pub(super) struct Member {
     pub(super) stalled_since: Option<f64>,
     /// Set if it has no way to its goal, to the blocker that is on its shortest one.
     pub(super) blocker: Option<usize>,
+    /// The robot that keeps it from moving at all.
+    pub(super) held_by: Option<usize>,
     /// Whether something is in its way that will not make room.
     pub(super) needs_detour: bool,
     /// How often in a row no route was found for it, and when to try again.
@@ -72,7 +74,8 @@ impl Member {
     pub(super) fn new(model: Arc<Model>, disc: Robot, chassis: Option<&Chassis>, start: &[f64], step: f64) -> Self {
         let (vehicle, max_acceleration) = (model.vehicle(), model.limits().max_acceleration);
         let max_turn_acceleration = vehicle.and_then(|vehicle| vehicle.max_turn_acceleration);
-        let of_turn = chassis.zip(max_turn_acceleration).map_or(0.0, |(chassis, limit)| chassis.top_turn_rate() / limit);
+        let of_turn =
+            chassis.zip(max_turn_acceleration).map_or(0.0, |(chassis, limit)| chassis.top_turn_rate() / limit);
         let inertia = Inertia {
             max_acceleration,
             max_turn_acceleration,
@@ -90,6 +93,7 @@ impl Member {
             is_routed: false,
             dwells_until: 0.0,
             blocker: None,
+            held_by: None,
             needs_detour: false,
             failures: 0,
             retry_at: 0.0,

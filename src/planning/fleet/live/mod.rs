@@ -17,6 +17,7 @@ mod repair;
 mod replan;
 mod restart;
 mod retiming;
+mod roadmaps;
 mod site;
 
 pub(crate) use coordinator::{Coordinator, News, Situation};

@@ -64,13 +64,15 @@ impl Move {
     }
 
     fn share_at(&self, progress: f64) -> f64 {
-        let elapsed = (progress.clamp(self.span[0], self.until) - self.span[0]) / (self.span[1] - self.span[0]).max(f64::MIN_POSITIVE);
+        let elapsed = (progress.clamp(self.span[0], self.until) - self.span[0])
+            / (self.span[1] - self.span[0]).max(f64::MIN_POSITIVE);
         elapsed * (1.0 - self.skew + self.skew * elapsed)
     }
 
     pub(super) fn progress_at(&self, share: f64) -> f64 {
         let first = 1.0 - self.skew;
-        let elapsed = 2.0 * share / (first + (first * first + 4.0 * self.skew * share).max(0.0).sqrt()).max(f64::MIN_POSITIVE);
+        let elapsed =
+            2.0 * share / (first + (first * first + 4.0 * self.skew * share).max(0.0).sqrt()).max(f64::MIN_POSITIVE);
         self.span[0] + elapsed * (self.span[1] - self.span[0])
     }
 
@@ -83,7 +85,8 @@ impl Move {
     pub(super) fn timed_legs(&self, progress: f64) -> impl Iterator<Item = Leg> {
         let is_whole = self.is_stay || progress <= self.span[0] && self.until == self.span[1];
         self.legs.iter().map(move |leg| {
-            let (leg, [begin, end]) = (leg.delayed(self.begin), [progress, self.until].map(|progress| self.time_at(progress)));
+            let (leg, [begin, end]) =
+                (leg.delayed(self.begin), [progress, self.until].map(|progress| self.time_at(progress)));
             if is_whole { leg } else { Leg { begin, end, from: leg.at(begin), lag: 0.0, ..leg } }
         })
     }
@@ -99,21 +102,31 @@ impl Move {
 }
 
 /// The moves along a `trajectory` that has these `legs` and is expected to begin at `epoch`. None is longer than `longest`.
-pub(super) fn moves_along(trajectory: &RobotTrajectory, legs: &[Leg], timeline: &Timeline, epoch: f64, longest: f64) -> Vec<Move> {
+pub(super) fn moves_along(
+    trajectory: &RobotTrajectory,
+    legs: &[Leg],
+    timeline: &Timeline,
+    epoch: f64,
+    longest: f64,
+) -> Vec<Move> {
     let speed_at = |time: f64| {
         let mut velocity = Vec::new();
         trajectory.add_velocity_at(time, &mut velocity);
         DVec2::from_slice(&velocity).length()
     };
     let mut moves = Vec::new();
-    for together in legs.chunk_by(|a, b| ({ a.begin }, { a.end }) == ({ b.begin }, { b.end })).filter(|legs| legs[0].end < FOREVER) {
+    for together in
+        legs.chunk_by(|a, b| ({ a.begin }, { a.end }) == ({ b.begin }, { b.end })).filter(|legs| legs[0].end < FOREVER)
+    {
         let Leg { begin, end, velocity, lag, .. } = together[0];
         let count = if lag > 0.0 { 1.0 } else { (velocity.length() * (end - begin) / longest).ceil().max(1.0) };
-        let time = |cut: u32| if f64::from(cut) == count { end } else { begin + (end - begin) * f64::from(cut) / count };
+        let time =
+            |cut: u32| if f64::from(cut) == count { end } else { begin + (end - begin) * f64::from(cut) / count };
         for times in (0..count as u32).map(|cut| [time(cut), time(cut + 1)]) {
             let span = times.map(|time| timeline.progress_at(time));
             let part = |leg: &Leg| Leg { begin: 0.0, end: times[1] - times[0], from: leg.at(times[0]), ..*leg };
-            let skew = Some(times).filter(|_| lag > 0.0).map(|times| times.map(speed_at)).filter(|&speeds| speeds != [0.0; 2]);
+            let skew =
+                Some(times).filter(|_| lag > 0.0).map(|times| times.map(speed_at)).filter(|&speeds| speeds != [0.0; 2]);
             let skew = skew.map_or(0.0, |[first, last]| (last - first) / (last + first));
             if span[0] < span[1] {
                 moves.push(Move { skew, ..Move::new(together.iter().map(part).collect(), span, epoch + times[0]) });

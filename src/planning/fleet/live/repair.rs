@@ -34,7 +34,9 @@ const LONE_EFFORT: u64 = 4;
 /// To go through a parked robot costs this many times as long as that takes to get out of the way.
 const TOLL: f64 = 3.0;
 /// Robots are planned to pass a moving obstacle this many of the smallest one's reaches away, so that they may be a little late.
-pub(super) const BERTH: f64 = 1.0;
+const BERTH: f64 = 1.0;
+/// The place that one is about to sweep is covered by at most this many copies of it.
+const MAX_FORERUNNERS: f64 = 12.0;
 
 /// The entries of the table that come after the robots'.
 #[derive(Clone, Copy)]
@@ -77,6 +79,8 @@ struct Lifted {
     stop: Stop,
     /// The seconds for which its stop is reserved while it has no new route.
     hold: f64,
+    /// The factor on its toll, which doubles each time that it is ripped up.
+    toll: f64,
     found: Option<(Itinerary, Destination)>,
 }
 
@@ -105,7 +109,10 @@ impl Coordinator {
                 legs.extend(member.standing(&member.follower.state_at(progress), [ended, begins]));
             }
             ended = own.time_at(until);
-            legs.extend(own.timed_legs(progress).map(|leg| if own.until > until { Leg { end: ended, lag: 0.0, ..leg } } else { leg }));
+            legs.extend(
+                own.timed_legs(progress)
+                    .map(|leg| if own.until > until { Leg { end: ended, lag: 0.0, ..leg } } else { leg }),
+            );
         }
         legs
     }
@@ -132,14 +139,30 @@ impl Coordinator {
     pub(super) fn reserve_obstacles(&mut self) {
         let since = self.earliest();
         self.reserve(self.entry(Layer::Moving), self.moving_legs(since, 0.0));
-        self.reserve(self.entry(Layer::Berth), self.moving_legs(since, BERTH));
+        self.reserve(self.entry(Layer::Berth), self.moving_legs(since, 1.0));
         self.reserve(self.entry(Layer::Blockers), self.blocker_legs(since));
     }
 
-    /// The legs of the moving obstacles, with a `berth` of so many of the smallest robot's reaches.
+    /// The legs of the moving obstacles, with this share of a wide `berth`. That is beside them, and also ahead of them in time.
     pub(super) fn moving_legs(&self, since: f64, berth: f64) -> Vec<Leg> {
         let reach = self.members.iter().map(|member| member.reach).fold(f64::INFINITY, f64::min);
-        obstacles::legs(&self.forecast, since, self.site.settings.margin / 2.0 + berth * reach, self.site.bounds())
+        let legs = obstacles::legs(
+            &self.forecast,
+            since,
+            self.site.settings.margin / 2.0 + berth * BERTH * reach,
+            self.site.bounds(),
+        );
+        let lead = berth * self.caution;
+        let with_forerunners = |leg: Leg| {
+            let spacing = reach.max(leg.radius / 2.0);
+            let count = if lead > 0.0 {
+                (lead * { leg.velocity }.length() / spacing).ceil().clamp(1.0, MAX_FORERUNNERS)
+            } else {
+                0.0
+            };
+            (0..=count as u32).map(move |rank| leg.delayed(-lead * f64::from(rank) / count.max(1.0)))
+        };
+        legs.into_iter().flat_map(with_forerunners).collect()
     }
 
     /// A robot that has broken down is a blocker too, but it has its own legs.
@@ -165,9 +188,19 @@ impl Coordinator {
     fn destination_of(&self, robot: usize, taken: &[(usize, DVec2)]) -> (Destination, bool) {
         let member = &self.members[robot];
         let is_wanted = |at: DVec2| {
-            let goals = self.members.iter().enumerate().filter_map(|(other, own)| Some((other, own.goal.as_ref().filter(|goal| goal.is_last)?.position())));
-            let homes = self.members.iter().enumerate().filter(|(_, own)| own.goal.is_none()).map(|(other, own)| (other, DVec2::from_slice(&own.home)));
-            let is_near = |&(other, place): &(usize, DVec2)| other != robot && place.distance(at) < self.members[other].disc.radius + member.disc.radius;
+            let goals =
+                self.members.iter().enumerate().filter_map(|(other, own)| {
+                    Some((other, own.goal.as_ref().filter(|goal| goal.is_last)?.position()))
+                });
+            let homes = self
+                .members
+                .iter()
+                .enumerate()
+                .filter(|(_, own)| own.goal.is_none())
+                .map(|(other, own)| (other, DVec2::from_slice(&own.home)));
+            let is_near = |&(other, place): &(usize, DVec2)| {
+                other != robot && place.distance(at) < self.members[other].disc.radius + member.disc.radius
+            };
             [goals.clone().any(|own| is_near(&own)), homes.chain(taken.iter().copied()).any(|own| is_near(&own))]
         };
         if let Some(goal) = member.goal.as_ref().filter(|_| member.blocker.is_none()) {
@@ -175,33 +208,51 @@ impl Coordinator {
             return (Destination { is_last: goal.is_last && !is_wanted(goal.position())[0], ..goal.clone() }, true);
         }
         let is_clear = |at: DVec2| {
-            let places = self.members.iter().enumerate().map(|(other, own)| (other, own.goal.as_ref().map_or(DVec2::from_slice(&own.home), Destination::position)));
-            places.chain(taken.iter().copied()).all(|(other, place)| other == robot || place.distance(at) >= self.members[other].reach + member.reach)
+            let places = self.members.iter().enumerate().map(|(other, own)| {
+                (other, own.goal.as_ref().map_or(DVec2::from_slice(&own.home), Destination::position))
+            });
+            places
+                .chain(taken.iter().copied())
+                .all(|(other, place)| other == robot || place.distance(at) >= self.members[other].reach + member.reach)
         };
-        let must_move = is_wanted(DVec2::from_slice(&member.home)) != [false; 2] || !self.site.fits(robot, &member.home);
-        let place = must_move.then(|| self.site.place_near(robot, &self.stop_of(robot).state, member.reach, is_clear)).flatten();
+        let must_move =
+            is_wanted(DVec2::from_slice(&member.home)) != [false; 2] || !self.site.fits(robot, &member.home);
+        let place = must_move
+            .then(|| self.site.place_near(robot, &self.stop_of(robot).state, member.reach, is_clear))
+            .flatten();
         (Destination::parking(place.as_ref().map_or(&member.home, |place| place.as_ref())), false)
     }
 
     /// Gives `seed` a new route, and others too if need be.
-    pub(super) fn repair(&mut self, seed: usize, purpose: Purpose, stops: &mut [f64], monitor: &Monitor) -> Result<(), Setback> {
-        let (since, mut lifted, mut queue, mut ending) = (self.earliest(), Vec::new(), VecDeque::from([0]), Err(Setback::Traffic));
+    pub(super) fn repair(
+        &mut self,
+        seed: usize,
+        purpose: Purpose,
+        stops: &mut [f64],
+        monitor: &Monitor,
+    ) -> Result<(), Setback> {
+        let (since, mut lifted, mut queue, mut ending) =
+            (self.earliest(), Vec::new(), VecDeque::from([0]), Err(Setback::Traffic));
         self.lift(seed, &mut lifted, since);
- let dbg = (self.searches, self.graph.effort, std::time::Instant::now()); //DBG
         for _ in 0..MAX_SEARCHES {
             let Some(rank) = queue.pop_front() else {
                 ending = Ok(());
                 break;
             };
-            let parking = lifted.iter().filter_map(|own: &Lifted| Some((own.robot, own.found.as_ref().filter(|(own, _)| !own.reaches_goal)?.1.position())));
+            let parking = lifted.iter().filter_map(|own: &Lifted| {
+                Some((own.robot, own.found.as_ref().filter(|(own, _)| !own.reaches_goal)?.1.position()))
+            });
             let (robot, taken) = (lifted[rank].robot, parking.collect::<Vec<_>>());
             let (destination, is_goal) = self.destination_of(robot, &taken);
             let purpose = if rank == 0 { purpose } else { Purpose::Need(false) };
             let mut legs = self.legs_of(robot, since, lifted[rank].stop.progress);
+            let ripped: Vec<(usize, f64)> = lifted.iter().map(|own| (own.robot, own.toll)).collect();
             let Lifted { stop, hold, found, .. } = &mut lifted[rank];
-            let fresh = match self.search(robot, stop, (&destination, is_goal), purpose, monitor) {
+            let fresh = match self.search((robot, stop), (&destination, is_goal), purpose, &ripped, monitor) {
                 Ok(itinerary) => {
-                    if let Some(other) = self.graph.cut_off_by(robot, &self.moves_of(robot, &itinerary, stop.progress), stops) {
+                    if let Some(other) =
+                        self.graph.cut_off_by(robot, &self.moves_of(robot, &itinerary, stop.progress), stops)
+                    {
                         // The table has that one farther on than it is, or it is too near to brake.
                         let is_as_planned = lifted.iter().all(|own| own.robot != other);
                         is_as_planned.then(|| self.hold_until_passed(other, since, stops[other]));
@@ -210,8 +261,18 @@ impl Coordinator {
                     }
                     let Itinerary { trajectory, epoch, stay, .. } = &itinerary;
                     let (end, arrival) = (trajectory.state(trajectory.times().len() - 1), trajectory.arrival());
-                    let under_way = itinerary.legs.iter().filter(|leg| leg.end < FOREVER).map(|leg| leg.delayed(*epoch));
-                    let fresh = under_way.chain(self.members[robot].standing(end, [epoch + arrival, epoch + arrival + stay])).collect();
+                    let under_way =
+                        itinerary.legs.iter().filter(|leg| leg.end < FOREVER).map(|leg| leg.delayed(*epoch));
+                    let mut fresh: Vec<Leg> = under_way
+                        .chain(self.members[robot].standing(end, [epoch + arrival, epoch + arrival + stay]))
+                        .collect();
+                    // One that stays put may yet be asked to make way, and must then have time to.
+                    fresh.extend(
+                        self.members[robot]
+                            .standing(end, [*epoch, epoch + *hold])
+                            .into_iter()
+                            .filter(|_| arrival == 0.0 && destination.is_last),
+                    );
                     *found = Some((itinerary, destination));
                     fresh
                 }
@@ -237,7 +298,15 @@ impl Coordinator {
             if matches!(purpose, Purpose::Gain(_)) && !met.is_empty() {
                 break;
             }
-            legs.extend(self.members[robot].standing(&lifted[rank].stop.state, [legs.last().map_or(since, |leg| leg.end), lifted[rank].stop.epoch]).into_iter().filter(|leg| leg.begin < leg.end));
+            legs.extend(
+                self.members[robot]
+                    .standing(
+                        &lifted[rank].stop.state,
+                        [legs.last().map_or(since, |leg| leg.end), lifted[rank].stop.epoch],
+                    )
+                    .into_iter()
+                    .filter(|leg| leg.begin < leg.end),
+            );
             self.reserve(robot, legs.into_iter().chain(fresh));
             for other in met {
                 let rank = self.lift(other, &mut lifted, since);
@@ -246,7 +315,6 @@ impl Coordinator {
                 }
             }
         }
-if std::env::var("LOG").is_ok() { eprintln!("R {:.1} {} {} ok={} n={} lifted={} ms={:.1} dep={:.1} fails={} det={}", self.now, seed, if matches!(purpose, Purpose::Gain(_)) {"gain"} else {"need"}, ending.is_ok(), self.searches-dbg.0, lifted.len(), dbg.2.elapsed().as_secs_f64()*1e3, lifted[0].stop.departure, self.members[seed].failures, self.members[seed].needs_detour); } //DBG
         let robots: Vec<usize> = lifted.iter().map(|own| own.robot).collect();
         if ending.is_ok() {
             robots.iter().for_each(|&robot| self.cut(robot));
@@ -268,8 +336,12 @@ if std::env::var("LOG").is_ok() { eprintln!("R {:.1} {} {} ok={} n={} lifted={} 
         let mut legs = self.legs_of(robot, since, f64::INFINITY);
         let (member, way) = (&self.members[robot], &self.graph.ways[robot]);
         let places = ((stop - way.progress) / member.standoff() / 5.0).ceil().min(50.0);
-        for progress in (1..=places as u32).map(|place| way.progress + (stop - way.progress) * f64::from(place) / places) {
-            legs.extend(member.standing(&member.follower.state_at(progress), [since, way.time_at(progress).max(since)]));
+        for progress in
+            (1..=places as u32).map(|place| way.progress + (stop - way.progress) * f64::from(place) / places)
+        {
+            legs.extend(
+                member.standing(&member.follower.state_at(progress), [since, way.time_at(progress).max(since)]),
+            );
         }
         self.reserve(robot, legs);
     }
@@ -282,43 +354,74 @@ if std::env::var("LOG").is_ok() { eprintln!("R {:.1} {} {} ok={} n={} lifted={} 
     fn lift(&mut self, robot: usize, lifted: &mut Vec<Lifted>, since: f64) -> usize {
         let rank = lifted.iter().position(|own| own.robot == robot).unwrap_or_else(|| {
             let stop = self.stop_of(robot);
-            lifted.push(Lifted { robot, hold: self.first_hold(robot, &stop), stop, found: None });
+            lifted.push(Lifted { robot, hold: self.first_hold(robot, &stop), stop, toll: 1.0, found: None });
             lifted.len() - 1
         });
-        let Lifted { stop, hold, found, .. } = &mut lifted[rank];
+        let Lifted { stop, hold, toll, found, .. } = &mut lifted[rank];
         let mut legs = self.legs_of(robot, since, stop.progress);
-        legs.extend(self.members[robot].standing(&stop.state, [legs.last().map_or(since, |leg| leg.end).min(stop.epoch), stop.epoch + *hold]));
-        *found = None;
+        legs.extend(
+            self.members[robot]
+                .standing(&stop.state, [legs.last().map_or(since, |leg| leg.end).min(stop.epoch), stop.epoch + *hold]),
+        );
+        (*found, *toll) = (None, 2.0 * *toll);
         self.reserve(robot, legs);
         rank
     }
 
-    /// A route for `robot` from its `stop` round what is in the table.
-    fn search(&mut self, robot: usize, stop: &Stop, (destination, is_goal): (&Destination, bool), purpose: Purpose, monitor: &Monitor) -> Result<Itinerary, Setback> {
+    /// A route for `robot` from its `stop` round what is in the table. `ripped` has factors on the tolls of some robots.
+    fn search(
+        &mut self,
+        (robot, stop): (usize, &Stop),
+        (destination, is_goal): (&Destination, bool),
+        purpose: Purpose,
+        ripped: &[(usize, f64)],
+        monitor: &Monitor,
+    ) -> Result<Itinerary, Setback> {
         let (site, member) = (self.site.clone(), &self.members[robot]);
         let mut is_lifted = vec![false; self.entry(Layer::Blockers) + 1];
         is_lifted[robot] = true;
         is_lifted[self.entry(Layer::Berth)] = purpose == Purpose::Need(false);
         let toll = |parked: &Reservation, _: f64| {
-            let other = self.members.get(parked.robot()).filter(|other| !other.is_immobile() && matches!(purpose, Purpose::Need(_)));
-            other.map_or(FOREVER, |other| TOLL * other.clearing_time)
+            let other = self
+                .members
+                .get(parked.robot())
+                .filter(|other| !other.is_immobile() && matches!(purpose, Purpose::Need(_)));
+            let factor = ripped.iter().find(|own| own.0 == parked.robot()).map_or(1.0, |own| own.1);
+            other.map_or(FOREVER, |other| factor * TOLL * other.clearing_time)
         };
-        let nothing = ReservationTable::new(Layout::new(site.bounds(), DVec2::ZERO, site.bounds().size().max_element(), 0.0), 0);
-        let traffic = Traffic { shared: &self.table, is_lifted: &is_lifted, own: &nothing, toll: Some(&toll), epoch: stop.epoch };
+        let nothing =
+            ReservationTable::new(Layout::new(site.bounds(), DVec2::ZERO, site.bounds().size().max_element(), 0.0), 0);
+        let traffic =
+            Traffic { shared: &self.table, is_lifted: &is_lifted, own: &nothing, toll: Some(&toll), epoch: stop.epoch };
         let stay = member.stay_at(destination);
         let deadline = if let Purpose::Gain(time) = purpose { time - stop.epoch } else { FOREVER };
         self.searches += 1;
         // Tolls would count against a deadline.
-        let trip = Trip { robot, start: &stop.state, destination, flows: self.flows.as_ref().filter(|_| member.model.vehicle().is_none() && !matches!(purpose, Purpose::Gain(_))), departure: stop.departure, stay, deadline, level: member.failures % 2, stream: self.searches, effort: SEARCH_EFFORT };
+        let trip = Trip {
+            robot,
+            start: &stop.state,
+            destination,
+            flows: self
+                .flows
+                .as_ref()
+                .filter(|_| member.model.vehicle().is_none() && !matches!(purpose, Purpose::Gain(_))),
+            departure: stop.departure,
+            stay,
+            deadline,
+            level: member.failures % 2,
+            stream: self.searches,
+            effort: SEARCH_EFFORT,
+        };
         let found = trip.route(&site, &mut self.sipp, traffic, monitor);
-if std::env::var("LOG").is_ok() { eprintln!("  S {robot} {:?} -> {:?} eff={} arr={:?} dep={:.2} ep={:.2}", stop.state, destination.state, self.sipp.effort, found.as_ref().ok().map(|f| f.0.arrival()), stop.departure, stop.epoch); } //DBG
         self.graph.effort += std::mem::take(&mut self.sipp.effort);
         let (trajectory, legs) = found?;
         let is_in_time = trajectory.arrival() <= deadline;
-        is_in_time.then_some(Itinerary { trajectory, legs, epoch: stop.epoch, stay, reaches_goal: is_goal }).ok_or(Setback::Traffic)
+        is_in_time
+            .then_some(Itinerary { trajectory, legs, epoch: stop.epoch, stay, reaches_goal: is_goal })
+            .ok_or(Setback::Traffic)
     }
 
-    /// The positions along a way to the goal of `robot` on `site` with no other robot there, if one is found.
+    /// The legs of a way to the goal of `robot` on `site` with no other robot there, if one is found.
     pub(super) fn lone_way(&mut self, robot: usize, site: &Site, monitor: &Monitor) -> Option<Vec<Leg>> {
         let (stop, destination) = (self.stop_of(robot), self.members[robot].goal.as_ref()?);
         let nothing = ReservationTable::new(site.layout.clone(), 0);
@@ -326,7 +429,18 @@ if std::env::var("LOG").is_ok() { eprintln!("  S {robot} {:?} -> {:?} eff={} arr
         let levels = if self.members[robot].model.vehicle().is_some() { 3 } else { 1 };
         let found = (0..levels).map(|level| {
             let (stream, effort) = (level.into(), LONE_EFFORT * SEARCH_EFFORT);
-            let trip = Trip { robot, start: &stop.state, destination, flows: None, departure: 0.0, stay: FOREVER, deadline: FOREVER, level, stream, effort };
+            let trip = Trip {
+                robot,
+                start: &stop.state,
+                destination,
+                flows: None,
+                departure: 0.0,
+                stay: FOREVER,
+                deadline: FOREVER,
+                level,
+                stream,
+                effort,
+            };
             trip.route(site, &mut self.sipp, traffic, monitor)
         });
         found.take_while(|found| !matches!(found, Err(Setback::NoWay))).find_map(Result::ok).map(|(_, legs)| legs)
@@ -349,10 +463,22 @@ struct Trip<'a> {
 }
 
 impl Trip<'_> {
-    fn route(&self, site: &Site, sipp: &mut Sipp, traffic: Traffic, monitor: &Monitor) -> Result<(RobotTrajectory, Vec<Leg>), Setback> {
+    fn route(
+        &self,
+        site: &Site,
+        sipp: &mut Sipp,
+        traffic: Traffic,
+        monitor: &Monitor,
+    ) -> Result<(RobotTrajectory, Vec<Leg>), Setback> {
         let Self { robot, departure, stay, deadline, level, stream, effort, .. } = *self;
         let team = site.team.subset(&[robot]);
-        let fleet = fleet_of(&team, &site.models[robot..=robot], &[(self.start, self.destination.clone())], &site.settings, monitor);
+        let fleet = fleet_of(
+            &team,
+            &site.models[robot..=robot],
+            &[(self.start, self.destination.clone())],
+            &site.settings,
+            monitor,
+        );
         let guide = site.guide(robot, &fleet, self.flows).ok_or(Setback::NoWay)?;
         sipp.effort += 6 * guide.roadmap.len() as u64;
         let own = &fleet.robots[0];

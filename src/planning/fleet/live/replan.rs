@@ -5,10 +5,10 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::coordinator::{Coordinator, News};
-use super::repair::{BERTH, Purpose, Setback};
+use super::flows::Flows;
+use super::repair::{Purpose, Setback};
 use super::restart::Fallback;
 use super::site::center_of;
-use super::flows::Flows;
 use crate::geometry::{Grid, Shape};
 use crate::planning::Monitor;
 use crate::planning::fleet::leg::{FOREVER, Leg};
@@ -70,21 +70,34 @@ impl Coordinator {
     }
 
     fn credit(&self) -> f64 {
-        (self.agenda.credit + CREDIT[0] * (self.now - self.agenda.credited_until) / self.step).min(CREDIT[0] * CREDIT[1])
+        (self.agenda.credit + CREDIT[0] * (self.now - self.agenda.credited_until) / self.step)
+            .min(CREDIT[0] * CREDIT[1])
     }
 
     fn wants_restart(&self) -> bool {
         let failures = RESTART_FAILURES.0 + (self.members.len() / RESTART_FAILURES.1).max(1).ilog2();
-        let has_failed = |robot: usize| self.members[robot].failures >= if self.is_jammed { RESTART_FAILURES.0 } else { failures } && self.is_in_need(robot);
+        let has_failed = |robot: usize| {
+            self.members[robot].failures >= if self.is_jammed { RESTART_FAILURES.0 } else { failures }
+                && self.is_in_need(robot)
+        };
         // With no robot in need, only robots that touch in a ring can jam.
-        let is_locked = || self.is_jammed && self.members.iter().any(|member| !member.follower.has_ended()) && !(0..self.members.len()).any(|robot| self.is_in_need(robot));
-        let is_time = if self.is_jammed { self.agenda.failed_restarts < MAX_RESTARTS && self.agenda.review_at <= self.now } else { self.agenda.restart_at <= self.now };
+        let is_locked = || {
+            self.is_jammed
+                && self.members.iter().any(|member| !member.follower.has_ended())
+                && !(0..self.members.len()).any(|robot| self.is_in_need(robot))
+        };
+        let is_time = if self.is_jammed {
+            self.agenda.failed_restarts < MAX_RESTARTS && self.agenda.review_at <= self.now
+        } else {
+            self.agenda.restart_at <= self.now
+        };
         is_time && ((0..self.members.len()).any(has_failed) || is_locked())
     }
 
     /// Whether there is any work for [`replan`](Self::replan).
     pub(crate) fn wants_replanning(&self) -> bool {
-        let has_room = || self.credit() > 0.0 && (self.drift() > DRIFT_STEPS * self.step || self.slipped().next().is_some());
+        let has_room =
+            || self.credit() > 0.0 && (self.drift() > DRIFT_STEPS * self.step || self.slipped().next().is_some());
         self.agenda.has_new_blockers
             || self.agenda.has_new_forecast
             || (0..self.members.len()).any(|robot| self.is_due(robot))
@@ -113,12 +126,14 @@ impl Coordinator {
             self.charged(|own| {
                 own.graph.retime(&(0..own.members.len()).map(|robot| own.ready_at(robot)).collect::<Vec<_>>());
                 own.fill_table();
-if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph.effort); } //DBG
             });
         } else if has_news {
             self.reserve_obstacles();
         }
-        if self.agenda.count_flows_at <= self.now && self.members.len() >= FLOWS.0 && (0..self.members.len()).any(|robot| self.is_due(robot)) {
+        if self.agenda.count_flows_at <= self.now
+            && self.members.len() >= FLOWS.0
+            && (0..self.members.len()).any(|robot| self.is_due(robot))
+        {
             let radius = self.members.iter().map(|member| member.disc.radius).sum::<f64>() / self.members.len() as f64;
             self.flows = Some(Flows::new(Grid::new(self.site.bounds(), self.site.pitch), &self.graph.ways, radius));
             self.agenda.count_flows_at = self.now + FLOWS.1 * self.step;
@@ -160,7 +175,9 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
             if self.agenda.credit > 0.0 && monitor.check(0, 0).is_ok() {
                 let arrival = self.graph.ways[robot].stay().begin;
                 self.members[robot].promised = arrival;
-                self.charged(|own| _ = own.repair(robot, Purpose::Gain(arrival - GAIN_STEPS * own.step), stops, monitor));
+                self.charged(|own| {
+                    _ = own.repair(robot, Purpose::Gain(arrival - GAIN_STEPS * own.step), stops, monitor)
+                });
             }
         }
     }
@@ -168,7 +185,9 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
     /// A route for `robot`, with a wide berth for moving obstacles if there is one.
     fn find_route(&mut self, robot: usize, stops: &mut [f64], monitor: &Monitor) -> Result<(), Setback> {
         match self.repair(robot, Purpose::Need(true), stops, monitor) {
-            Err(Setback::Traffic) if self.has_moving_obstacles() => self.repair(robot, Purpose::Need(false), stops, monitor),
+            Err(Setback::Traffic) if self.has_moving_obstacles() => {
+                self.repair(robot, Purpose::Need(false), stops, monitor)
+            }
             ending => ending,
         }
     }
@@ -192,10 +211,13 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
 
     /// Stops a robot that has no way to its goal. If a blocker is the cause, it keeps the goal for when that has gone.
     fn give_up(&mut self, robot: usize, stops: &mut [f64], monitor: &Monitor) {
-        let (base, is_optional) = (self.base.clone(), self.members[robot].goal.as_ref().is_some_and(|goal| goal.is_optional));
+        let (base, is_optional) =
+            (self.base.clone(), self.members[robot].goal.as_ref().is_some_and(|goal| goal.is_optional));
         let way = (!self.blockers.is_empty()).then(|| self.lone_way(robot, &base, monitor)).flatten();
         let gap = |shape: &Shape, leg: &Leg| {
-            let gaps = (0..=8).map(|eighth| shape.signed_distance(leg.at(leg.begin + (leg.end - leg.begin) * f64::from(eighth) / 8.0)));
+            let gaps = (0..=8).map(|eighth| {
+                shape.signed_distance(leg.at(leg.begin + (leg.end - leg.begin) * f64::from(eighth) / 8.0))
+            });
             gaps.fold(f64::INFINITY, f64::min)
         };
         let blocker = way.and_then(|legs| {
@@ -208,7 +230,10 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
         });
         let is_on_goal = |(_, shape): &(usize, Shape)| {
             let member = &self.members[robot];
-            member.goal.as_ref().is_some_and(|goal| shape.signed_distance(goal.position()) < member.reach + base.settings.margin)
+            member
+                .goal
+                .as_ref()
+                .is_some_and(|goal| shape.signed_distance(goal.position()) < member.reach + base.settings.margin)
         };
         let blocker = blocker.filter(|_| !is_optional || !self.blockers.iter().any(is_on_goal)).map(|(key, _)| key);
         let state = self.stop_of(robot).state;
@@ -226,15 +251,20 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
     /// Makes the roadmaps afresh, and stops or reroutes whoever was to go through a blocker.
     fn take_in_blockers(&mut self, stops: &mut [f64], monitor: &Monitor) {
         let shapes: Vec<Shape> = self.blockers.iter().map(|(_, shape)| shape.clone()).collect();
-        let centers: Vec<DVec2> = (0..self.members.len()).map(|robot| center_of(&self.members[robot].model, &self.stop_of(robot).state)).collect();
+        let centers: Vec<DVec2> = (0..self.members.len())
+            .map(|robot| center_of(&self.members[robot].model, &self.stop_of(robot).state))
+            .collect();
         self.site = if shapes.is_empty() { self.base.clone() } else { Arc::new(self.base.with(&shapes, &centers)) };
         self.agenda.failed_restarts = 0;
         for member in &mut self.members {
             // A way that was shut may be open now.
-            (member.blocker, member.failures, member.retry_at, member.promised) = (None, 0, self.now, f64::NEG_INFINITY);
+            (member.blocker, member.failures, member.retry_at, member.promised) =
+                (None, 0, self.now, f64::NEG_INFINITY);
         }
         for robot in self.threatened(&self.blocker_legs(self.now.min(0.0))) {
-            if self.threatened(&self.blocker_legs(0.0)).contains(&robot) && self.find_route(robot, stops, monitor).is_err() {
+            if self.threatened(&self.blocker_legs(0.0)).contains(&robot)
+                && self.find_route(robot, stops, monitor).is_err()
+            {
                 self.park(robot);
             }
         }
@@ -248,7 +278,8 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
         let mut table = crate::planning::fleet::reservations::ReservationTable::new(self.site.layout.clone(), 1);
         legs.iter().for_each(|&leg| _ = table.insert(0, leg));
         let is_threatened = |&robot: &usize| {
-            !self.members[robot].is_immobile() && !table.collisions(1, self.legs_of(robot, self.now, f64::INFINITY)).is_empty()
+            !self.members[robot].is_immobile()
+                && !table.collisions(1, self.legs_of(robot, self.now, f64::INFINITY)).is_empty()
         };
         (0..self.members.len()).filter(is_threatened).collect()
     }
@@ -256,18 +287,37 @@ if std::env::var("LOG").is_ok() { eprintln!("T {:.1} eff={}", own.now, own.graph
     /// Reroutes the robots that are heading for a moving obstacle, or standing in its way. One that has no other way brakes.
     fn dodge(&mut self, stops: &mut [f64], monitor: &Monitor) {
         let bare = self.moving_legs(self.now, 0.0);
-        for robot in self.threatened(&self.moving_legs(self.now, BERTH / 2.0)) {
+        for robot in self.threatened(&self.moving_legs(self.now, 0.5)) {
             if self.threatened(&bare).contains(&robot) {
                 if self.find_route(robot, stops, monitor).is_err() {
-                    let Some(stop) = Some(self.stop_of(robot)).filter(|_| !self.members[robot].follower.has_ended()) else { continue };
+                    let Some(stop) = Some(self.stop_of(robot)).filter(|_| !self.members[robot].follower.has_ended())
+                    else {
+                        continue;
+                    };
                     let standing = self.members[robot].standing(&stop.state, [stop.epoch, FOREVER]);
-                    let first_hit = |legs: &[Leg]| legs.iter().flat_map(|leg| bare.iter().filter(|other| leg.meets(0.0, other)).map(|other| leg.begin.max(other.begin))).fold(FOREVER, f64::min);
+                    let first_hit = |legs: &[Leg]| {
+                        legs.iter()
+                            .flat_map(|leg| {
+                                bare.iter()
+                                    .filter(|other| leg.meets(0.0, other))
+                                    .map(|other| leg.begin.max(other.begin))
+                            })
+                            .fold(FOREVER, f64::min)
+                    };
                     if first_hit(&standing) >= first_hit(&self.legs_of(robot, self.now, f64::INFINITY)) {
                         self.park(robot);
                     }
                 }
-            } else if self.members[robot].retry_at <= self.now && self.repair(robot, Purpose::Gain(self.graph.ways[robot].stay().begin.max(self.now) + 2.0 * self.members[robot].clearing_time), stops, monitor).is_err() {
-                self.members[robot].retry_at = self.now + self.members[robot].clearing_time;
+            } else if self.members[robot].retry_at <= self.now {
+                // A wider berth is worth a short delay, or any to a robot that has no goal.
+                let (member, arrival) = (&self.members[robot], self.graph.ways[robot].stay().begin.max(self.now));
+                let (deadline, retry_at) = (
+                    if member.is_routed { arrival + 2.0 * member.clearing_time } else { FOREVER },
+                    self.now + member.clearing_time,
+                );
+                if self.repair(robot, Purpose::Gain(deadline), stops, monitor).is_err() {
+                    self.members[robot].retry_at = retry_at;
+                }
             }
         }
     }

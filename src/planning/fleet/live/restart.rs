@@ -31,14 +31,19 @@ impl Coordinator {
     /// Gives every robot a new route to its goal, unless none are found.
     pub(super) fn restart(&mut self, fallback: &Fallback, monitor: &Monitor) {
         self.restarts += 1;
-if std::env::var("LOG").is_ok() { eprintln!("RESTART {:.1} jam={} failed={}", self.now, self.is_jammed, self.agenda.failed_restarts); } //DBG
         let can_move = |&robot: &usize| {
             let (member, state) = (&self.members[robot], self.stop_of(robot).state);
-            !member.is_immobile() && self.site.team.workspace().is_disc_free(center_of(&member.model, &state), 0.999 * member.disc.wall_radius)
+            !member.is_immobile()
+                && self
+                    .site
+                    .team
+                    .workspace()
+                    .is_disc_free(center_of(&member.model, &state), 0.999 * member.disc.wall_radius)
         };
         let robots: Vec<usize> = (0..self.members.len()).filter(can_move).collect();
         let stops: Vec<Stop> = robots.iter().map(|&robot| self.stop_of(robot)).collect();
-        let of_others = (0..self.members.len()).filter(|robot| !can_move(robot)).map(|robot| self.graph.ways[robot].stay().begin);
+        let of_others =
+            (0..self.members.len()).filter(|robot| !can_move(robot)).map(|robot| self.graph.ways[robot].stay().begin);
         let epoch = stops.iter().map(|stop| stop.epoch + stop.departure).chain(of_others).fold(self.now, f64::max);
         let Some(itineraries) = self.plan_all(&robots, &stops, epoch, fallback, monitor) else {
             self.agenda.failed_restarts += 1;
@@ -65,15 +70,22 @@ if std::env::var("LOG").is_ok() { eprintln!("RESTART {:.1} jam={} failed={}", se
     fn destinations(&self, robots: &[usize], stops: &[Stop]) -> Option<Vec<(Destination, bool)>> {
         let wanted = |robot: usize| {
             let member = &self.members[robot];
-            let goal = member.goal.clone().filter(|goal| member.blocker.is_none() && self.site.fits(robot, &goal.state));
+            let goal =
+                member.goal.clone().filter(|goal| member.blocker.is_none() && self.site.fits(robot, &goal.state));
             goal.map_or_else(|| (Destination::parking(&member.home), false), |goal| (goal, true))
         };
         let mut chosen: Vec<(Destination, bool)> = robots.iter().map(|&robot| wanted(robot)).collect();
-        let distances: Vec<f64> = chosen.iter().zip(stops).map(|((own, _), stop)| own.position().distance(DVec2::from_slice(&stop.state))).collect();
+        let distances: Vec<f64> = chosen
+            .iter()
+            .zip(stops)
+            .map(|((own, _), stop)| own.position().distance(DVec2::from_slice(&stop.state)))
+            .collect();
         let mut order: Vec<usize> = (0..robots.len()).collect();
         order.sort_by(|&a, &b| chosen[b].1.cmp(&chosen[a].1).then(distances[a].total_cmp(&distances[b])));
         let (mut taken, mut displaced): (Vec<(DVec2, f64)>, _) = (Vec::new(), Vec::new());
-        let is_clear = |taken: &[(DVec2, f64)], at: DVec2, reach: f64| taken.iter().all(|&(place, other)| place.distance(at) >= reach + other);
+        let is_clear = |taken: &[(DVec2, f64)], at: DVec2, reach: f64| {
+            taken.iter().all(|&(place, other)| place.distance(at) >= reach + other)
+        };
         for rank in order {
             let (at, reach) = (chosen[rank].0.position(), self.members[robots[rank]].reach);
             let is_free = is_clear(&taken, at, reach) && self.site.fits(robots[rank], &chosen[rank].0.state);
@@ -91,27 +103,65 @@ if std::env::var("LOG").is_ok() { eprintln!("RESTART {:.1} jam={} failed={}", se
         Some(chosen)
     }
 
-    fn plan_all(&self, robots: &[usize], stops: &[Stop], epoch: f64, Fallback(joint, sampler): &Fallback, monitor: &Monitor) -> Option<Vec<Itinerary>> {
+    fn plan_all(
+        &self,
+        robots: &[usize],
+        stops: &[Stop],
+        epoch: f64,
+        Fallback(joint, sampler): &Fallback,
+        monitor: &Monitor,
+    ) -> Option<Vec<Itinerary>> {
         let (site, destinations) = (&self.site, self.destinations(robots, stops).filter(|all| !all.is_empty())?);
-        let (team, models) = (Arc::new(site.team.subset(robots)), robots.iter().map(|&robot| site.models[robot].clone()).collect::<Vec<_>>());
-        let trips: Vec<(&[f64], Destination)> = stops.iter().zip(&destinations).map(|(stop, (own, _))| (&stop.state[..], own.clone())).collect();
-        let settings = &Settings { seed: site.settings.seed.wrapping_add(self.restarts), delta: None, shorten: true, ..site.settings.clone() };
+        let (team, models) = (
+            Arc::new(site.team.subset(robots)),
+            robots.iter().map(|&robot| site.models[robot].clone()).collect::<Vec<_>>(),
+        );
+        let trips: Vec<(&[f64], Destination)> =
+            stops.iter().zip(&destinations).map(|(stop, (own, _))| (&stop.state[..], own.clone())).collect();
+        let settings = &Settings {
+            seed: site.settings.seed.wrapping_add(self.restarts),
+            delta: None,
+            shorten: true,
+            ..site.settings.clone()
+        };
         let mut fleet = fleet_of(&team, &models, &trips, settings, monitor);
         fleet.obstacles = self.moving_legs(epoch, 0.0).into_iter().map(|leg| leg.delayed(-epoch)).collect();
-        let [start, goal] = [0, 1].map(|end| fleet.robots.iter().flat_map(|robot| [robot.start, robot.goal][end].to_array()).collect::<Vec<_>>());
+        let [start, goal] = [0, 1].map(|end| {
+            fleet.robots.iter().flat_map(|robot| [robot.start, robot.goal][end].to_array()).collect::<Vec<_>>()
+        });
         let problem = Problem::unchecked(team.clone(), start, goal);
-        let ends: Vec<[Vec<f64>; 2]> = trips.iter().zip(&models).map(|((start, goal), model)| [start.to_vec(), whole(model, &goal.state)]).collect();
+        let ends: Vec<[Vec<f64>; 2]> = trips
+            .iter()
+            .zip(&models)
+            .map(|((start, goal), model)| [start.to_vec(), whole(model, &goal.state)])
+            .collect();
         let geodesics = Geodesics::new(&team, problem.start(), problem.goal(), monitor);
         let task = task_for(&problem, Some(&geodesics), sampler.as_ref(), settings, monitor);
-        let task = FleetTask { objective: Objective::Time, settings, monitor, joint: task, geodesics: &geodesics, models: &models, ends: &ends, moving: &[] };
+        let task = FleetTask {
+            objective: Objective::Time,
+            settings,
+            monitor,
+            joint: task,
+            geodesics: &geodesics,
+            models: &models,
+            ends: &ends,
+            moving: &[],
+        };
         let doublings = 2 * self.agenda.failed_restarts.min(2);
-        let effort = round_effort(robots.len(), FIRST_ROUND + doublings) + ((VEHICLE_EFFORT * fleet.vehicles.iter().flatten().count() as u64) << doublings);
+        let effort = round_effort(robots.len(), FIRST_ROUND + doublings)
+            + ((VEHICLE_EFFORT * fleet.vehicles.iter().flatten().count() as u64) << doublings);
         let outcome = monitor.within(effort, || plan_for(&task, &fleet, Start::Any(joint.as_ref()), None)).ok()?;
         let drives = &outcome.drives.0.as_deref()?.downcast_ref::<Drives>()?.0;
         let itinerary = |(rank, trajectory): (usize, crate::motion::RobotTrajectory)| {
             let of_disc = || Route::of(&trajectory).legs(&self.members[robots[rank]].disc).collect();
             let legs = drives[rank].as_ref().map_or_else(of_disc, |drive| drive.legs.clone());
-            Itinerary { trajectory, legs, epoch, stay: self.members[robots[rank]].stay_at(&destinations[rank].0), reaches_goal: destinations[rank].1 }
+            Itinerary {
+                trajectory,
+                legs,
+                epoch,
+                stay: self.members[robots[rank]].stay_at(&destinations[rank].0),
+                reaches_goal: destinations[rank].1,
+            }
         };
         Some(outcome.trajectories.iter().cloned().enumerate().map(itinerary).collect())
     }

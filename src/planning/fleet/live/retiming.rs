@@ -22,7 +22,9 @@ impl DependencyGraph {
         let (mut delays, mut edges) = (vec![i64::MIN; count], Vec::new());
         for ((way, &first), &ready) in self.ways.iter().zip(&firsts).zip(ready) {
             delays[first as usize] = ticks(ready - way.time());
-            for ((node, own), before) in (first..).zip(&way.moves).zip([None].into_iter().chain(way.moves.iter().map(Some))) {
+            for ((node, own), before) in
+                (first..).zip(&way.moves).zip([None].into_iter().chain(way.moves.iter().map(Some)))
+            {
                 let delay = &mut delays[node as usize];
                 *delay = ticks(own.not_before - own.begin).max(*delay);
                 edges.extend(before.map(|before| (node - 1, node, ticks(own.begin - before.time_at(before.until)))));
@@ -30,9 +32,19 @@ impl DependencyGraph {
                     let (on, legs) = (dependency.on, dependency.legs.map(usize::from));
                     let (Some(other), theirs) = (find(&self.ways, on), &self.ways[on.robot as usize]) else { continue };
                     let rank = on.number.wrapping_sub(theirs.first);
-                    let is_passed = || overlap(own.part(legs[0], [way.progress, own.until]), other.part(legs[1], [theirs.progress, other.until])).is_none();
+                    let is_passed = || {
+                        overlap(
+                            own.part(legs[0], [way.progress, own.until]),
+                            other.part(legs[1], [theirs.progress, other.until]),
+                        )
+                        .is_none()
+                    };
                     if dependency.lead.is_finite() && !(rank == 0 && is_passed()) {
-                        edges.push((firsts[on.robot as usize] + rank, node, ticks(own.begin - other.begin - dependency.lead)));
+                        edges.push((
+                            firsts[on.robot as usize] + rank,
+                            node,
+                            ticks(own.begin - other.begin - dependency.lead),
+                        ));
                     }
                 }
             }
@@ -45,9 +57,13 @@ impl DependencyGraph {
             starts[from as usize] -= 1;
             sorted[starts[from as usize]] = (to, slack.max(0));
         }
-        let mut queue: BinaryHeap<(i64, u32)> = delays.iter().copied().zip(0..).filter(|&(delay, _)| delay > i64::MIN).collect();
+        let mut queue: BinaryHeap<(i64, u32)> =
+            delays.iter().copied().zip(0..).filter(|&(delay, _)| delay > i64::MIN).collect();
         while let Some((delay, node)) = queue.pop() {
-            for &(to, slack) in sorted[starts[node as usize]..starts[node as usize + 1]].iter().take(if delay == delays[node as usize] { usize::MAX } else { 0 }) {
+            for &(to, slack) in sorted[starts[node as usize]..starts[node as usize + 1]]
+                .iter()
+                .take(if delay == delays[node as usize] { usize::MAX } else { 0 })
+            {
                 if delay.saturating_sub(slack) > delays[to as usize] {
                     delays[to as usize] = delay - slack;
                     queue.push((delay - slack, to));

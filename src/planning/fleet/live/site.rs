@@ -8,6 +8,7 @@ use rand_pcg::Pcg64;
 
 use super::flows::Flows;
 use super::member::Destination;
+use super::roadmaps::{Level, Roadmaps};
 use crate::geometry::{Bounds, Shape};
 use crate::model::Model;
 use crate::planning::fleet::discs::Fleet;
@@ -26,15 +27,6 @@ const DRAWS: u32 = 100;
 /// A robot that grazes a wall may seem inside it by rounding. It is taken to be narrower by up to this share of its radius.
 const GRAZE: f64 = 1e-6;
 
-/// Robots of about one size.
-struct Class {
-    radius: f64,
-    lattice: SquareLattice,
-    roadmap: Arc<Roadmap>,
-    /// For each vertex, the first one that it is joined to by any path.
-    parts: Vec<u32>,
-}
-
 pub(crate) struct Site {
     pub(super) models: Arc<[Arc<Model>]>,
     pub(super) settings: Settings,
@@ -43,8 +35,10 @@ pub(crate) struct Site {
     pub(super) layout: Layout,
     /// The side of a cell of that.
     pub(super) pitch: f64,
-    classes: Vec<Class>,
-    class_of: Vec<usize>,
+    /// One for each size of robot. Their first seeds are where those robots started.
+    classes: Vec<Roadmaps>,
+    /// Each robot's class, and the rank of its seed there.
+    class_of: Vec<[usize; 2]>,
 }
 
 /// The centre of a robot's inner disc at `state`. With no heading, it is taken to be at the origin.
@@ -53,34 +47,22 @@ pub(super) fn center_of(model: &Model, state: &[f64]) -> DVec2 {
     DVec2::from_slice(state) + offset
 }
 
-impl Class {
-    fn new(team: &DiscTeam, radius: f64, lattice: SquareLattice, places: &[DVec2]) -> Self {
-        let roadmap = Roadmap::new(team.workspace(), radius, lattice, places);
-        let mut parts = vec![u32::MAX; roadmap.len()];
-        for first in 0..roadmap.len() as u32 {
-            let mut pending = vec![first];
-            while let Some(vertex) = pending.pop() {
-                if parts[vertex as usize] == u32::MAX {
-                    parts[vertex as usize] = first;
-                    pending.extend(roadmap.edges(vertex).iter().map(|edge| edge.to));
-                }
-            }
-        }
-        Self { radius, lattice, roadmap: Arc::new(roadmap), parts }
-    }
-}
-
 impl Site {
     /// `obstacles` include the robots that are fixed. The lattices are fitted to the robots' first `ends`.
-    pub(crate) fn new(bounds: Bounds, obstacles: &[Shape], models: &[Arc<Model>], ends: &[[Vec<f64>; 2]], settings: &Settings) -> Self {
+    pub(crate) fn new(
+        bounds: Bounds,
+        obstacles: &[Shape],
+        models: &[Arc<Model>],
+        ends: &[[Vec<f64>; 2]],
+        settings: &Settings,
+    ) -> Self {
         let team = team_among(bounds, obstacles, models, settings);
         let trips: Vec<_> = ends.iter().map(|[start, goal]| (&start[..], Destination::parking(goal))).collect();
         let fleet = fleet_of(&team, models, &trips, settings, &Monitor::new(settings));
-        let (guides, mut class_of) = (Guides::new(&fleet, 0), vec![0; models.len()]);
+        let (guides, mut class_of) = (Guides::new(&fleet, 0), vec![[0; 2]; models.len()]);
         let class = |(index, (radius, lattice, members)): (usize, (f64, SquareLattice, &[usize]))| {
-            members.iter().for_each(|&member| class_of[member] = index);
-            let mobile = members.iter().filter(|&&member| !models[member].is_fixed());
-            Class::new(&team, radius, lattice, &mobile.map(|&member| fleet.robots[member].start).collect::<Vec<_>>())
+            members.iter().enumerate().for_each(|(rank, &member)| class_of[member] = [index, rank]);
+            Roadmaps::new(radius, lattice, members.iter().map(|&member| fleet.robots[member].start).collect())
         };
         let (classes, layout) = (guides.classes().enumerate().map(class).collect(), guides.layout());
         let pitch = layout.side();
@@ -92,14 +74,24 @@ impl Site {
     /// The same site with more obstacles, as it is for robots whose inner discs are at these `centers`.
     pub(super) fn with(&self, blockers: &[Shape], centers: &[DVec2]) -> Self {
         let workspace = self.team.workspace();
-        let team = team_among(*workspace.bounds(), &[workspace.shapes(), blockers].concat(), &self.models, &self.settings);
-        let class = |(index, class): (usize, &Class)| {
-            let members = centers.iter().zip(&self.class_of).filter(|&(_, &own)| own == index).map(|(&center, _)| center);
-            let places: Vec<DVec2> = members.filter(|&center| team.workspace().is_disc_free(center, 0.5 * class.radius)).collect();
-            Class::new(&team, class.radius, class.lattice, &places)
+        let team =
+            team_among(*workspace.bounds(), &[workspace.shapes(), blockers].concat(), &self.models, &self.settings);
+        let class = |(index, class): (usize, &Roadmaps)| {
+            let members =
+                centers.iter().zip(&self.class_of).filter(|(_, own)| own[0] == index).map(|(&center, _)| center);
+            // A robot whose start is now in an obstacle goes by where it is.
+            let seed = |(&start, center): (&DVec2, DVec2)| {
+                if team.workspace().is_disc_free(start, class.radius) { start } else { center }
+            };
+            Roadmaps::new(
+                class.radius,
+                class.lattice,
+                class.seeds.iter().zip(members.clone()).map(seed).chain(members).collect(),
+            )
         };
         let classes = self.classes.iter().enumerate().map(class).collect();
-        let (models, settings, layout, class_of) = (self.models.clone(), self.settings.clone(), self.layout.clone(), self.class_of.clone());
+        let (models, settings, layout, class_of) =
+            (self.models.clone(), self.settings.clone(), self.layout.clone(), self.class_of.clone());
         Self { models, settings, team, layout, pitch: self.pitch, classes, class_of }
     }
 
@@ -113,7 +105,8 @@ impl Site {
         if workspace.bounds().inset_of(center_of(model, state)) < 0.0 {
             return false;
         }
-        let Some(chassis) = Chassis::new(model, &[0, 1].map(|_| whole(model, state)), workspace, self.settings.margin) else {
+        let Some(chassis) = Chassis::new(model, &[0, 1].map(|_| whole(model, state)), workspace, self.settings.margin)
+        else {
             return workspace.is_disc_free(DVec2::from_slice(state), self.team.wall_radius(robot));
         };
         (0..if state.len() > 2 { 1 } else { HEADINGS }).any(|turn| {
@@ -123,23 +116,25 @@ impl Site {
         })
     }
 
-    /// A place drawn evenly from those of the roadmap that `robot` can get to from `state`.
+    /// A place drawn evenly from those of a roadmap that `robot` can get to, other than where it is at `state`.
     pub(crate) fn random_place(&self, robot: usize, state: &[f64], rng: &mut Pcg64) -> Option<[f64; 2]> {
-        let (Class { roadmap, parts, .. }, model) = (&self.classes[self.class_of[robot]], &self.models[robot]);
-        let (center, workspace) = (center_of(model, state), self.team.workspace());
-        let in_sight = (0..roadmap.len()).filter(|&vertex| {
-            let at = roadmap.positions[vertex];
-            at.distance_squared(center) <= 8.0 * roadmap.pitch * roadmap.pitch && workspace.is_sweep_free(center, at, 0.5 * model.inner_disc().1)
-        });
-        let distance = |vertex: &usize| roadmap.positions[*vertex].distance_squared(center);
-        let part = parts[in_sight.filter(|&vertex| !roadmap.edges(vertex as u32).is_empty()).min_by(|a, b| distance(a).total_cmp(&distance(b)))?];
+        let ([class, seed], model, workspace) = (self.class_of[robot], &self.models[robot], self.team.workspace());
+        // A coarse lattice that the site is not laid out on may miss whole rooms.
+        let (class, center) = (&self.classes[class], DVec2::from_slice(state));
+        let Level { roadmap, parts } =
+            class.level(workspace, if class.lattice.is_fitted { 0 } else { class.count(workspace) - 1 });
+        let part = parts[roadmap.ends[seed] as usize];
         let room = model.vehicle().map_or(0.0, |vehicle| {
             // One that cannot reverse must be able to drive off again, whichever way it has come.
             let turning = vehicle.turning_radius.filter(|_| vehicle.max_reverse_speed == Some(0.0)).unwrap_or(0.0);
             model.levers()[2] + turning + self.settings.margin
         });
-        let vertices = std::iter::repeat_with(|| rng.random_range(0..roadmap.len())).take(DRAWS as usize * roadmap.len());
-        let places = vertices.filter(|&vertex| parts[vertex] == part).map(|vertex| roadmap.positions[vertex]).filter(|&at| at != center);
+        let vertices =
+            std::iter::repeat_with(|| rng.random_range(0..roadmap.len())).take(DRAWS as usize * roadmap.len());
+        let places = vertices
+            .filter(|&vertex| parts[vertex] == part)
+            .map(|vertex| roadmap.positions[vertex])
+            .filter(|&at| at != center);
         let suits = |&(draw, at): &(u32, DVec2)| {
             if draw < DRAWS { workspace.is_sweep_free(at, at, room) } else { self.fits(robot, at.as_ref()) }
         };
@@ -147,33 +142,47 @@ impl Site {
     }
 
     /// The nearest place to `state` where `robot` has room, and that `suits`.
-    pub(super) fn place_near(&self, robot: usize, state: &[f64], reach: f64, suits: impl Fn(DVec2) -> bool) -> Option<DVec2> {
-        let (roadmap, center) = (self.joined(robot, [center_of(&self.models[robot], state); 2], self.team.wall_radius(robot)), DVec2::from_slice(state));
+    pub(super) fn place_near(
+        &self,
+        robot: usize,
+        state: &[f64],
+        reach: f64,
+        suits: impl Fn(DVec2) -> bool,
+    ) -> Option<DVec2> {
+        let (roadmap, center) = (
+            self.between(robot, [center_of(&self.models[robot], state); 2], self.team.wall_radius(robot))?,
+            DVec2::from_slice(state),
+        );
         let distances = roadmap.distances(roadmap.ends[0], |edge, _| edge.length);
         let mut vertices: Vec<u32> = (0..roadmap.len() as u32).filter(|&vertex| distances.reaches(vertex)).collect();
         vertices.sort_by(|&a, &b| distances.at(a).total_cmp(&distances.at(b)));
-        let places = vertices.into_iter().map(|vertex| roadmap.positions[vertex as usize]).filter(|&at| at != center && suits(at));
+        let places = vertices
+            .into_iter()
+            .map(|vertex| roadmap.positions[vertex as usize])
+            .filter(|&at| at != center && suits(at));
         let room = if self.models[robot].vehicle().is_some() { reach } else { 0.0 };
         places.into_iter().find(|&at| self.team.workspace().is_sweep_free(at, at, room))
     }
 
-    fn joined(&self, robot: usize, ends: [DVec2; 2], radius: f64) -> Roadmap {
-        self.classes[self.class_of[robot]].roadmap.joined(ends, |from, to| self.team.workspace().is_sweep_free(from, to, radius))
+    fn between(&self, robot: usize, ends: [DVec2; 2], radius: f64) -> Option<Roadmap> {
+        let [class, seed] = self.class_of[robot];
+        self.classes[class].between(self.team.workspace(), ends, radius, seed)
     }
 
     /// The guide of `robot`, which is all of `fleet`, unless it has no way to its goal.
     pub(super) fn guide(&self, robot: usize, fleet: &Fleet, flows: Option<&Flows>) -> Option<Guide> {
         let own = &fleet.robots[0];
-        let is_free = |end: DVec2| fleet.workspace.bounds().inset_of(end) >= 0.0 && fleet.workspace.is_disc_free(end, own.wall_radius);
+        let is_free = |end: DVec2| {
+            fleet.workspace.bounds().inset_of(end) >= 0.0 && fleet.workspace.is_disc_free(end, own.wall_radius)
+        };
         if !is_free(own.start) || fleet.vehicles[0].is_none() && !is_free(own.goal) {
             return None;
         }
-        let roadmap = self.joined(robot, [own.start, own.goal], own.wall_radius);
-        let shared = match flows {
+        let shared = self.between(robot, [own.start, own.goal], own.wall_radius).and_then(|roadmap| match flows {
             Some(flows) => flows.guide(roadmap),
             None => Guide::on(Arc::new(roadmap), 0),
-        };
-        shared.or_else(|| Guide::on_own_roadmap(fleet, 0, self.classes[self.class_of[robot]].lattice))
+        });
+        shared.or_else(|| Guide::on_own_roadmap(fleet, 0, self.classes[self.class_of[robot][0]].lattice))
     }
 }
 
@@ -205,7 +214,8 @@ pub(super) fn fleet_of<'a>(
     let limits: Vec<_> = models.iter().map(|model| model.limits()).collect();
     let mut fleet = Fleet::new((team, [&ends[0], &ends[1]]), &limits, vehicles, Objective::Time, (settings, monitor));
     for robot in &mut fleet.robots {
-        let gap = team.workspace().wall_distance(robot.start, 2.0 * robot.wall_radius) - 0.1 * team.workspace().bounds().rounding_error();
+        let gap = team.workspace().wall_distance(robot.start, 2.0 * robot.wall_radius)
+            - 0.1 * team.workspace().bounds().rounding_error();
         robot.wall_radius = gap.clamp((1.0 - GRAZE) * robot.wall_radius, robot.wall_radius);
     }
     fleet

@@ -127,7 +127,8 @@ impl<'a> Chassis<'a> {
     /// Whether it keeps the margin from the obstacles at `state`.
     pub(in crate::planning::fleet) fn fits_at(&self, state: &State) -> bool {
         let poses = self.model.poses_at(&state[..self.axes]);
-        self.workspace.is_disc_free(self.center_at(state), 0.0) && self.footprint.nearer_than(&poses, self.margin + self.least_gap()).is_none()
+        self.workspace.is_disc_free(self.center_at(state), 0.0)
+            && self.footprint.nearer_than(&poses, self.margin + self.least_gap()).is_none()
     }
 
     pub(in crate::planning::fleet) fn top_turn_rate(&self) -> f64 {

@@ -16,12 +16,24 @@ impl Covering {
     }
 
     /// Adds the legs of the vehicle as it stands at `state` between these `times`.
-    pub(in crate::planning::fleet) fn standing(&self, model: &Model, state: &[f64], times: [f64; 2], legs: &mut Vec<Leg>) {
+    pub(in crate::planning::fleet) fn standing(
+        &self,
+        model: &Model,
+        state: &[f64],
+        times: [f64; 2],
+        legs: &mut Vec<Leg>,
+    ) {
         standing((&self.covers, self.padding), model, state, times, legs);
     }
 }
 
-pub(super) fn standing((covers, padding): (&[Cover], f64), model: &Model, state: &[f64], times: [f64; 2], legs: &mut Vec<Leg>) {
+pub(super) fn standing(
+    (covers, padding): (&[Cover], f64),
+    model: &Model,
+    state: &[f64],
+    times: [f64; 2],
+    legs: &mut Vec<Leg>,
+) {
     let poses = model.poses_at(state);
     legs.extend(covers.iter().map(|cover| {
         let (pose, half) = (poses[cover.link], cover.half + padding);

@@ -79,9 +79,7 @@ impl<'a> Sweep<'a> {
     /// No leg of `chassis` has a greater radius.
     pub(in crate::planning::fleet) fn widest(chassis: &Chassis) -> f64 {
         let radii = chassis.covers.iter().map(|cover| cover.half.length() + cover.radius);
-        radii.fold(0.0, f64::max)
-            + 1.5 * chassis.padding()
-            + MAX_PADDINGS * PADDING * chassis.size
+        radii.fold(0.0, f64::max) + 1.5 * chassis.padding() + MAX_PADDINGS * PADDING * chassis.size
     }
 
     /// Adds the legs of a vehicle that stands at `state` between these `times`.
