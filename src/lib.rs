@@ -81,6 +81,10 @@ struct PluginsPage;
 #[doc = include_str!("../docs/fleets.md")]
 struct FleetsPage;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/simulation.md")]
+struct SimulationPage;
+
 pub use error::Error;
 pub use scenario::Scenario;
 pub use sim::{Plan, Verdict, plan, play_back, simulate};

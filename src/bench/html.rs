@@ -6,7 +6,7 @@ use super::Results;
 use super::chart::{Curves, intervals};
 use super::results::Header;
 use super::statistics::{Estimate, Series, Setup, World, share};
-use super::trial::{Record, Status, Timed, tally};
+use super::trial::{DELIVERIES_PER_HOUR, GOALS_PER_HOUR, Record, Status, Timed, WAITING_SHARE, tally};
 use crate::report::verdict::duration;
 use crate::text::{count, escape, grouped, printable, short};
 
@@ -61,14 +61,28 @@ pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
     let rows: Vec<_> =
         world.setups().map(|setup| (setup.label.as_str(), setup.timed(|timed| timed.sum_of_arrivals))).collect();
     let arrivals = intervals(&title("median sum of arrivals"), "seconds", &rows);
-    let plots = [("time", by_time), ("samples", by_samples), ("length", lengths), ("arrivals", arrivals)];
+    let rows: Vec<_> = world.setups().map(|setup| (setup.label.as_str(), setup.simulated(GOALS_PER_HOUR))).collect();
+    let throughput = intervals(&title("median goals an hour"), "goals", &rows);
+    if world.setups().all(Setup::is_simulated) {
+        return Vec::from_iter(throughput.map(|svg| ("throughput", svg)));
+    }
+    let plots = [
+        ("throughput", throughput),
+        ("time", by_time),
+        ("samples", by_samples),
+        ("length", lengths),
+        ("arrivals", arrivals),
+    ];
     plots.into_iter().filter_map(|(kind, svg)| Some((kind, svg?))).collect()
 }
 
 /// The plots of a world that is run with several numbers of robots.
 fn plots_by_robots(world: &World) -> Vec<(&'static str, String)> {
     type Figure = fn(&Setup) -> Option<Estimate>;
-    let plots: [(_, _, Figure); 5] = [
+    let plots: [(_, _, Figure); 8] = [
+        ("deliveries", "deliveries an hour", |setup| setup.simulated(DELIVERIES_PER_HOUR)),
+        ("throughput", "goals an hour", |setup| setup.simulated(GOALS_PER_HOUR)),
+        ("waiting", "share of the time held up", |setup| setup.simulated(WAITING_SHARE)),
         ("solved", "solved", |setup| setup.has_run().then(|| setup.success())),
         ("time", "seconds to a plan", |setup| {
             setup.timed(|timed| timed.first_plan_seconds).or_else(|| setup.seconds())
@@ -90,7 +104,7 @@ fn plots_by_robots(world: &World) -> Vec<(&'static str, String)> {
             Curves {
                 title,
                 x_name: "robots",
-                are_shares: kind == "solved",
+                are_shares: matches!(kind, "solved" | "waiting"),
                 are_steps: false,
                 curves: curves.collect(),
             }
@@ -142,6 +156,35 @@ fn comparison(world: &World) -> String {
     table(["beside the first row", "90% solved from this many samples", &length], swept().map(row))
 }
 
+/// The table of a world's simulations, if it has any.
+fn simulations(world: &World) -> String {
+    let row = |setup: &Setup| {
+        let hourly = |stat| figure(setup.simulated(stat), |rate| grouped(rate.round()));
+        [
+            escape(&setup.label),
+            setup.records.len().to_string(),
+            hourly(GOALS_PER_HOUR),
+            hourly(DELIVERIES_PER_HOUR),
+            figure(setup.simulated(WAITING_SHARE), percent),
+            figure(setup.simulated("sum_of_arrivals"), short),
+            setup.with(Status::Refuted).count().to_string(),
+            setup.with(Status::NotFound).count().to_string(),
+        ]
+    };
+    let headings = [
+        "simulation",
+        "trials",
+        "goals an hour",
+        "deliveries an hour",
+        "held up",
+        "sum of arrivals",
+        "collided",
+        "stuck",
+    ];
+    let simulated = || world.setups().filter(|setup| setup.is_simulated());
+    if simulated().next().is_some() { table(headings, simulated().map(row)) } else { String::new() }
+}
+
 fn section(world: &World) -> String {
     let row = |setup: &Setup| {
         [
@@ -182,12 +225,13 @@ fn section(world: &World) -> String {
         "otherwise",
     ];
     let has_lengths = |setup: &&Setup| !world.is_timed() || setup.length().is_some();
-    let mut tables = String::new();
-    if world.setups().any(|setup| has_lengths(&setup)) {
-        tables += &table(headings, world.setups().filter(has_lengths).map(row));
+    let planned = || world.setups().filter(|setup| !setup.is_simulated());
+    let mut tables = simulations(world);
+    if planned().any(|setup| has_lengths(&setup)) {
+        tables += &table(headings, planned().filter(has_lengths).map(row));
     }
     if world.is_timed() {
-        tables += &table(timed_headings, world.setups().filter(|setup| !has_lengths(setup)).map(timed_row));
+        tables += &table(timed_headings, planned().filter(|setup| !has_lengths(setup)).map(timed_row));
     }
     if world.is_swept() {
         tables = format!("{}<details><summary>Every count</summary>{tables}</details>", comparison(world));

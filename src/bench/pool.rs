@@ -27,6 +27,7 @@ pub(crate) struct Pool<'a> {
     pub(crate) worker_command: &'a WorkerCommand,
     pub(crate) jobs: usize,
     /// A worker is killed after twice its trial's time limit and this much more, which is for reading the world and for playback.
+    /// That time begins again with each sign that a simulation goes on.
     pub(crate) grace: Duration,
     /// Once this is set, trials that are under way are left without a result.
     pub(crate) stop: &'a AtomicBool,
@@ -98,10 +99,11 @@ impl Pool<'_> {
         let mut worker = kept.take().map_or_else(|| Worker::start((self.worker_command)(&suite.folder)), Ok)?;
         // If it has died, that shows below.
         let _ = worker.process.stdin.as_mut().map(|input| input.write_all((trial.key() + "\n").as_bytes()));
-        let began = Instant::now();
+        let mut began = Instant::now();
         let limit = 2.0 * trial.number("time_limit").unwrap_or(f64::INFINITY) + self.grace.as_secs_f64();
         let message = loop {
             match worker.answers.recv_timeout(POLL_INTERVAL) {
+                Ok(answer) if answer.is_empty() => began = Instant::now(),
                 Ok(answer) => {
                     *kept = Some(worker);
                     let garbled = |error| Error::Internal(format!("a worker's answer is garbled: {error}"));

@@ -87,6 +87,17 @@ impl Setup<'_> {
         )
     }
 
+    pub(super) fn is_simulated(&self) -> bool {
+        self.records.iter().any(|record| record.simulated)
+    }
+
+    /// The median of a figure of its simulations, however they ended.
+    pub(super) fn simulated(&self, stat: &str) -> Option<Estimate> {
+        median(
+            self.records.iter().filter(|record| record.simulated).filter_map(|record| record.stats.get(stat).copied()),
+        )
+    }
+
     pub(super) fn samples(&self) -> Option<f64> {
         median(self.records.iter().filter_map(|record| record.samples())).map(|samples| samples.value)
     }

@@ -7,7 +7,7 @@ use bevy_app::App;
 use foldhash::HashSet;
 use serde::Deserialize;
 
-use super::trial::{FLEET_SETTINGS, Robots, SETTINGS, Trial, to_json};
+use super::trial::{FLEET_SETTINGS, SETTINGS, Trial, WorldChanges, to_json};
 use crate::error::suggestion;
 use crate::file::{read_bytes, read_text};
 use crate::input::{Given, Key, Source, any_fields, read_ron};
@@ -87,9 +87,9 @@ pub(super) fn open_world(folder: &Path, name: &str, kinds: &RobotKinds) -> Resul
     Ok((world, format!("{:016x}", bytes.iter().filter(|&&byte| byte != b'\r').fold(0xcbf2_9ce4_8422_2325, mix))))
 }
 
-/// The `world` that was opened from `path`, with the `robots` of a trial.
-pub(super) fn with_robots(mut world: Scenario, path: &Path, robots: Robots) -> Result<Scenario, Error> {
-    let Robots { count, radius, max_speed, max_acceleration } = robots;
+/// The `world` that was opened from `path`, with the `changes` of a trial.
+pub(super) fn with_changes(mut world: Scenario, path: &Path, changes: WorldChanges) -> Result<Scenario, Error> {
+    let WorldChanges { count, radius, max_speed, max_acceleration, .. } = changes;
     if Import::suits(path) && (count.is_some() || radius.is_some()) {
         let imported = Import { robots: count, radius, ..Import::default() }.read(path)?.world;
         world.settings = std::mem::replace(&mut world, imported).settings;
@@ -103,6 +103,14 @@ pub(super) fn with_robots(mut world: Scenario, path: &Path, robots: Robots) -> R
             return Err(Error::Settings(format!("`robots` is {count}, and the world has only {has}; ask for fewer")));
         }
         world.robots_mut().truncate(count);
+    }
+    let simulation = &mut world.simulation;
+    simulation.duration = changes.duration.or(simulation.duration);
+    simulation.random_goals = changes.random_goals.unwrap_or(simulation.random_goals);
+    simulation.delay_rate = changes.delay_rate.unwrap_or(simulation.delay_rate);
+    simulation.delay_seconds = changes.delay_seconds.unwrap_or(simulation.delay_seconds);
+    if changes.is_simulated() && simulation.is_endless() && simulation.duration.is_none() {
+        return Err(Error::Settings("random goals and endless jobs never run out; add a `duration`".to_owned()));
     }
     world.set_limits(max_speed, max_acceleration).map(|()| world)
 }
@@ -264,20 +272,18 @@ impl Reader<'_> {
         }
     }
 
-    /// Names the parameter and the fault, if the world `name` cannot have these `robots`. Each choice is checked once.
-    fn check_robots(&mut self, name: &str, robots: Robots) -> Result<(), (String, String)> {
+    /// Names the parameter and the fault, if the world `name` cannot have these `changes`. Each choice is checked once.
+    fn check_changes(&mut self, name: &str, changes: WorldChanges) -> Result<(), (String, String)> {
         let Some((world, _)) = self.worlds[name]
             .as_ref()
-            .filter(|_| robots != Robots::default() && self.seen.insert(format!("{name} {robots:?}")))
+            .filter(|_| changes != WorldChanges::default() && self.seen.insert(format!("{name} {changes:?}")))
         else {
             return Ok(());
         };
-        let checked = with_robots(world.clone(), &self.folder.join(name), robots).and_then(|world| world.validate());
+        let checked = with_changes(world.clone(), &self.folder.join(name), changes).and_then(|world| world.validate());
+        let what = if changes.is_simulated() { "simulated with these parameters" } else { "used with these robots" };
         checked.map_err(|error| {
-            (
-                "robots".to_owned(),
-                format!("the world `{}` cannot be used with these robots\n\n{error}", printable(name)),
-            )
+            ("robots".to_owned(), format!("the world `{}` cannot be {what}\n\n{error}", printable(name)))
         })
     }
 
@@ -317,8 +323,9 @@ impl Reader<'_> {
         }
         for trial in trials {
             let mut settings = settings.clone();
-            let robots = trial.apply(&mut settings, &declared);
-            let mut faults = Vec::from_iter(robots.and_then(|robots| self.check_robots(&trial.world, robots)).err());
+            let changes = trial.apply(&mut settings, &declared);
+            let mut faults =
+                Vec::from_iter(changes.and_then(|changes| self.check_changes(&trial.world, changes)).err());
             faults.extend(settings.faults().into_iter().map(|(name, message)| (name.to_owned(), message)));
             for fault in naming_faults(&settings, planners, samplers) {
                 let Some(Key::Field(name)) = fault.place.last() else { continue };

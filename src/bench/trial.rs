@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::Plan;
 use crate::parameters::Value;
 use crate::planning::{Objective, Settings};
-use crate::report::{json, verdict};
+use crate::report::{json, run, verdict};
+use crate::sim::{Ending, Run};
 use crate::text::one_line;
 
 /// The fields of [`Settings`] that a suite sets as it does a planner's parameters.
@@ -15,17 +16,48 @@ pub(super) const SETTINGS: [&str; 8] =
     ["delta", "epsilon", "margin", "sampled_edges", "samples", "time_limit", "memory_limit", "shorten"];
 
 /// These are set in the same way, unless the planner or the sampler has a parameter of that name.
-pub(super) const FLEET_SETTINGS: [&str; 6] =
-    ["objective", "threads", "robots", "radius", "max_speed", "max_acceleration"];
+pub(super) const FLEET_SETTINGS: [&str; 11] = [
+    "objective",
+    "threads",
+    "robots",
+    "radius",
+    "max_speed",
+    "max_acceleration",
+    "simulate",
+    "duration",
+    "random_goals",
+    "delay_rate",
+    "delay_seconds",
+];
 
-/// What a trial changes of its world's robots.
+/// The `stats` of a simulation that the report shows.
+pub(super) const GOALS_PER_HOUR: &str = "goals_per_hour";
+pub(super) const DELIVERIES_PER_HOUR: &str = "deliveries_per_hour";
+pub(super) const WAITING_SHARE: &str = "waiting_share";
+
+/// What a trial changes of its world.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Robots {
-    /// How many to take from the world, or to place on its map.
+pub(super) struct WorldChanges {
+    /// How many robots to take from the world, or to place on its map.
     pub(super) count: Option<usize>,
     pub(super) radius: Option<f64>,
     pub(super) max_speed: Option<f64>,
     pub(super) max_acceleration: Option<f64>,
+    pub(super) simulate: Option<bool>,
+    /// This and the rest take the place of those in the world's `simulation`.
+    pub(super) duration: Option<f64>,
+    pub(super) random_goals: Option<bool>,
+    pub(super) delay_rate: Option<f64>,
+    pub(super) delay_seconds: Option<f64>,
+}
+
+impl WorldChanges {
+    /// Whether the trial is a simulation, and not a plan.
+    pub(super) fn is_simulated(self) -> bool {
+        let is_implied =
+            self.random_goals.is_some() || self.duration.or(self.delay_rate).or(self.delay_seconds).is_some();
+        self.simulate.unwrap_or(is_implied)
+    }
 }
 
 /// Everything that decides a run. Two trials are the same if they are written the same.
@@ -76,8 +108,8 @@ impl Trial {
 
     /// Sets its parameters in `settings`, or else names one that has a value of the wrong kind, and says what it must be.
     /// `declared` are the parameters of its planner and sampler.
-    pub(super) fn apply(&self, settings: &mut Settings, declared: &[&str]) -> Result<Robots, (String, String)> {
-        let mut robots = Robots::default();
+    pub(super) fn apply(&self, settings: &mut Settings, declared: &[&str]) -> Result<WorldChanges, (String, String)> {
+        let mut changes = WorldChanges::default();
         settings.seed = self.seed;
         for (name, value) in &self.parameters {
             let wrong = |expected: &str| {
@@ -97,10 +129,15 @@ impl Trial {
                     )
                 }
                 ("threads", Value::Number(n)) if n.fract() == 0.0 && n >= 1.0 => settings.threads = Some(n as usize),
-                ("robots", Value::Number(n)) if n.fract() == 0.0 && n >= 1.0 => robots.count = Some(n as usize),
-                ("radius", Value::Number(radius)) if radius > 0.0 => robots.radius = Some(radius),
-                ("max_speed", Value::Number(speed)) if speed > 0.0 => robots.max_speed = Some(speed),
-                ("max_acceleration", Value::Number(limit)) if limit > 0.0 => robots.max_acceleration = Some(limit),
+                ("robots", Value::Number(n)) if n.fract() == 0.0 && n >= 1.0 => changes.count = Some(n as usize),
+                ("radius", Value::Number(radius)) if radius > 0.0 => changes.radius = Some(radius),
+                ("max_speed", Value::Number(speed)) if speed > 0.0 => changes.max_speed = Some(speed),
+                ("max_acceleration", Value::Number(limit)) if limit > 0.0 => changes.max_acceleration = Some(limit),
+                ("simulate", Value::Flag(simulate)) => changes.simulate = Some(simulate),
+                ("duration", Value::Number(seconds)) if seconds > 0.0 => changes.duration = Some(seconds),
+                ("random_goals", Value::Flag(random)) => changes.random_goals = Some(random),
+                ("delay_rate", Value::Number(rate)) if rate >= 0.0 => changes.delay_rate = Some(rate),
+                ("delay_seconds", Value::Number(seconds)) if seconds >= 0.0 => changes.delay_seconds = Some(seconds),
                 ("delta", Value::Number(delta)) => settings.delta = Some(delta),
                 ("epsilon", Value::Number(epsilon)) => settings.epsilon = epsilon,
                 ("margin", Value::Number(margin)) => settings.margin = margin,
@@ -109,14 +146,15 @@ impl Trial {
                 ("time_limit", Value::Number(seconds)) => settings.time_limit = Some(seconds),
                 ("memory_limit", Value::Number(megabytes)) => settings.memory_limit = megabytes,
                 ("shorten", Value::Flag(shorten)) => settings.shorten = shorten,
-                ("shorten", _) => return wrong("true or false"),
+                ("shorten" | "simulate" | "random_goals", _) => return wrong("true or false"),
+                ("delay_rate" | "delay_seconds", _) => return wrong("zero or a positive number"),
                 ("samples" | "threads" | "robots", _) => return wrong("a whole number, at least 1"),
                 (name, _) if FLEET_SETTINGS.contains(&name) => return wrong("a positive number"),
                 (name, _) if SETTINGS.contains(&name) => return wrong("a number"),
                 (name, value) => settings.values.set(name, value),
             }
         }
-        Ok(robots)
+        Ok(changes)
     }
 
     /// The planner, the sampler, and those of its parameters that are `wanted`.
@@ -161,7 +199,7 @@ pub(crate) struct Record {
     pub(super) trial: Trial,
     pub(crate) status: Status,
     pub(super) reason: Option<String>,
-    /// What went wrong, if the trial failed or its path was refuted.
+    /// What went wrong, if the trial failed, its path was refuted or its fleet got stuck.
     pub(crate) message: Option<String>,
     pub(super) plan_seconds: Option<f64>,
     pub(super) length: Option<f64>,
@@ -172,6 +210,9 @@ pub(crate) struct Record {
     /// Only for a plan under `time` or `makespan`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) timed: Option<Timed>,
+    /// Whether it is a simulation that began. Its figures are then the `stats`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) simulated: bool,
     pub(super) stats: BTreeMap<String, f64>,
 }
 
@@ -239,7 +280,43 @@ impl Record {
             delta: finite(solution.delta),
             min_clearance: plan.playback().and_then(|playback| finite(playback.smallest_gap.distance)),
             timed: Timed::of(plan),
+            simulated: false,
             stats: solution.stats.iter().filter_map(|(name, &value)| Some((name.clone(), finite(value)?))).collect(),
+        }
+    }
+
+    pub(super) fn of_run(trial: Trial, run: &Run) -> Self {
+        if let Some(plan) = &run.plan {
+            return Self::of(trial, plan);
+        }
+        let status = match run.ending() {
+            Ending::Arrived | Ending::Elapsed => Status::Solved,
+            Ending::Collided => Status::Refuted,
+            _ => Status::NotFound,
+        };
+        let (world, seconds) = (run.scenario(), run.duration());
+        let hourly = |number: usize| 3600.0 * number as f64 / seconds;
+        let figures = [
+            ("duration", Some(seconds)),
+            (GOALS_PER_HOUR, Some(hourly(run.goals().len()))),
+            (DELIVERIES_PER_HOUR, (!world.simulation.jobs.is_empty()).then(|| hourly(run.deliveries().len()))),
+            (WAITING_SHARE, Some(run.waiting_share())),
+            ("stalls", Some(run.stalls() as f64)),
+            ("collisions", Some(run.collisions() as f64)),
+            ("sum_of_arrivals", run.arrivals().map(|arrivals| Objective::Time.of_arrivals(arrivals))),
+            ("wall_seconds", Some(run.wall_seconds)),
+        ];
+        let stat =
+            |(name, value): (&str, Option<f64>)| Some((name.to_owned(), value.filter(|value| value.is_finite())?));
+        Self {
+            trial,
+            status,
+            reason: Some(run::status(run.ending()).to_owned()),
+            message: (status != Status::Solved).then(|| run::sentences(run).join(" ")),
+            min_clearance: run.smallest_gap().map(|gap| gap.distance).filter(|gap| gap.is_finite()),
+            simulated: true,
+            stats: figures.into_iter().filter_map(stat).collect(),
+            ..Self::default()
         }
     }
 

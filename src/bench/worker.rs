@@ -2,15 +2,20 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use bevy_app::App;
 
-use super::suite::{open_world, settings_for, with_robots};
+use super::suite::{open_world, settings_for, with_changes};
 use super::trial::{Record, Trial};
-use crate::{Error, Plan, Scenario, sim};
+use crate::sim::{self, Clock, RunOptions};
+use crate::{Error, Scenario};
 
 /// Marks an answer, among whatever a plugin may print.
 pub(super) const MARK: &str = "\u{1e}clearway result ";
+
+/// A simulation may take any time, so while its clock moves on, its worker gives an empty answer this often.
+const HEARTBEAT: Duration = Duration::from_secs(1);
 
 /// This ends the run, and is not kept as a result.
 pub(crate) const WORLD_CHANGED: &str =
@@ -28,10 +33,8 @@ pub(crate) fn serve(app: &mut App, folder: &Path) -> Result<(), Error> {
     for line in inbox {
         let trial: Trial =
             serde_json::from_str(&line).map_err(|error| Error::Input(format!("this is not a trial: {error}")))?;
-        let record = match run(app, folder, &trial, &mut last) {
-            Ok(plan) => Record::of(trial, &plan),
-            Err(error) => Record::failed(trial, error.to_string()),
-        };
+        let record =
+            run(app, folder, &trial, &mut last).unwrap_or_else(|error| Record::failed(trial, error.to_string()));
         let answer = serde_json::to_string(&record).map_err(|error| Error::Internal(error.to_string()))?;
         writeln!(std::io::stdout(), "\n{MARK}{answer}").map_err(|error| Error::File(error.to_string()))?;
     }
@@ -41,7 +44,7 @@ pub(crate) fn serve(app: &mut App, folder: &Path) -> Result<(), Error> {
 /// The name, scenario and digest of the last trial's world, so that it is not read again.
 type Cache = Option<(String, (Scenario, String))>;
 
-fn run(app: &mut App, folder: &Path, trial: &Trial, last: &mut Cache) -> Result<Plan, Error> {
+fn run(app: &mut App, folder: &Path, trial: &Trial, last: &mut Cache) -> Result<Record, Error> {
     let (_, (world, digest)) = match last.take().filter(|(name, _)| *name == trial.world) {
         Some(known) => last.insert(known),
         None => last.insert((trial.world.clone(), open_world(folder, &trial.world, app.world().resource())?)),
@@ -52,6 +55,18 @@ fn run(app: &mut App, folder: &Path, trial: &Trial, last: &mut Cache) -> Result<
     let mut world = world.clone();
     world.settings = settings_for(&world, &trial.planner, Some(&trial.sampler), app);
     let declared = sim::parameter_names(&world.settings, app.world().resource(), app.world().resource());
-    let robots = trial.apply(&mut world.settings, &declared).map_err(|(_, message)| Error::Settings(message))?;
-    sim::plan_in(app, &with_robots(world, &folder.join(&trial.world), robots)?, |_| {})
+    let changes = trial.apply(&mut world.settings, &declared).map_err(|(_, message)| Error::Settings(message))?;
+    let world = with_changes(world, &folder.join(&trial.world), changes)?;
+    if !changes.is_simulated() {
+        return sim::plan_in(app, &world, |_| {}).map(|plan| Record::of(trial.clone(), &plan));
+    }
+    let mut last_sign = (Instant::now(), Clock::default());
+    let show_progress = |app: &mut App| {
+        let clock = *app.world().resource::<Clock>();
+        if clock != last_sign.1 && last_sign.0.elapsed() > HEARTBEAT {
+            last_sign = (Instant::now(), clock);
+            let _ = writeln!(std::io::stdout(), "\n{MARK}");
+        }
+    };
+    sim::simulate_in(app, &world, RunOptions::default(), show_progress).map(|run| Record::of_run(trial.clone(), &run))
 }

@@ -142,7 +142,7 @@ pub(crate) fn sentences(run: &Run) -> Vec<String> {
         log.notes.len().checked_sub(MAX_NAMED + 1).map(|more| format!("The JSON has {} more such notes.", more + 1)),
     );
     if run.duration > 0.0 {
-        let share = 100.0 * log.waiting / (run.duration * world.robot_count() as f64);
+        let share = 100.0 * run.waiting_share();
         let stalls = if log.stalls > 0 {
             format!(
                 " There {}.",

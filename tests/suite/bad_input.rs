@@ -141,7 +141,11 @@ proptest! {
 
 #[test]
 fn the_worlds_in_the_docs_are_solved() {
-    for page in [include_str!("../../README.md"), include_str!("../../docs/worlds.md")] {
+    for page in [
+        include_str!("../../README.md"),
+        include_str!("../../docs/worlds.md"),
+        include_str!("../../docs/simulation.md"),
+    ] {
         let text = page.split("```ron").nth(1).unwrap().split("```").next().unwrap();
         assert!(clearway::plan(&Scenario::from_ron(text).unwrap()).unwrap().is_solved());
     }

@@ -18,6 +18,19 @@ pub(crate) fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
 
+/// Sends Ctrl-C to a command.
+#[cfg(target_os = "linux")]
+pub(crate) fn interrupt_when_planning(child: &std::process::Child) {
+    // The planner's thread starts after the handler is in place.
+    let tasks = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
+    while !tasks().any(|task| {
+        std::fs::read_to_string(task.path().join("comm")).is_ok_and(|name| name.starts_with("clearway plan"))
+    }) {
+        std::thread::yield_now();
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+}
+
 #[test]
 fn each_answer_has_its_exit_code_and_every_field() {
     let folder = tempfile::tempdir().unwrap();
@@ -95,14 +108,7 @@ fn the_list_names_planners_parameters_samplers_and_worlds() {
 fn ctrl_c_ends_with_a_report() {
     let mut command = command(Path::new("."), "plan narrow_room_6 --planner ia-star --json");
     let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
-    // The planner's thread starts after the handler is in place.
-    let tasks = || std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().flatten();
-    while !tasks().any(|task| {
-        std::fs::read_to_string(task.path().join("comm")).is_ok_and(|name| name.starts_with("clearway plan"))
-    }) {
-        std::thread::yield_now();
-    }
-    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    interrupt_when_planning(&child);
     let output = child.wait_with_output().unwrap();
     let report: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), &report["reason"]), (Some(4), &json!("cancelled")));

@@ -3,6 +3,7 @@
 mod editing;
 mod files;
 mod kinds;
+mod live;
 mod planning;
 mod storm;
 

@@ -5,7 +5,9 @@
 use bevy_ecs::prelude::*;
 
 use super::bodies::Bodies;
+use super::control::Activity;
 use super::events::Collision;
+use super::log::Log;
 use super::obstacles::Surroundings;
 use super::state::Live;
 use crate::verify::{Counterpart, Gap, MotionVerifier};
@@ -46,6 +48,8 @@ pub(super) fn watch(
     bodies: Res<Bodies>,
     surroundings: Res<Surroundings>,
     mut sent: MessageWriter<Collision>,
+    activities: Query<&Activity>,
+    mut log: ResMut<Log>,
 ) {
     let (now, span, before) = (live.now(), [0.0, live.step], watch.verifier.findings.least());
     watch.verifier.follow(&live.motions, span);
@@ -70,6 +74,14 @@ pub(super) fn watch(
                 watch.collisions.push(collision);
             }
             sent.write(collision);
+            if let (Counterpart::Moving(index), Ok(Activity::Stalled | Activity::BrokenDown)) =
+                (pair.1, activities.get(live.robots[pair.0]))
+            {
+                log.note(format!(
+                    "Moving obstacle {index} stops for no one, and {} had stalled in its way.",
+                    live.world.robot_label(pair.0)
+                ));
+            }
         }
         overlaps.push(pair);
     }

@@ -222,6 +222,11 @@ impl Run {
         self.log.as_ref().map_or(0, |log| log.stalls)
     }
 
+    /// The share of the robots' time for which they were held up.
+    pub(crate) fn waiting_share(&self) -> f64 {
+        self.log.as_ref().map_or(0.0, |log| log.waiting) / (self.duration * self.world.robot_count() as f64)
+    }
+
     /// When each robot came to rest for the last time, if every one has ended at its last goal.
     pub fn arrivals(&self) -> Option<&[f64]> {
         self.arrivals.as_deref()

@@ -16,6 +16,7 @@ use super::obstacles::Surroundings;
 use super::run::{Began, Finished, Run};
 use super::state::{Live, Phase, RunOptions};
 use crate::Error;
+use crate::geometry::MovingObstacle;
 use crate::input::checks::is_usable;
 use crate::input::{Fault, Key};
 use crate::motion::RobotTrajectory;
@@ -38,6 +39,11 @@ const MAX_STEPS: f64 = 1e10;
 const MAX_PERIODS: f64 = 1e4;
 /// A robot keeps at most this many seconds ahead of a moving obstacle, in case it stalls.
 const MAX_CAUTION: f64 = 20.0;
+/// A first plan leaves a robot this many steps, and its braking time, in which to be late past a moving obstacle,
+const SLACK_STEPS: f64 = 10.0;
+/// unless none is found with this effort for each robot, or there are more obstacles than this.
+const WARY_EFFORT: u64 = 50_000_000;
+const MAX_WARY_OBSTACLES: usize = 100;
 /// A time limit counts as this much effort for each second, so that the first plan does not depend on the machine's speed.
 const EFFORT_PER_SECOND: f64 = 1e8;
 
@@ -78,8 +84,16 @@ pub(in crate::sim) fn begin(
     let (mut known, monitor) = (world.clone(), line.monitor(&world.settings));
     known.environment_mut().moving.retain(|obstacle| obstacle.known);
     let effort = time_limit.map_or(u64::MAX, |seconds| (seconds * EFFORT_PER_SECOND) as u64);
-    let mut solution =
-        monitor.holding(bytes, || monitor.within(effort, || solve_guarded(&known, &choice, &monitor)))?;
+    let solve = |world: &Scenario, effort: u64| {
+        monitor.holding(bytes, || monitor.within(effort, || solve_guarded(world, &choice, &monitor)))
+    };
+    let wary = with_forerunners(&known, step)
+        .map(|wary| solve(&wary, effort.min(WARY_EFFORT * models.len() as u64)))
+        .transpose()?;
+    let mut solution = match wary.filter(|solution| !solution.trajectories().is_empty()) {
+        Some(solution) => solution,
+        None => solve(&known, effort)?,
+    };
     if solution.trajectories().is_empty() {
         if solution.answer == Answer::NotFound(Stop::TooLarge) && time_limit.is_some() {
             (solution.answer, known.settings.time_limit) = (Answer::NotFound(Stop::TimeLimit), time_limit);
@@ -145,6 +159,23 @@ pub(in crate::sim) fn begin(
         app.insert_resource(Surroundings::new(live.world.moving_obstacles()));
         app.insert_resource(live);
     }))
+}
+
+/// `world` with copies of its moving obstacles that run a little ahead of them, unless it has none. Even with no stall a robot may
+/// fall behind its plan, since it keeps its braking distance from the one ahead.
+fn with_forerunners(world: &Scenario, step: f64) -> Option<Scenario> {
+    let limits =
+        world.models().limits().into_iter().filter_map(|limits| Some(limits.max_speed / limits.max_acceleration?));
+    let slack = SLACK_STEPS * step + limits.fold(0.0, f64::max);
+    let ahead = |obstacle: &MovingObstacle, share: f64| MovingObstacle {
+        waypoints: obstacle.waypoints.iter().map(|&[time, x, y]| [time - share * slack, x, y]).collect(),
+        ..obstacle.clone()
+    };
+    (1..=MAX_WARY_OBSTACLES).contains(&world.moving_obstacles().len()).then(|| {
+        let (mut wary, obstacles) = (world.clone(), world.moving_obstacles().iter());
+        wary.environment_mut().moving.extend(obstacles.flat_map(|own| [0.5, 1.0].map(|share| ahead(own, share))));
+        wary
+    })
 }
 
 fn refuse_unsuited(world: &Scenario, options: &RunOptions) -> Result<(), Error> {
