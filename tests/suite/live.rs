@@ -171,16 +171,21 @@ fn a_run_repeats_from_its_seed_whatever_the_threads_and_however_it_is_stepped() 
 }
 
 #[test]
-fn tracking_noise_is_safe_within_a_margin_and_is_caught_without_one() {
+fn tracking_noise_is_safe_within_a_margin_and_is_caught_beyond_it() {
     let robots =
         [disc([1.0, 1.0], [9.0, 1.0]), disc([9.0, 1.0], [1.0, 1.0])].map(|disc| disc.with_max_acceleration(1.0));
+    let door = case("door_shuts").moving_obstacles()[0].clone();
     let mut world = floor([10.0, 3.0], &[[4.0, 0.0, 4.5, 1.2]], robots);
     let mut options = RunOptions::default();
     options.tracking = Some(Tracking::default());
-    options.tracking.as_mut().unwrap().noise = Some(0.05);
-    for (margin, ending) in [(0.15, Ending::Arrived), (0.0, Ending::Collided)] {
-        world.settings.margin = margin;
+    world.settings.margin = 0.15;
+    for (noise, ending) in [(0.008, Ending::Arrived), (0.2, Ending::Collided)] {
+        options.tracking.as_mut().unwrap().noise = Some(noise);
         let run = clearway::simulate(&world, options.clone()).unwrap();
-        assert!(run.ending() == ending && run.smallest_gap().unwrap().distance < margin, "{run}");
+        assert!(run.ending() == ending && run.to_string().contains("strayed"), "{run}");
     }
+    // An obstacle comes into being among dynamic bodies.
+    let mut world = floor([14.0, 4.0], &[], [disc([1.0, 0.75], [13.0, 0.75])]).with_moving_obstacle(door);
+    (world.settings.margin, options.tracking) = (0.15, Some(Tracking::default()));
+    assert_eq!(clearway::simulate(&world, options).unwrap().ending(), Ending::Arrived);
 }

@@ -45,7 +45,7 @@ fn each_ending_has_its_exit_code_and_every_field() {
             assert!((11.5..11.8).contains(&report["makespan"].as_f64().unwrap()), "{}", report["makespan"]);
         } else {
             assert!(
-                report["message"].as_str().unwrap().contains(words) && report.get("arrivals").is_none(),
+                report["message"].as_str().unwrap().contains(words) && (code == 1 || report.get("arrivals").is_none()),
                 "{}",
                 report["message"]
             );

@@ -39,8 +39,9 @@ pub(super) struct Bodies {
     /// Rapier's tolerances are absolute, so lengths are multiplied by this power of two, which makes a robot about a unit across.
     scale: f64,
     robots: Vec<Body>,
-    /// The body of each moving obstacle, while it exists.
-    obstacles: Vec<Option<RigidBodyHandle>>,
+    /// The collider of each moving obstacle while it exists, and where that is on the obstacle. It has no body, since rapier cannot
+    /// step one that was added before a mere detection of collisions.
+    obstacles: Vec<Option<(ColliderHandle, DVec2)>>,
     /// What each collider is part of, by its user data.
     owners: Vec<Counterpart>,
     /// The controller's periods in a step.
@@ -156,19 +157,17 @@ impl Bodies {
         self.obstacles.resize(surroundings.obstacles.len(), None);
         for (index, obstacle) in surroundings.obstacles.iter().enumerate() {
             match (obstacle.position_at(time).map(|at| DVec2::from(at) * self.scale), self.obstacles[index]) {
-                (Some(at), Some(handle)) => self.physics.bodies[handle].set_translation(at, true),
+                (Some(at), Some((handle, offset))) => self.physics.colliders[handle].set_translation(at + offset),
                 (Some(at), None) => {
-                    let handle = self.physics.insert_body(RigidBodyBuilder::kinematic_position_based().translation(at));
-                    self.attach(
-                        collider_of(&obstacle.shape, self.scale, false),
-                        Some(handle),
-                        Counterpart::Moving(index),
-                    );
-                    self.obstacles[index] = Some(handle);
+                    let builder = collider_of(&obstacle.shape, self.scale, false);
+                    let offset = builder.position.translation;
+                    self.obstacles[index] =
+                        Some((self.attach(builder.translation(at + offset), None, Counterpart::Moving(index)), offset));
                 }
-                (None, _) => {
-                    self.obstacles[index].take().into_iter().for_each(|handle| drop(self.physics.remove_body(handle)))
-                }
+                (None, _) => self.obstacles[index]
+                    .take()
+                    .into_iter()
+                    .for_each(|(handle, _)| drop(self.physics.remove_collider(handle))),
             }
         }
     }

@@ -121,7 +121,7 @@ pub(in crate::sim) fn begin(
     coordinator.caution =
         if world.simulation.delay_rate > 0.0 { world.simulation.delay_seconds.min(MAX_CAUTION) } else { 0.0 };
     let live = Live {
-        motions: ends.iter().map(|[start, _]| RobotTrajectory::at_rest(start)).collect(),
+        motions: solution.trajectories().iter().map(|own| RobotTrajectory::at_rest(own.state(0))).collect(),
         world: Arc::new(world),
         options,
         phase: Phase::Between,
