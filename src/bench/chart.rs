@@ -91,8 +91,8 @@ type Curve<'a> = (&'a str, Vec<(f64, Estimate)>);
 
 pub(super) struct Curves<'a> {
     pub(super) title: String,
-    /// The name of the x axis, which is logarithmic.
     pub(super) x_name: &'a str,
+    pub(super) is_x_logarithmic: bool,
     /// Whether the values are shares, which are shown from 0 to 100%.
     pub(super) are_shares: bool,
     /// Whether each value holds until the next, as in a distribution.
@@ -107,7 +107,7 @@ impl Curves<'_> {
         let points = || self.curves.iter().flatten().flat_map(|(_, points)| points);
         points().next()?;
         let ([top, bottom], right) = ([40.0, 270.0], WIDTH - 20.0);
-        let x = Axis::around(points().map(|point| point.0), [62.0, right], true);
+        let x = Axis::around(points().map(|point| point.0), [62.0, right], self.is_x_logarithmic);
         let y = if self.are_shares {
             Axis { range: [-0.02, 1.02], places: [bottom, top], is_logarithmic: false }
         } else {

@@ -38,7 +38,8 @@ pub(super) fn plots(world: &World) -> Vec<(&'static str, String)> {
             x_name == "seconds" && series.setups.iter().any(Setup::has_run) || series.by_samples().next().is_some()
         };
         let curves = world.series.iter().map(|series| is_shown(series).then(|| (&*series.label, points(series))));
-        Curves { title: title(what), x_name, are_shares, are_steps, curves: curves.collect() }.svg()
+        Curves { title: title(what), x_name, is_x_logarithmic: true, are_shares, are_steps, curves: curves.collect() }
+            .svg()
     };
     if world.is_swept_by("robots") {
         return plots_by_robots(world);
@@ -104,6 +105,8 @@ fn plots_by_robots(world: &World) -> Vec<(&'static str, String)> {
             Curves {
                 title,
                 x_name: "robots",
+                // On a logarithmic axis, throughput would not be seen to level off.
+                is_x_logarithmic: !world.setups().any(Setup::is_simulated),
                 are_shares: matches!(kind, "solved" | "waiting"),
                 are_steps: false,
                 curves: curves.collect(),

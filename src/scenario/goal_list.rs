@@ -78,6 +78,7 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
         .trim(csv::Trim::All)
         .from_reader(text.as_bytes());
     let (mut columns, mut rows, mut lines) = (None, Vec::new(), (0, 1));
+    let (mut header, mut is_named) = (None, false);
     for record in reader.into_records() {
         let record = record.map_err(|error| format!(": {error}"))?;
         // The reader's own count leaves out blank lines before a record.
@@ -86,16 +87,17 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
         lines = (begins, lines.1 + text[lines.0..begins].matches('\n').count() as u64);
         let (row, cells): (_, Vec<&str>) =
             (lines.1, record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).collect());
-        if cells.iter().all(|cell| cell.is_empty())
-            || cells[0].starts_with('#') && cells[0].len() > 1
-            || cells[0].starts_with("sep=")
-        {
+        if cells.iter().all(|cell| cell.is_empty()) || is_comment(cells[0]) || cells[0].starts_with("sep=") {
             continue;
         }
-        if columns.is_none() && cells.iter().all(|cell| number(cell).is_none()) {
-            columns = Some(named_columns(&cells).map_err(|fault| format!(", row {row}: {fault}"))?);
+        if rows.is_empty() && cells.iter().all(|cell| number(cell).is_none()) && !is_named {
+            // A title may stand above the header, so only the last row of words counts.
+            let found = named_columns(&cells).map_err(|fault| format!(", row {row}: {fault}"));
+            is_named = found.is_ok() && cells.iter().any(|cell| has_word(cell, COLUMNS[0]));
+            header = Some(found);
             continue;
         }
+        columns = header.take().transpose()?.or(columns);
         let has_header = columns.is_some_and(|(_, has_header)| has_header);
         let (places, _) = *columns.get_or_insert(([Some(0), Some(1), Some(2)], false));
         let cell =
@@ -121,15 +123,23 @@ fn parse(text: &str) -> Result<Vec<(u64, Vec<f64>)>, String> {
     if rows.is_empty() { Err(" has no goals; write each on a row of its own, as x,y".to_owned()) } else { Ok(rows) }
 }
 
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, begin as comments do.
+fn is_comment(cell: &str) -> bool {
+    let is_error =
+        !cell.contains(' ') && (cell.ends_with(['!', '?']) || cell == "#N/A" || cell.bytes().all(|byte| byte == b'#'));
+    cell.starts_with('#') && !is_error
+}
+
+fn has_word(cell: &str, names: &[&str]) -> bool {
+    cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| names.contains(&word))
+}
+
 fn number(cell: &str) -> Option<f64> {
     cell.trim_matches('"').replace(',', ".").replace('\u{2212}', "-").parse().ok()
 }
 
 /// The place of each of the [`COLUMNS`] in a header. Two columns with other names are x and y.
 fn named_columns(cells: &[&str]) -> Result<([Option<usize>; 3], bool), String> {
-    let has_word = |cell: &str, names: &[&str]| {
-        cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| names.contains(&word))
-    };
     let places = COLUMNS.map(|names| cells.iter().position(|cell| has_word(cell, names)));
     match places {
         [Some(x), Some(y), heading] if x != y => {
@@ -158,6 +168,7 @@ mod tests {
             "name\tY (m)\tX (m)\ndock\t2\t1.5\nshelf\t4\t-3",
             "# goals\n\n1.5, 2,,\n\n-3e0, 4, the dock",
             "east,north\n1.5,2\n-3,4",
+            "Goals for Monday,\n,\nx,y\n1.5,2\n-3,4",
             "1.5  2\n-3 4",
         ];
         for form in forms {
@@ -173,6 +184,7 @@ mod tests {
             ("1,2\n3", "row 2: there is no y"),
             ("1,5,2,5", "row 1: there are more numbers"),
             ("x,y\nnan,1", "row 2: x is `nan`"),
+            ("x,y\n1,2\n#DIV/0!,1", "row 3: x is `#DIV/0!`"),
             ("x,y\n", "has no goals"),
             ("a,b,c\n1,2,3", "no columns called x and y"),
         ];
