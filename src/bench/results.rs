@@ -14,6 +14,7 @@ use super::Suite;
 use super::trial::{Record, Status, Trial};
 use crate::Error;
 use crate::file::{cannot_read, cannot_write, entries};
+use crate::input::from_json;
 use crate::text::{without_position, wrong_version};
 
 const VERSION: u64 = 1;
@@ -181,13 +182,13 @@ impl Results {
             let (length, line) = (line.len() as u64, line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line));
             let begins_like_header = line.iter().zip(br#"{"version":1,"suite""#).all(|(a, b)| a == b || *a == 0);
             let is_cut_off = !line.contains(&b'\n') && !line.contains(&b'\r') && (run.is_some() || begins_like_header);
-            let versioned = serde_json::from_slice(line).map(|Versioned { version }| version);
+            let versioned = from_json(line).map(|Versioned { version }| version);
             let read = match (versioned, run) {
-                (Ok(Some(VERSION)), _) => serde_json::from_slice(line).map(|header| run = Some(self.run_of(&header))),
+                (Ok(Some(VERSION)), _) => from_json(line).map(|header| run = Some(self.run_of(&header))),
                 (Ok(Some(other)), _) => {
                     return Err(bad(&format!("these results have {}", wrong_version(other, VERSION))));
                 }
-                (Ok(None), Some(run)) => serde_json::from_slice(line).map(|record| self.add(record, run)),
+                (Ok(None), Some(run)) => from_json(line).map(|record| self.add(record, run)),
                 (Ok(None), None) => return Err(bad(NO_HEADER)),
                 (Err(error), _) => Err(error),
             };

@@ -67,7 +67,7 @@ pub(super) enum Command {
     /// Validate a world, or check a saved plan or proof in it
     #[command(after_help = "Exit codes: 0 valid, confirmed or proved, 1 refuted, 2 bad input, 4 cancelled")]
     Check(CheckArguments),
-    /// Write a world from a ROS map, a MovingAI map or scenario, a DiscoPygal scene or a MoveIt scene
+    /// Write a world from a ROS map, an Open-RMF building, a MovingAI map or scenario, a DiscoPygal scene or a MoveIt scene
     #[command(after_help = "Try: clearway import map.yaml --robot 0.25,0,0,4,2.5 -o map.ron")]
     Import(ImportArguments),
     /// Write a commented world to start from
@@ -88,7 +88,7 @@ pub(super) struct PlanArguments {
     /// A RON file, a map to import, or the name of a built-in world
     pub(super) world: PathBuf,
     /// What to minimise: length (of the joint path), time (the sum of the robots' arrivals) or makespan (the last arrival)
-    /// [default: length, or time with a fixed robot, a moving obstacle, a team with a vehicle, --max-speed or --max-acceleration]
+    /// [default: length, or time with a fixed robot, a moving obstacle, a speed limit, a one-way zone, a team with a vehicle, --max-speed or --max-acceleration]
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
     /// The planner; see `clearway list` [default: auto]
@@ -150,6 +150,7 @@ impl PlanArguments {
             settings.values.set(name, value.as_str());
         }
         world.settings = settings;
+        self.map.nudge(&mut world)?;
         for file in &self.out {
             Format::of(file)?;
             crate::file::check_writable(file)?;

@@ -17,6 +17,7 @@ use crate::verify::{Flaw, Rules};
 pub(super) fn run(app: &mut App, arguments: &CheckArguments) -> Result<u8, Error> {
     let mut world = arguments.map.open(&arguments.world, &[], app.world().resource())?;
     world.settings.margin = arguments.margin.unwrap_or(world.settings.margin);
+    arguments.map.nudge(&mut world)?;
     let (playback, warnings) = if let Some(file) = &arguments.plan {
         world.validate()?;
         let SavedPlan { motion, timing_fault, warnings } = match Saved::read(file, &world)? {

@@ -73,10 +73,16 @@ fn view(app: App, world: Option<&Path>, map: &MapArguments) -> Result<u8, Error>
     let imported = map.imported(world.unwrap_or(Path::new("a new world")), app.world().resource())?;
     let view = crate::dashboard::View::new(app);
     let limited = |view: crate::dashboard::View| {
-        if map.has_limits() { view.with_change(|world| map.limit(world)) } else { Ok(view) }
+        if map.has_changes() {
+            view.with_change(|world| map.limit(world).and_then(|()| map.nudge(world)))
+        } else {
+            Ok(view)
+        }
     };
     let view = match (world, imported) {
-        (Some(path), Some(imported)) => view.with_import(path, imported),
+        (Some(path), Some(mut imported)) => {
+            map.nudge(&mut imported.world).map(|()| view.with_import(path, imported))?
+        }
         (Some(path), None) => limited(view.with_file(path)?)?,
         (None, _) => limited(view)?,
     };

@@ -1,11 +1,12 @@
 //! Where a command's world comes from, and the commands that write one: `import` and `new`.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
 use super::output::print_error;
-use crate::scenario::{Disc, Import, Imported};
+use crate::scenario::{Disc, Import, Imported, SpeedMask};
 use crate::sim::RobotKinds;
 use crate::text::printable;
 use crate::{Error, Scenario, file};
@@ -18,7 +19,7 @@ enum Unknown {
 
 #[derive(Args)]
 #[command(
-    next_help_heading = "For a ROS map (.yaml), a MovingAI .map or .scen, a DiscoPygal scene (.json) or a MoveIt scene (.yaml)"
+    next_help_heading = "For a ROS map or an Open-RMF building (.yaml), a MovingAI .map or .scen, a DiscoPygal scene (.json) or a MoveIt scene (.yaml)"
 )]
 pub(super) struct MapArguments {
     /// Give every robot this top speed
@@ -45,9 +46,36 @@ pub(super) struct MapArguments {
     /// The turning radius of those robots, if they are cars [default: their length]
     #[arg(long, value_name = "R", value_parser = super::values::number)]
     turning_radius: Option<f64>,
-    /// Add a robot, by its radius, start and goal; may be repeated
+    /// Move each start or goal that is not free to the nearest free place within this distance
+    #[arg(long, value_name = "D", value_parser = super::values::number, help_heading = "Options")]
+    nudge: Option<f64>,
+    /// Take these lines of a .scen, counted from 1, as in 1,3-5 or 20-
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = rows)]
+    rows: Vec<RangeInclusive<usize>>,
+    /// The level of a building [default: its reference level]
+    #[arg(long, value_name = "NAME")]
+    level: Option<String>,
+    /// Make keepout zones of a Nav2 mask; may be repeated
+    #[arg(long, value_name = "MASK.yaml")]
+    keepout: Vec<PathBuf>,
+    /// Make speed limits of a Nav2 mask; may be repeated
+    #[arg(long, value_name = "MASK.yaml")]
+    speed_mask: Vec<PathBuf>,
+    /// Where that mask has the value v, the limit is this plus --speed-multiplier times v, in percent of top speed [default: 100]
+    #[arg(long, value_name = "B", requires = "speed_mask", allow_hyphen_values = true, value_parser = super::values::number)]
+    speed_base: Option<f64>,
+    /// See --speed-base [default: -1]
+    #[arg(long, value_name = "M", requires = "speed_mask", allow_hyphen_values = true, value_parser = super::values::number)]
+    speed_multiplier: Option<f64>,
+    /// That limit is in metres a second, and not in percent
+    #[arg(long, requires_all = ["speed_base", "speed_multiplier"])]
+    speed_absolute: bool,
+    /// A cell of a ROS map in the mode scale or raw blocks from this value on [default: 99]
+    #[arg(long, value_name = "VALUE")]
+    lethal: Option<u8>,
+    /// Add a robot, by its radius, start and goal, either of which may be the name of a waypoint; may be repeated
     #[arg(long, value_name = "R,SX,SY,GX,GY", allow_hyphen_values = true, value_parser = disc)]
-    robot: Vec<Disc>,
+    robot: Vec<(Disc, [Option<String>; 2])>,
     /// What a ROS map's unknown cells are [default: blocked]
     #[arg(long, value_name = "WHAT", ignore_case = true)]
     unknown: Option<Unknown>,
@@ -59,15 +87,35 @@ pub(super) struct MapArguments {
     robot_model: Option<PathBuf>,
 }
 
-fn disc(text: &str) -> Result<Disc, &'static str> {
-    let numbers: Result<Vec<f64>, _> = text.split(',').map(|number| number.trim().parse()).collect();
-    match numbers.as_deref() {
-        Ok(&[radius, start_x, start_y, goal_x, goal_y]) => Ok(Disc::new(radius, [start_x, start_y], [goal_x, goal_y])),
-        Ok(many) if many.len() > 5 => {
+/// A disc, and the names of its start and its goal where those are given by name.
+fn disc(text: &str) -> Result<(Disc, [Option<String>; 2]), &'static str> {
+    let parts: Vec<&str> = text.split(',').map(str::trim).collect();
+    let numbers: Vec<Option<f64>> = parts.iter().map(|part| part.parse().ok()).collect();
+    let name = |index: usize| Some(parts[index].to_owned());
+    match numbers[..] {
+        [Some(radius), Some(start_x), Some(start_y), Some(goal_x), Some(goal_y)] => {
+            Ok((Disc::new(radius, [start_x, start_y], [goal_x, goal_y]), [None, None]))
+        }
+        [Some(radius), None, Some(x), Some(y)] => Ok((Disc::new(radius, [0.0; 2], [x, y]), [name(1), None])),
+        [Some(radius), Some(x), Some(y), None] => Ok((Disc::new(radius, [x, y], [0.0; 2]), [None, name(3)])),
+        [Some(radius), _, _] => Ok((Disc::new(radius, [0.0; 2], [0.0; 2]), [name(1), name(2)])),
+        _ if numbers.len() > 5 && !numbers.contains(&None) => {
             Err("expected five numbers; write each with a decimal point, not a decimal comma")
         }
-        _ => Err("expected a radius, a start and a goal, such as 0.25,1,1,4,-2.5"),
+        _ => Err("expected a radius, a start and a goal, such as 0.25,1,1,4,-2.5 or 0.25,dock,store"),
     }
+}
+
+fn rows(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = text.split_once(['-', '–']).or(text.split_once("..")).unwrap_or((text, text));
+    let last = if last.trim().is_empty() { Ok(usize::MAX) } else { last.trim().parse() };
+    first
+        .trim()
+        .parse()
+        .ok()
+        .zip(last.ok())
+        .map(|(first, last)| first..=last)
+        .ok_or("expected numbers of lines, as in 1,3-5")
 }
 
 fn size(text: &str) -> Result<[f64; 2], &'static str> {
@@ -77,27 +125,53 @@ fn size(text: &str) -> Result<[f64; 2], &'static str> {
 
 impl MapArguments {
     fn options(&self) -> Import {
+        let speed_mask = |path: &PathBuf| {
+            let stock = SpeedMask::new(path);
+            let (base, multiplier) =
+                (self.speed_base.unwrap_or(stock.base), self.speed_multiplier.unwrap_or(stock.multiplier));
+            SpeedMask { base, multiplier, is_absolute: self.speed_absolute, full_speed: self.max_speed, ..stock }
+        };
+        let names = self
+            .robot
+            .iter()
+            .enumerate()
+            .flat_map(|(disc, (_, names))| (0..2).filter_map(move |end| Some((disc, end, names[end].clone()?))));
         Import {
+            lethal: self.lethal,
+            keepout_masks: self.keepout.clone(),
+            speed_masks: self.speed_mask.iter().map(speed_mask).collect(),
+            level: self.level.clone(),
+            rows: self.rows.clone(),
+            named_ends: names.collect(),
             robots: self.robots,
             radius: self.radius,
             kind: self.kind.clone(),
             size: self.size,
             turning_radius: self.turning_radius,
-            discs: self.robot.clone(),
+            discs: self.robot.iter().map(|(disc, _)| disc.clone()).collect(),
             robot_model: self.robot_model.clone(),
             seed: self.placement_seed.unwrap_or(0),
             is_unknown_free: self.unknown == Some(Unknown::Free),
         }
     }
 
-    pub(super) fn has_limits(&self) -> bool {
-        self.max_speed.is_some() || self.max_acceleration.is_some() || self.max_turn_rate.is_some()
+    /// Whether any option changes a world that is not imported.
+    pub(super) fn has_changes(&self) -> bool {
+        self.nudge.is_some()
+            || self.max_speed.is_some()
+            || self.max_acceleration.is_some()
+            || self.max_turn_rate.is_some()
     }
 
     /// Gives the robots of `world` the limits that were asked for.
     pub(super) fn limit(&self, world: &mut Scenario) -> Result<(), Error> {
         world.set_limits(self.max_speed, self.max_acceleration)?;
         self.max_turn_rate.map_or(Ok(()), |rate| world.set_turn_rate(rate))
+    }
+
+    /// Moves the ends of `world` as `--nudge` asks. Its margin must be the one that counts.
+    pub(super) fn nudge(&self, world: &mut Scenario) -> Result<(), Error> {
+        self.nudge.map_or(Ok(()), |distance| world.nudge(distance).map(drop))
     }
 
     /// Imports `path`, and tells the user of any warnings.
@@ -113,7 +187,7 @@ impl MapArguments {
         if Import::suits(path) {
             return self.import(path, kinds).map(Some);
         }
-        let options = "--robots, --radius, --kind, --size, --turning-radius, --robot, --unknown and --robot-model";
+        let options = "--robots, --radius, --kind, --size, --turning-radius, --robot, --rows, --level, --unknown, --lethal, the masks and --robot-model";
         let unsuited = format!("{options} are for maps and scenes, and {} is not one", path.display());
         if self.options() == Import::default() { Ok(None) } else { Err(Error::Settings(unsuited)) }
     }
@@ -160,11 +234,13 @@ impl ImportArguments {
     pub(super) fn run(&self, kinds: &RobotKinds) -> Result<String, Error> {
         check_name(&self.out)?;
         file::check_writable(&self.out)?;
-        let Imported { world, mut notes, .. } = self.map.import(&self.file, kinds)?;
+        let Imported { mut world, mut notes, .. } = self.map.import(&self.file, kinds)?;
+        self.map.nudge(&mut world)?;
+        notes.extend(crate::report::verdict::nudge_lines(&world));
         let mut faults = world.faults();
         // Robots can be placed afterwards.
         faults.retain(|fault| world.robot_count() > 0 || fault.place != ["robots".into()]);
-        world.refuse(faults).map_err(|error| Error::Input(format!("{}: {error}", self.file.display())))?;
+        world.refuse(faults)?;
         let verb = if self.out.exists() { "Replaced" } else { "Wrote" };
         world.save(&self.out)?;
         notes.insert(0, format!("{}: {}", printable(&world.name), world.contents()));

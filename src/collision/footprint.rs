@@ -92,7 +92,7 @@ impl Footprint {
     pub(crate) fn workspace(environment: &Environment, models: &[Arc<Model>], margin: f64) -> Arc<Workspace> {
         let walls = models.iter().flat_map(|model| &model.links).flat_map(Link::walls);
         let thickest = walls.map(|wall| wall.radius).fold(0.0, f64::max);
-        Arc::new(Workspace::new(environment.bounds, &environment.obstacles, 1.1 * (thickest + margin)))
+        Arc::new(Workspace::new(environment.bounds, &environment.barriers(), 1.1 * (thickest + margin)))
     }
 
     pub(crate) fn new(workspace: Arc<Workspace>, model: &Model) -> Self {

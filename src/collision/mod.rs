@@ -7,6 +7,7 @@ mod hull;
 mod kd_tree;
 pub(crate) mod kernels;
 mod workspace;
+mod zones;
 
 pub(crate) use checker::{LinkChecker, Other, Proximity};
 pub(crate) use footprint::Footprint;
@@ -14,3 +15,4 @@ pub(crate) use hull::Hull;
 pub(crate) use kd_tree::KdTree;
 pub(crate) use kernels::instruction_set;
 pub(crate) use workspace::Workspace;
+pub(crate) use zones::{Stretch, ZoneMap};

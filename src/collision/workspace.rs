@@ -2,12 +2,13 @@
 //! the narrow phase.
 
 use std::f64::consts::FRAC_1_SQRT_2;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use glam::DVec2;
 
 use super::capsule_tree::CapsuleTree;
 use super::kernels::{Kernels, LANES, WallBlock};
+use super::zones::ZoneMap;
 use crate::geometry::distance::{crosses_ray, segment_to_segment_sq};
 use crate::geometry::{Bounds, Grid, Shape, Wall};
 
@@ -103,6 +104,8 @@ pub(crate) struct Workspace {
     kernels: Kernels,
     /// Built when a query first meets a crowded cell.
     tree: OnceLock<CapsuleTree>,
+    /// Only the fleet planner heeds these.
+    zones: Arc<ZoneMap>,
 }
 
 impl Workspace {
@@ -138,7 +141,17 @@ impl Workspace {
             block_starts.push(blocks.len() as u32);
         }
         let (shapes, kernels, tree) = (shapes.to_vec(), Kernels::best(), OnceLock::new());
-        Self { bounds, shapes, walls, owners, grid, reach, cells, rows, block_starts, blocks, kernels, tree }
+        let zones = Arc::new(ZoneMap::new(&bounds, &[], 0.0));
+        Self { bounds, shapes, walls, owners, grid, reach, cells, rows, block_starts, blocks, kernels, tree, zones }
+    }
+
+    pub(crate) fn with_zones(self, zones: Arc<ZoneMap>) -> Self {
+        Self { zones, ..self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn zones(&self) -> &Arc<ZoneMap> {
+        &self.zones
     }
 
     fn tree(&self) -> &CapsuleTree {

@@ -51,7 +51,7 @@ impl Window {
             Command::Undo => self.document.can_undo(),
             Command::Redo => self.document.can_redo(),
             Command::Duplicate | Command::Delete => {
-                let is_obstacle = matches!(self.editor.selected, Some(Part::Obstacle(_)));
+                let is_obstacle = matches!(self.editor.selected, Some(Part::Obstacle(_) | Part::Zone(_)));
                 !self.is_in_old_run
                     && self.editor.has_removable_selection()
                     && (is_obstacle || self.document.world().task().is_none())

@@ -40,8 +40,13 @@ impl Version {
         let environment = self.world.environment();
         let per_obstacle = 150 + environment.hyperbox.as_ref().map_or(0, |hyperbox| 16 * hyperbox.min.len());
         1000 * (1 + self.world.models().members.iter().map(|model| model.links.len()).sum::<usize>())
-            + per_obstacle * environment.obstacle_count()
-            + 16 * environment.obstacles.iter().map(points).sum::<usize>()
+            + per_obstacle * (environment.obstacle_count() + environment.zones.len() + environment.places.len())
+            + 16 * environment
+                .obstacles
+                .iter()
+                .chain(environment.zones.iter().map(|zone| zone.shape()))
+                .map(points)
+                .sum::<usize>()
     }
 }
 

@@ -114,6 +114,7 @@ impl Replay {
                 let obstacle = &world.moving_obstacles()[index];
                 on_walls(&obstacle.placed(obstacle.position_at(time)?.into()))?
             }
+            Counterpart::Keepout(index) => on_walls(world.zones()[index].shape())?,
             Counterpart::Bounds => on_walls(&world.bounds().shape())?,
         };
         let towards = (other - at).normalize_or(DVec2::X);

@@ -151,6 +151,8 @@ pub(super) fn plainly(sentence: &str) -> String {
         (" epsilon", " ε"),
         (" --", " "),
     ];
+    // An end is dragged here, and not nudged.
+    let sentence = sentence.split(". With --nudge").next().unwrap_or(sentence);
     let mut text = names.into_iter().fold(sentence.to_owned(), |text, (option, name)| text.replace(option, name));
     if let Some(first) = text.get_mut(..1) {
         first.make_ascii_uppercase();

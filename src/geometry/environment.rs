@@ -1,8 +1,12 @@
 //! What the robots of a world must keep clear of: its bounds and obstacles.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, MovingObstacle, Object, Shape, Solid};
+use super::{Bounds, MovingObstacle, Object, Place, Shape, Solid, Zone};
 use crate::text::printable;
 
 /// Where a kind of robot moves. This decides how its world's `bounds` and `obstacles` are written.
@@ -35,8 +39,21 @@ pub(crate) struct Environment {
     pub(crate) obstacles: Vec<Shape>,
     /// Only a world in the plane has these.
     pub(crate) moving: Vec<MovingObstacle>,
+    pub(crate) zones: Vec<Zone>,
+    pub(crate) places: Vec<Place>,
+    /// If its obstacles have just been traced from a map, how to speak of them.
+    pub(crate) legend: Option<Arc<MapLegend>>,
     pub(crate) room: Option<Room>,
     pub(crate) hyperbox: Option<Hyperbox>,
+}
+
+/// The obstacles of an imported map have numbers that mean nothing to its user, so messages go by this.
+#[derive(Debug, PartialEq)]
+pub(crate) struct MapLegend {
+    /// What they all are: `the map's walls`.
+    pub(crate) walls: &'static str,
+    /// The part of them that blocks only because nothing is known of it.
+    pub(crate) unknown: Vec<Shape>,
 }
 
 /// Bounds and obstacles in three dimensions.
@@ -71,12 +88,13 @@ impl Bounds3 {
 
 impl Environment {
     pub(crate) fn planar(bounds: Bounds, obstacles: Vec<Shape>) -> Self {
-        Self { bounds, obstacles, moving: Vec::new(), room: None, hyperbox: None }
+        let (moving, zones, places, legend) = Default::default();
+        Self { bounds, obstacles, moving, zones, places, legend, room: None, hyperbox: None }
     }
 
     /// If the room has no bounds, its `bounds` in the plane are drawn round the robots' `bases`.
     pub(crate) fn spatial(room: Room, bases: &[[f64; 2]]) -> Self {
-        let bases = bases.iter().map(|&base| glam::DVec2::from(base)).chain(bases.is_empty().then(Default::default));
+        let bases = bases.iter().map(|&base| DVec2::from(base)).chain(bases.is_empty().then(Default::default));
         let bounds = match room.bounds {
             Some([min, max]) => Bounds { min: [min[0], min[1]], max: [max[0], max[1]] },
             None => Bounds::around(bases.flat_map(|at| [at - 1.0, at + 1.0])),
@@ -103,13 +121,54 @@ impl Environment {
             + self.hyperbox.as_ref().map_or(0, |hyperbox| hyperbox.obstacles.len())
     }
 
-    /// `obstacle 2`, or `obstacle 2 (lid)` if it has a name. The bounds come after the last obstacle.
+    /// The keepout zones, each with its index among the zones.
+    pub(crate) fn keepouts(&self) -> impl Iterator<Item = (usize, &Shape)> {
+        self.zones
+            .iter()
+            .enumerate()
+            .filter(|(_, zone)| !zone.is_for_traffic())
+            .map(|(index, zone)| (index, zone.shape()))
+    }
+
+    /// All that stands still in the plane and must be kept clear of: the obstacles, and then the keepout zones.
+    pub(crate) fn barriers(&self) -> Cow<'_, [Shape]> {
+        let mut all = Cow::from(&self.obstacles);
+        self.keepouts().for_each(|(_, shape)| all.to_mut().push(shape.clone()));
+        all
+    }
+
+    /// Whether it has a speed limit or a one-way zone.
+    pub(crate) fn has_traffic_rules(&self) -> bool {
+        self.zones.iter().any(Zone::is_for_traffic)
+    }
+
+    /// Whether a plan must say when each robot is where.
+    pub(crate) fn needs_times(&self) -> bool {
+        !self.moving.is_empty() || self.has_traffic_rules()
+    }
+
+    /// `obstacle 2`, or `obstacle 2 (lid)` if it has a name. After the last obstacle come the keepout zones, and then the bounds.
     pub(crate) fn obstacle_label(&self, index: usize) -> String {
-        match self.room.as_ref().and_then(|room| room.obstacles.get(index)?.name.as_deref()) {
-            Some(name) => format!("obstacle {index} ({})", printable(name)),
-            None if index < self.obstacle_count() => format!("obstacle {index}"),
-            None => "the bounds".to_owned(),
-        }
+        let Some(rank) = index.checked_sub(self.obstacle_count()) else {
+            return match (self.room.as_ref().and_then(|room| room.obstacles[index].name.as_deref()), &self.legend) {
+                (Some(name), _) => format!("obstacle {index} ({})", printable(name)),
+                (_, Some(legend)) => legend.walls.to_owned(),
+                _ => format!("obstacle {index}"),
+            };
+        };
+        self.keepouts().nth(rank).map_or("the bounds".to_owned(), |(zone, _)| format!("keepout zone {zone}"))
+    }
+
+    /// Whether the obstacles nearest to `point` are a map's unknown cells.
+    pub(crate) fn is_unknown_near(&self, point: DVec2) -> bool {
+        let distance = |shapes: &[Shape]| {
+            shapes.iter().map(|shape| shape.signed_distance(point).max(0.0)).fold(f64::INFINITY, f64::min)
+        };
+        let of_unknown =
+            self.legend.as_ref().map(|legend| distance(&legend.unknown)).filter(|distance| distance.is_finite());
+        of_unknown.is_some_and(|own| {
+            own <= distance(&self.barriers()).min(self.bounds.inset_of(point)) + self.bounds.rounding_error()
+        })
     }
 }
 

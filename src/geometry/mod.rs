@@ -13,11 +13,12 @@ mod shape;
 mod solid;
 pub(crate) mod sweep_line;
 mod transform;
+mod zone;
 
 pub(crate) use convex::are_apart;
 pub(crate) use distance::wrapped;
 pub use environment::Dimensions;
-pub(crate) use environment::{Bounds3, Environment, Hyperbox, Room};
+pub(crate) use environment::{Bounds3, Environment, Hyperbox, MapLegend, Room};
 pub(crate) use grid::Grid;
 pub use moving::MovingObstacle;
 pub(crate) use moving::Stretch;
@@ -28,3 +29,4 @@ pub(crate) use shape::{Wall, ring_edges};
 pub use solid::Solid;
 pub(crate) use solid::{rounding_among, rounding_error};
 pub use transform::Transform;
+pub use zone::{Place, Zone};

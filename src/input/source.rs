@@ -83,6 +83,17 @@ impl Source {
         ))
     }
 
+    /// The text from the bracket at `start` to the one that closes it, or else to the end.
+    pub(crate) fn bracketed(&self, start: usize) -> Range<usize> {
+        let mut depth = 0;
+        let closes = |span: &Range<usize>| {
+            let token = &self.text[span.clone()];
+            depth += i64::from(matches!(token, "(" | "[" | "{")) - i64::from(matches!(token, ")" | "]" | "}"));
+            depth <= 0
+        };
+        start..Tokens { text: &self.text, at: start }.find(closes).map_or(self.text.len(), |span| span.end)
+    }
+
     /// Where the value at `place` is written, if it is.
     pub(crate) fn locate(&self, place: &[Key]) -> Option<Range<usize>> {
         let mut tokens = Tokens { text: &self.text, at: 0 }.peekable();
@@ -118,6 +129,11 @@ impl Source {
 pub(crate) fn offset(text: &str, line: usize, column: usize) -> usize {
     let line: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
     text[line..].char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |(within, _)| line + within)
+}
+
+/// Where the words, strings and marks are in RON `text`.
+pub(crate) fn tokens_in(text: &str) -> impl Iterator<Item = Range<usize>> {
+    Tokens { text, at: 0 }
 }
 
 /// Where the numbers are in RON `text`.

@@ -82,6 +82,9 @@ fn describe(source: &Source, error: &SpannedError, [start, end]: [usize; 2], dim
             (Some("Solid"), "Rect" | "Circle" | "Polygon") => {
                 format!("a {found} is for robots in the plane; with a Point, use Box or Ball")
             }
+            (Some("Zone"), _) => {
+                format!("there is no kind of zone called `{found}`; {}", suggestion(found, expected.iter().copied()))
+            }
             (Some("Task"), _) => {
                 format!("there is no task called `{found}`; {}", suggestion(found, expected.iter().copied()))
             }

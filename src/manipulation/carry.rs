@@ -48,7 +48,7 @@ impl<'a> Carrying<'a> {
     pub(super) fn new(world: &'a Scenario, carry: &'a Carry, monitor: &Monitor) -> Self {
         let (robot, margin) = (world.discs()[0].radius, world.settings.margin);
         let widest = carry.objects.iter().map(|object| object.radius).fold(robot, f64::max);
-        let workspace = Arc::new(Workspace::new(world.bounds(), world.obstacles(), widest + margin));
+        let workspace = Arc::new(Workspace::new(world.bounds(), &world.environment().barriers(), widest + margin));
         let survey = |object: &CarriedObject| {
             let team = DiscTeam::within(workspace.clone(), &[object.radius], margin);
             let geodesics = Geodesics::new(&team, &object.at, &object.at, monitor);

@@ -39,7 +39,7 @@ pub(super) fn prove_infeasible(world: &Scenario, task: &ManipulationTask, monito
             };
             monitor.set_stage("measuring the doors");
             let (radius, ends) = (radius + world.settings.margin, [DVec2::from(start), place]);
-            set.fences.push(find_fence(&world.bounds(), world.obstacles(), radius, ends, monitor).ok()??);
+            set.fences.push(find_fence(&world.bounds(), &world.environment().barriers(), radius, ends, monitor).ok()??);
         }
         None
     };

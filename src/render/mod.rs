@@ -17,6 +17,7 @@ mod space;
 pub(crate) mod svg;
 mod trails;
 mod viewport;
+mod zones;
 
 pub(crate) use colour::{Colour, Palette, ROBOT_COLOURS};
 pub(crate) use display_list::{DASH_PERIOD, DASH_SHARE, Mark, Outline, Picture};

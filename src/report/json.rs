@@ -8,7 +8,7 @@ use serde_json::Number;
 
 use super::verdict;
 use crate::planning::{Answer, Guarantee, RobotTrajectory, Stop};
-use crate::scenario::{ManipulationTask, Scenario};
+use crate::scenario::{ManipulationTask, Nudge, Scenario};
 use crate::sim::{Counterpart, Gap, Mode, Playback, Trajectory};
 use crate::verify::{Evidence, Gate, Proof};
 use crate::{Plan, Verdict};
@@ -40,6 +40,7 @@ struct PlanReport<'a> {
     reason: Option<&'static str>,
     min_clearance: Option<f64>,
     closest_approach: Option<Approach>,
+    nudged: &'a [Nudge],
     plan_seconds: f64,
     first_plan_seconds: Option<f64>,
     sum_of_arrivals: Option<f64>,
@@ -143,6 +144,7 @@ pub(super) fn counterpart(other: Counterpart) -> (&'static str, Option<usize>) {
         Counterpart::Robot(index) => ("robot", Some(index)),
         Counterpart::Obstacle(index) => ("obstacle", Some(index)),
         Counterpart::Moving(index) => ("moving_obstacle", Some(index)),
+        Counterpart::Keepout(index) => ("keepout", Some(index)),
         Counterpart::Bounds => ("bounds", None),
     }
 }
@@ -217,6 +219,7 @@ pub(super) fn of_plan(plan: &Plan, with_evidence: bool) -> String {
         reason: reason(plan),
         min_clearance: plan.playback().map(|playback| playback.smallest_gap.distance),
         closest_approach: plan.playback().map(Approach::from),
+        nudged: &world.nudges.moved,
         plan_seconds: solution.seconds,
         first_plan_seconds: solution.first_plan_seconds,
         sum_of_arrivals: plan.sum_of_arrivals(),

@@ -109,9 +109,11 @@ fn draw(subject: &Subject, write: impl FnOnce(&Picture) -> io::Result<()>) -> io
     background.extend(
         [
             renderer.floor(true),
+            renderer.zones(),
             renderer.regions(evidence),
             subject.heat.map(|heat| renderer.heat(heat)).unwrap_or_default(),
             renderer.obstacles(None),
+            renderer.places(),
             renderer.stations(),
             renderer.courses(subject.moving),
         ]

@@ -71,12 +71,18 @@ fn object_line(robot: &str, object: &str, trip: Trip, barrier: &Barrier, margin:
 
 /// `obstacles 0 and 1`, `obstacle 2 and the bounds`.
 fn obstacle_names(world: &Scenario, obstacles: &[Option<u32>]) -> String {
-    // The verifier numbers the fixed robots after the obstacles.
-    let (mut numbers, robots): (Vec<u32>, Vec<u32>) =
-        obstacles.iter().flatten().partition(|&&number| (number as usize) < world.obstacles().len());
+    // The verifier numbers the keepout zones after the obstacles, and then the fixed robots.
+    let (environment, own) = (world.environment(), world.obstacles().len());
+    let (mut numbers, others): (Vec<u32>, Vec<u32>) =
+        obstacles.iter().flatten().partition(|&&number| (number as usize) < own);
     numbers.sort_unstable();
-    let fixed = robots.iter().filter_map(|&number| world.fixed_robots().nth(number as usize - world.obstacles().len()));
-    let fixed = fixed.take(MAX_NAMED).map(|robot| format!("the fixed {}", world.robot_label(robot)));
+    let label = |&number: &u32| match (number as usize).checked_sub(own + environment.keepouts().count()) {
+        Some(rank) => world.fixed_robots().nth(rank).map(|robot| format!("the fixed {}", world.robot_label(robot))),
+        None => Some(environment.obstacle_label(number as usize)),
+    };
+    let walls = environment.legend.as_ref().filter(|_| !std::mem::take(&mut numbers).is_empty());
+    let fixed =
+        walls.map(|legend| legend.walls.to_owned()).into_iter().chain(others.iter().take(MAX_NAMED).filter_map(label));
     let bounds = obstacles.contains(&None).then(|| "the bounds".to_owned());
     let noun = ["", "obstacle ", "obstacles "][numbers.len().min(2)];
     let shown = numbers.iter().take(MAX_NAMED - 1).map(u32::to_string);
@@ -92,7 +98,7 @@ fn cause_line(world: &Scenario, claim: &Claim, mover: &str, barrier: &Barrier) -
     };
     let place = match gate.between {
         [None, None] => "between the sides of the bounds".to_owned(),
-        [Some(one), Some(other)] if one == other => format!("in obstacle {one}"),
+        [Some(one), Some(other)] if one == other => format!("in {}", obstacle_names(world, &[Some(one)])),
         both => format!("between {}", obstacle_names(world, &both)),
     };
     let with = match (world.settings.margin > 0.0, claim.clearance > 0.0) {

@@ -13,6 +13,7 @@ use super::{csv, picture};
 use crate::Error;
 use crate::file::cannot_write;
 use crate::planning::Objective;
+use crate::scenario::Nudge;
 use crate::sim::{Activity, Ending, Run, Trajectory, Unfinished};
 use crate::text::{MAX_NAMED, count, grouped, printable, short};
 
@@ -32,6 +33,7 @@ struct RunReport<'a> {
     closest_approach: Option<Approach>,
     tracking_error: Option<f64>,
     stalls: u64,
+    zone_breaches: u64,
     waiting_seconds: f64,
     searches: u64,
     restarts: u64,
@@ -44,6 +46,7 @@ struct RunReport<'a> {
     makespan: Option<f64>,
     blocked: Vec<Blocked<'a>>,
     notes: &'a [String],
+    nudged: &'a [Nudge],
     first_collisions: Vec<Contact>,
     goals: Vec<Reached>,
     trajectories: Vec<Knots<'a>>,
@@ -153,6 +156,7 @@ pub(crate) fn sentences(run: &Run) -> Vec<String> {
         };
         lines.push(format!("Robots were held up for {share:.1}% of the time.{stalls}"));
     }
+    lines.extend(verdict::nudge_lines(world));
     lines.extend(run.smallest_gap().map(|gap| {
         format!("The smallest gap was {}, at {:.2} s, between {}.", short(gap.distance), gap.time, parties(world, gap))
     }));
@@ -233,6 +237,8 @@ impl Run {
             closest_approach: self.smallest_gap().map(Approach::from),
             tracking_error: self.tracking_error,
             stalls: self.stalls(),
+            zone_breaches: self.log.as_ref().map_or(0, |log| log.breaches),
+            nudged: &self.world.nudges.moved,
             waiting_seconds: self.log.as_ref().map_or(0.0, |log| log.waiting),
             searches: self.counts[0],
             restarts: self.counts[1],

@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::json::VERSION;
 use crate::Error;
 use crate::file::read_text;
+use crate::input::from_json;
 use crate::planning::{Objective, RobotTrajectory};
 use crate::scenario::Scenario;
 use crate::sim::{Timing, Trajectory};
@@ -121,7 +122,7 @@ impl Timed {
 impl SavedProof {
     fn parse(text: &str) -> Self {
         let invalid = |flaw: &str| Err(Flaw::Invalid(flaw.to_owned()));
-        let fields: ProofFields = match serde_json::from_str(text) {
+        let fields: ProofFields = match from_json(text.as_bytes()) {
             Ok(fields) => fields,
             Err(error) => {
                 // The parser's message may quote the file.
@@ -148,7 +149,7 @@ impl Saved {
         let text = read_text(file)?;
         let bad = |fault: String| Error::Input(format!("{}: {fault}", file.display()));
         let malformed = |error| bad(format!("{error}; a plan is the JSON that `clearway plan --out plan.json` writes"));
-        let Header { version, status, has_evidence } = serde_json::from_str(&text).map_err(malformed)?;
+        let Header { version, status, has_evidence } = from_json(text.as_bytes()).map_err(malformed)?;
         if let Some(version) = version.filter(|&version| version != VERSION) {
             return Err(bad(format!("the plan has {}", wrong_version(version, VERSION))));
         }

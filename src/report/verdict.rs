@@ -5,14 +5,16 @@ use std::fmt;
 use super::proof;
 use crate::motion::{Limits, rest_to_rest};
 use crate::planning::{Answer, Guarantee, Objective, Solution, Stop};
-use crate::scenario::Scenario;
+use crate::scenario::{Nudge, Scenario};
 use crate::sim::{Counterpart, Gap, Mode, Playback};
 use crate::space::travelled;
-use crate::text::{MAX_NAMED, count, printable, short};
+use crate::text::{MAX_NAMED, count, printable, round_step, short};
 use crate::{Plan, Verdict};
 
 /// Robots arrive much later than they need to if they take this many times as long as their own ways would.
 const MUCH_LATER: f64 = 1.5;
+/// A robot grazes what it comes within this share of its reach of.
+const GRAZING: f64 = 0.15;
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -69,9 +71,44 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
     }
     lines.extend(world.composite().warning());
     lines.extend(plan.playback().map(|playback| playback_line(world, playback)));
+    lines.extend(
+        plan.playback().filter(|_| plan.is_solved()).and_then(|playback| grazing_line(world, &playback.smallest_gap)),
+    );
+    lines.extend(nudge_lines(world));
     lines.extend(solution.advice.clone());
+    lines.extend(unknown_line(plan));
     lines.extend(pace_line(plan));
     lines
+}
+
+/// A warning that robots in the plane all but touch something, since no margin was asked for.
+fn grazing_line(world: &Scenario, gap: &Gap) -> Option<String> {
+    let reach =
+        world.models().robots().get(gap.robot).filter(|_| world.is_planar() && world.settings.margin == 0.0)?.reach;
+    (gap.distance < GRAZING * reach).then(|| {
+        format!(
+            "That leaves a real robot no room for error; --margin {} keeps a gap throughout.",
+            short(round_step(reach / 4.0))
+        )
+    })
+}
+
+/// What `--nudge` has done.
+pub(crate) fn nudge_lines(world: &Scenario) -> Vec<String> {
+    let line = |Nudge { robot, end, from, to }: &Nudge| {
+        let (way, [x, y]) = (short((to[0] - from[0]).hypot(to[1] - from[1])), to.map(|own| (own * 1e6).round() / 1e6));
+        format!("The {end} of {} was not free, and was nudged by {way} to ({x}, {y}).", world.robot_label(*robot))
+    };
+    let moved = &world.nudges.moved;
+    let more =
+        (moved.len() > MAX_NAMED).then(|| format!("So were {} more; the JSON lists them.", moved.len() - MAX_NAMED));
+    moved.iter().take(MAX_NAMED).map(line).chain(more).collect()
+}
+
+fn unknown_line(plan: &Plan) -> Option<String> {
+    let legend = plan.scenario().environment().legend.as_ref().filter(|_| plan.verdict() == Verdict::Infeasible)?;
+    (!legend.unknown.is_empty())
+        .then(|| "The map's unknown cells count as walls; --unknown free frees them.".to_owned())
 }
 
 /// How the motions of a path were checked, unless they are straight lines in the world.
@@ -194,6 +231,7 @@ pub(crate) fn counterpart(world: &Scenario, other: Counterpart) -> String {
         Counterpart::Robot(index) => world.robot_label(index),
         Counterpart::Obstacle(index) => world.environment().obstacle_label(index),
         Counterpart::Moving(index) => format!("moving obstacle {index}"),
+        Counterpart::Keepout(index) => format!("keepout zone {index}"),
         Counterpart::Bounds => "the bounds".to_owned(),
     }
 }
@@ -226,6 +264,7 @@ fn playback_line(world: &Scenario, playback: &Playback) -> String {
 pub(crate) fn of_check(world: &Scenario, playback: Option<&Playback>, warnings: &[String]) -> Vec<String> {
     let mut lines = vec![format!("{} is a valid world: {}.", printable(&world.name), world.contents())];
     lines.extend(world.composite().warning());
+    lines.extend(nudge_lines(world));
     if let Some(playback) = playback {
         lines.push(playback_line(world, playback));
         lines.extend((playback.mode != Mode::Exact).then(|| tracking_line(world, playback)));

@@ -10,7 +10,7 @@ use crate::verify::Verifier;
 /// Past this many, more faults would only bury the first.
 pub(super) const ENOUGH_FAULTS: usize = 100;
 
-/// The obstacles and robots whose numbers have no fault.
+/// The barriers and robots whose numbers have no fault.
 pub(crate) struct Sound {
     pub(crate) obstacles: Vec<usize>,
     pub(crate) robots: Vec<usize>,

@@ -6,8 +6,10 @@ mod goal_list;
 mod import;
 mod movable;
 mod moving;
+mod nudge;
 mod open;
 mod part;
+mod places;
 mod problem;
 mod schema;
 mod simulation;
@@ -16,19 +18,21 @@ mod task;
 mod validate;
 mod views;
 mod write;
+mod zones;
 
 use std::sync::{Arc, OnceLock};
 
 pub use goal_list::GoalList;
 pub(crate) use import::PLACEABLE_KINDS;
-pub use import::{Import, Imported};
+pub use import::{Import, Imported, SpeedMask};
 pub(crate) use moving::moving_fault;
+pub use nudge::Nudge;
 pub(crate) use part::Part;
 pub use simulation::{Job, SimulationSettings, Station};
 pub(crate) use task::{CarriedObject, Carry, Gripper, ManipulationTask, Pack};
 pub use views::PointWorld;
 
-use crate::geometry::{Bounds, Dimensions, Environment, MovingObstacle, Shape};
+use crate::geometry::{Bounds, Dimensions, Environment, MovingObstacle, Place, Shape, Zone};
 use crate::input::Source;
 use crate::input::checks::size_fault;
 use crate::model::JointModel;
@@ -65,6 +69,9 @@ pub struct Scenario {
     task: Option<ManipulationTask>,
     /// The text that the world was read from, for errors to point into, and the settings as that gives them.
     pub(crate) source: Option<Arc<(Source, Settings)>>,
+    /// The file that it was imported from, for errors to name.
+    origin: Option<String>,
+    pub(crate) nudges: nudge::Nudges,
     /// It is replaced whenever the environment, the robots or the task change.
     derived: Arc<Derived>,
 }
@@ -91,8 +98,19 @@ impl Scenario {
     }
 
     pub(crate) fn of(environment: Environment, robots: Vec<AnyRobot>) -> Self {
-        let (settings, simulation, task, source, derived) = Default::default();
-        Self { name: "world".to_owned(), settings, simulation, environment, robots, task, source, derived }
+        let (settings, simulation, task, source, origin, nudges, derived) = Default::default();
+        Self {
+            name: "world".to_owned(),
+            settings,
+            simulation,
+            environment,
+            robots,
+            task,
+            source,
+            origin,
+            nudges,
+            derived,
+        }
     }
 
     /// Adds an obstacle.
@@ -106,6 +124,20 @@ impl Scenario {
     #[must_use]
     pub fn with_moving_obstacle(mut self, obstacle: MovingObstacle) -> Self {
         self.environment_mut().moving.push(obstacle);
+        self
+    }
+
+    /// Adds a zone.
+    #[must_use]
+    pub fn with_zone(mut self, zone: Zone) -> Self {
+        self.environment_mut().zones.push(zone);
+        self
+    }
+
+    /// Adds a named place.
+    #[must_use]
+    pub fn with_place(mut self, place: Place) -> Self {
+        self.environment_mut().places.push(place);
         self
     }
 
@@ -136,6 +168,16 @@ impl Scenario {
     /// The obstacles that move.
     pub fn moving_obstacles(&self) -> &[MovingObstacle] {
         &self.environment.moving
+    }
+
+    /// The zones.
+    pub fn zones(&self) -> &[Zone] {
+        &self.environment.zones
+    }
+
+    /// The named places.
+    pub fn places(&self) -> &[Place] {
+        &self.environment.places
     }
 
     /// The robots.
@@ -198,11 +240,10 @@ impl Scenario {
         self.settings.objective.unwrap_or_else(|| self.default_objective())
     }
 
-    /// `time` if a robot is `fixed`, an obstacle moves or the robots have no joint space, and otherwise `length`.
+    /// `time` if a robot is `fixed`, an obstacle moves, a zone has a rule of traffic or the robots have no joint space, and otherwise `length`.
     pub(crate) fn default_objective(&self) -> Objective {
-        let needs_time = || {
-            !self.environment.moving.is_empty() || self.fixed_robots().next().is_some() || !self.composite().has_space()
-        };
+        let needs_time =
+            || self.environment.needs_times() || self.fixed_robots().next().is_some() || !self.composite().has_space();
         if self.task.is_none() && self.has_models() && needs_time() { Objective::Time } else { Objective::Length }
     }
 
@@ -292,8 +333,13 @@ impl Scenario {
     pub(crate) fn contents(&self) -> String {
         let objects = self.task.as_ref().map(|task| format!(", {} to move", count(task.len(), "object")));
         let mut obstacles = count(self.environment.obstacle_count(), "obstacle");
-        if !self.environment.moving.is_empty() {
-            obstacles += &format!(", {}", count(self.environment.moving.len(), "moving obstacle"));
+        let others = [
+            (self.moving_obstacles().len(), "moving obstacle"),
+            (self.zones().len(), "zone"),
+            (self.places().len(), "named place"),
+        ];
+        for (number, noun) in others.into_iter().filter(|&(number, _)| number > 0) {
+            obstacles += &format!(", {}", count(number, noun));
         }
         format!("{}, {obstacles}{}", self.composite().description(), objects.unwrap_or_default())
     }

@@ -2,6 +2,7 @@
 
 use super::Scenario;
 use crate::Error;
+use crate::geometry::Zone;
 use crate::motion::RobotTrajectory;
 use crate::planning::{Answer, Monitor, Solution, Unproved, verify};
 use crate::verify::Claim;
@@ -19,6 +20,17 @@ impl Scenario {
         self.models().robots().iter().enumerate().filter(|(_, model)| model.is_fixed()).map(|(index, _)| index)
     }
 
+    /// The world with its keepout zones among the obstacles, and after those its fixed robots, unless all are fixed. That is the order
+    /// in which the verifier of proofs numbers them.
+    pub(crate) fn with_fixed_as_obstacles(&self) -> Self {
+        let (mut world, is_all) = (self.clone(), self.fixed_robots().count() == self.robot_count());
+        let (fixed, environment) = (self.fixed_robots().filter(|_| !is_all), world.environment_mut());
+        environment.obstacles =
+            environment.barriers().iter().cloned().chain(fixed.map(|robot| self.outline_of(robot))).collect();
+        environment.zones.retain(Zone::is_for_traffic);
+        world
+    }
+
     /// The part of this valid world that can move, unless that is all of it or none.
     pub(crate) fn movable(&self) -> Option<Movable> {
         let models = self.models().robots();
@@ -26,8 +38,7 @@ impl Scenario {
         if indices.is_empty() || indices.len() == models.len() {
             return None;
         }
-        let mut world = self.clone();
-        world.environment_mut().obstacles.extend(self.fixed_robots().map(|robot| self.outline_of(robot)));
+        let mut world = self.with_fixed_as_obstacles();
         // The default speed goes by the widest robot, which may be a fixed one.
         let with_its_speed = |&index: &usize| {
             let mut robot = self.robots[index].clone();

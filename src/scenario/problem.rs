@@ -15,12 +15,16 @@ impl Scenario {
     ///
     /// # Errors
     /// Those of [`validate`](Self::validate), and [`Error::Settings`] for robots that [have no joint space](Team::has_joint_space), or
-    /// for a world with a task, a moving obstacle or a `fixed` robot, which only [`plan`](crate::plan) takes.
+    /// for a world with a task, a moving obstacle, a rule of traffic or a `fixed` robot, which only [`plan`](crate::plan) takes.
     pub fn problem(&self) -> Result<Problem, Error> {
         self.validate()?;
         if !self.moving_obstacles().is_empty() {
             return Err(Error::Settings(
                 "a joint space has no time, so it would ignore the moving obstacles; remove them".to_owned(),
+            ));
+        } else if self.environment.has_traffic_rules() {
+            return Err(Error::Settings(
+                "a joint space would ignore the speed limits and the one-way zones; remove them".to_owned(),
             ));
         } else if let Some(robot) = self.fixed_robots().next() {
             let who = self.robot_label(robot);
@@ -72,16 +76,14 @@ impl Scenario {
             models: models.robots().to_vec(),
             ends: ends.collect(),
             moving: self.moving_obstacles().to_vec(),
+            zones: self.zones().iter().filter(|zone| zone.is_for_traffic()).cloned().collect(),
             objective,
         })
     }
 
     /// The fleet with each robot replaced by a disc inside it. Any plan for the robots is one for those discs too.
     fn inner_discs(&self) -> Self {
-        let (mut world, models) = (self.clone(), self.models().robots());
-        if self.fixed_robots().count() < models.len() {
-            world.environment_mut().obstacles.extend(self.fixed_robots().map(|robot| self.outline_of(robot)));
-        }
+        let (mut world, models) = (self.with_fixed_as_obstacles(), self.models().robots());
         let disc = |(robot, model): (usize, &Arc<Model>)| {
             let (center, radius) = model.inner_disc();
             let [start, goal] = self.ends_of(robot).map(|end| model.poses_at(end)[0].to_world(center).into());

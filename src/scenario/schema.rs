@@ -8,11 +8,12 @@ use std::sync::Arc;
 use ron::value::RawValue;
 use serde::{Deserialize, Deserializer};
 
+use super::places::Mentions;
 use super::task::schema::Task;
 use super::{Scenario, SimulationSettings};
 use crate::Error;
 use crate::error::{likeliest, suggestion};
-use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, MovingObstacle, Room, coordinates};
+use crate::geometry::{Bounds3, Dimensions, Environment, Hyperbox, MovingObstacle, Place, Room, Zone, coordinates};
 use crate::input::{self, Given, Key, Mistake, Source, any_fields};
 use crate::parameters::Values;
 use crate::planning::{Objective, Settings};
@@ -37,6 +38,10 @@ struct World<'a, B, O> {
     robots: Vec<&'a RawValue>,
     #[serde(default)]
     moving_obstacles: Vec<MovingObstacle>,
+    #[serde(default)]
+    zones: Vec<Zone>,
+    #[serde(default)]
+    places: Vec<Place>,
     task: Option<Task>,
     #[serde(default)]
     planning: Planning,
@@ -149,6 +154,21 @@ fn parse_source(source: &Source, name: &str, folder: &Path, kinds: &[Kind]) -> R
     if let Some(message) = source.version_fault("world", VERSION) {
         return Err(message.into());
     }
+    let Some(mentions) = Mentions::in_text(source)? else { return parse_numbers(source, name, folder, kinds) };
+    // The place of a repair would be in the wrong text.
+    let read =
+        |source: Source| parse_numbers(&source, name, folder, kinds).map_err(|mistake| Mistake::from(mistake.message));
+    let mut world = read(mentions.resolved(source, |_| false))?;
+    let turns: Vec<bool> = world.robots_mut().iter_mut().map(|robot| robot.editable().turning.is_some()).collect();
+    if turns.contains(&true) {
+        read(mentions.resolved(source, |robot| turns.get(robot) == Some(&true)))
+    } else {
+        Ok(world)
+    }
+}
+
+/// Parses a text that has no names of places where numbers belong.
+fn parse_numbers(source: &Source, name: &str, folder: &Path, kinds: &[Kind]) -> Result<Scenario, Mistake> {
     // The first robot's kind decides how the bounds and the obstacles are written.
     let is_list = source.locate(&["robots".into()]).is_some_and(|span| &source.text[span] == "[");
     let first = source.locate(&["robots".into(), Key::Index(0)]).filter(|_| is_list);
@@ -194,7 +214,10 @@ fn parse_world<'a, B: Deserialize<'a>, O: Deserialize<'a>>(
     let robots: Vec<AnyRobot> = robots.collect::<Result<_, _>>()?;
     let no_bounds = || source.blame(&[], "World has no `bounds`; add it");
     let environment = environment(world.bounds, world.obstacles, &robots).ok_or_else(no_bounds)?;
-    let scenario = Scenario::of(Environment { moving: world.moving_obstacles, ..environment }, robots);
+    let scenario = Scenario::of(
+        Environment { moving: world.moving_obstacles, zones: world.zones, places: world.places, ..environment },
+        robots,
+    );
     let (name, task) = (world.name.unwrap_or_else(|| name.to_owned()), world.task.map(Into::into));
     Ok(Scenario { name, settings: world.planning.into(), simulation: world.simulation, task, ..scenario })
 }

@@ -2,7 +2,7 @@
 
 use super::Scenario;
 use crate::Error;
-use crate::geometry::Shape;
+use crate::geometry::{Shape, Zone};
 use crate::planning::Monitor;
 use crate::text::{grouped, short};
 
@@ -31,8 +31,12 @@ impl Scenario {
             let (count, [fixed, per_axis]) = (world.obstacles.len(), BYTES_PER_SOLID);
             (count, "obstacles", count * (fixed + per_axis * world.min.len()))
         } else {
-            let (corners, outlines) =
-                self.obstacles().iter().map(corners_and_outlines).fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+            let (corners, outlines) = self
+                .obstacles()
+                .iter()
+                .chain(self.zones().iter().map(Zone::shape))
+                .map(corners_and_outlines)
+                .fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
             (corners, "corners", corners * BYTES_PER_CORNER + outlines * BYTES_PER_OBSTACLE)
         };
         if bytes < ORDINARY_BYTES {

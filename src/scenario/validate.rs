@@ -1,14 +1,18 @@
 //! Validation: every fault of a world that parses, as one error with their lines.
 
+use glam::DVec2;
+
 use super::Scenario;
 use super::environment::{bounds_fault, obstacle_faults};
+use super::nudge::{Nudge, end_at_fault};
 use crate::Error;
-use crate::geometry::Shape;
+use crate::geometry::{MapLegend, Shape, Zone};
 use crate::input::checks::is_usable;
 use crate::input::{Fault, Key};
 use crate::parameters::Value;
 use crate::planning::Settings;
 use crate::robot::Sound;
+use crate::text::short;
 
 pub(super) const MAX_ROBOTS: usize = 10_000;
 const MAX_FAULTS_SHOWN: usize = 20;
@@ -31,6 +35,20 @@ impl Scenario {
     /// [`Error::Input`] with every fault.
     pub fn validate(&self) -> Result<(), Error> {
         self.refuse(self.faults())
+    }
+
+    /// Moves each start and goal that does not keep the margin to the nearest place that does, if one is within `distance`. Headings
+    /// stay as they are. Returns all that have been moved, which a plan's report lists too.
+    ///
+    /// # Errors
+    /// [`Error::Settings`] if the distance is not a length, or the robots are not in the plane or have a task.
+    pub fn nudge(&mut self, distance: f64) -> Result<&[Nudge], Error> {
+        // Any other fault is left for validation to report.
+        self.nudge_ends(distance, |world| {
+            Some(world.faults())
+                .filter(|faults| world.has_models() && faults.iter().all(|fault| end_at_fault(fault).is_some()))
+                .unwrap_or_default()
+        })
     }
 
     /// The world, if it has no fault but for its margin. The caller may yet lower that.
@@ -59,19 +77,20 @@ impl Scenario {
         let mut found = Vec::from_iter(bounds_fault(&self.environment));
         let can_place = found.is_empty() && of_settings.iter().all(|&(field, _)| field != "margin");
         let (of_obstacles, robots) = (obstacle_faults(&self.environment, go_on), self.robot_faults());
+        let of_zones = self.zone_faults(go_on);
         let mut is_sound = vec![true; self.environment.obstacle_count()];
+        is_sound.extend(self.environment.keepouts().map(|_| of_zones.is_empty()));
         for fault in &of_obstacles {
             if let Some(&Key::Index(index)) = fault.place.get(1) {
                 is_sound[index] = false;
             }
         }
-        found.extend(of_obstacles.into_iter().chain(robots.unusable).chain(robots.unsuited));
+        found.extend(of_obstacles.into_iter().chain(of_zones).chain(robots.unusable).chain(robots.unsuited));
         if can_place && !robots.sound.is_empty() && go_on() {
             let obstacles = (0..is_sound.len()).filter(|&index| is_sound[index]).collect();
-            found.extend(
-                composite
-                    .placement_faults(margin, &Sound { obstacles, robots: robots.sound, is_all: found.is_empty() }),
-            );
+            let misplaced = composite
+                .placement_faults(margin, &Sound { obstacles, robots: robots.sound, is_all: found.is_empty() });
+            found.extend(misplaced.into_iter().map(|fault| self.with_site_advice(fault)));
         }
         if let Some(task) = self.task.as_ref().filter(|_| can_place && found.is_empty() && go_on()) {
             found = task.placement_faults(self, margin);
@@ -79,10 +98,44 @@ impl Scenario {
         found.extend(self.moving_number_faults());
         if can_place && found.is_empty() && go_on() {
             found = self.moving_placement_faults(margin);
+            found.extend(self.zone_use_fault());
         }
+        found.extend(self.place_faults());
         found.extend(self.simulation.faults(self.robots.len()));
         found.extend(of_settings.into_iter().map(|(field, message)| Fault::in_settings(&[field], message)));
         found
+    }
+
+    /// The `fault` of a start or a goal in the plane, with what a map and a nudge have to do with it.
+    fn with_site_advice(&self, mut fault: Fault) -> Fault {
+        let Some((robot, end)) =
+            end_at_fault(&fault).filter(|&(robot, _)| self.is_planar() && self.robots[robot].base().is_none())
+        else {
+            return fault;
+        };
+        let (at, name) = (DVec2::from_slice(self.ends_of(robot)[end]), ["start", "goal"][end]);
+        let who = format!("the {name} of {}, at ({}, {}),", self.robot_label(robot), short(at.x), short(at.y));
+        if let Some(MapLegend { walls, .. }) = self.environment.legend.as_deref() {
+            let is_unknown = fault.message.contains(walls) && self.environment.is_unknown_near(at);
+            let is_covered = self.obstacles().iter().any(|shape| shape.signed_distance(at) < 0.0);
+            fault.message = match (is_unknown, is_covered) {
+                _ if self.bounds().inset_of(at) < 0.0 => {
+                    let [low, high] =
+                        [self.bounds().min, self.bounds().max].map(|[x, y]| format!("({}, {})", short(x), short(y)));
+                    format!("{who} is off the map, which runs from {low} to {high}; move it")
+                }
+                (true, true) => format!("{who} is on unknown cells; move it, or free those with --unknown free"),
+                (true, false) => {
+                    fault.message.replace(walls, "unknown cells") + ", or free those cells with --unknown free"
+                }
+                (false, true) => format!("{who} is inside {walls}; move it"),
+                (false, false) => fault.message.replace("the bounds", "the edge of the map"),
+            };
+        }
+        if self.task.is_none() {
+            fault.message += &self.nudges.advice();
+        }
+        fault
     }
 
     fn robot_faults(&self) -> RobotFaults {
@@ -134,7 +187,9 @@ impl Scenario {
             std::iter::once(points).chain(holes).all(|ring| ring.len() >= 3 && is_usable(ring.as_flattened()))
         };
         self.has_models()
-            && self.obstacles().iter().all(has_rings)
+            && self.obstacles().iter().chain(self.zones().iter().map(Zone::shape)).all(has_rings)
+            && self.zone_faults(&|| false).is_empty()
+            && self.place_faults().is_empty()
             && obstacle_faults(&self.environment, &|| false).is_empty()
             && self.moving_number_faults().is_empty()
             && self.simulation.faults(usize::MAX).is_empty()
@@ -160,11 +215,12 @@ impl Scenario {
                 self.source.as_deref().filter(|(_, was)| is_as_written(&fault.place, was, &self.settings))?;
             Some(source.point_at(source.locate(&fault.place)?, &fault.message))
         };
-        faults
-            .iter()
-            .take(MAX_FAULTS_SHOWN)
-            .map(|fault| located(fault).unwrap_or_else(|| fault.message.clone()))
-            .collect()
+        let named =
+            |fault: &Fault| match self.origin.as_ref().filter(|_| fault.place.first() != Some(&"planning".into())) {
+                Some(file) => format!("{file}: {}", fault.message),
+                None => fault.message.clone(),
+            };
+        faults.iter().take(MAX_FAULTS_SHOWN).map(|fault| located(fault).unwrap_or_else(|| named(fault))).collect()
     }
 }
 

@@ -44,6 +44,8 @@ pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
             "moving_obstacles",
             unless_empty(world.moving_obstacles().iter().map(|obstacle| format!("Moving{}", ron(obstacle)))),
         ),
+        ("zones", unless_empty(world.zones().iter().map(ron))),
+        ("places", unless_empty(world.places().iter().map(|place| format!("Place{}", ron(place))))),
         ("task", world.task.as_ref().map(task)),
         ("planning", Some(planning(&world.settings))),
         ("simulation", simulation(&world.simulation)),

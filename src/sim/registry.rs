@@ -65,7 +65,7 @@ impl Planners {
         let team = world.team();
         let joint = self.get(name).filter(|planner| planner.supports(&team)).cloned();
         if !objective.is_timed() {
-            return joint.filter(|_| world.moving_obstacles().is_empty()).map(Chosen::Joint);
+            return joint.filter(|_| !world.environment().needs_times()).map(Chosen::Joint);
         }
         let planner = self.fleet_planner(name).cloned().or_else(|| Some(Arc::new(InStep(joint?))))?;
         (world.has_models() && world.is_fleet() && planner.supports(&team)).then_some(Chosen::Fleet(planner, objective))
@@ -238,6 +238,10 @@ pub(crate) fn refusal(world: &Scenario, planners: &Planners) -> Option<Fault> {
         _ if !objective.is_timed() && !world.moving_obstacles().is_empty() => {
             let message = "a joint path has no times, so it cannot avoid moving obstacles; use --objective time";
             return Some(Fault::in_field("moving_obstacles", message.to_owned()));
+        }
+        _ if !objective.is_timed() && world.environment().has_traffic_rules() => {
+            let message = "only timed plans keep to speed limits and one-way zones; use --objective time";
+            return Some(Fault::in_field("zones", message.to_owned()));
         }
         Some(Objective::Length) if able.is_empty() => format!(
             "the objective `{objective}` is only for discs and vehicles that begin and end at rest, with no task, and this world has {}; use --objective length",

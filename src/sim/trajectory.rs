@@ -58,6 +58,11 @@ impl Trajectory {
         let (models, dimension) = (world.models().clone(), world.models().dimension());
         if path.is_empty() {
             return Err(Error::Input("the path has no waypoints".to_owned()));
+        } else if world.environment().has_traffic_rules() {
+            return Err(Error::Input(
+                "a joint `path` cannot show that it keeps to speed limits and one-way zones; give `trajectories`"
+                    .to_owned(),
+            ));
         } else if !world.moving_obstacles().is_empty() {
             return Err(Error::Input(
                 "a joint `path` cannot show that it avoids moving obstacles; give `trajectories`".to_owned(),

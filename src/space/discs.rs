@@ -7,8 +7,8 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::Space;
-use crate::collision::Workspace;
 use crate::collision::kernels::{LANES, Points};
+use crate::collision::{Workspace, ZoneMap};
 use crate::geometry::distance::stay_apart;
 use crate::geometry::{Bounds, Shape};
 
@@ -34,10 +34,21 @@ pub(crate) struct DiscTeam {
 }
 
 impl DiscTeam {
+    #[cfg(test)]
     pub(crate) fn new(bounds: Bounds, obstacles: &[Shape], radii: &[f64], margin: f64) -> Self {
+        Self::among_zones(bounds, obstacles, Arc::new(ZoneMap::new(&bounds, &[], 0.0)), radii, margin)
+    }
+
+    pub(crate) fn among_zones(
+        bounds: Bounds,
+        obstacles: &[Shape],
+        zones: Arc<ZoneMap>,
+        radii: &[f64],
+        margin: f64,
+    ) -> Self {
         // The 5% lets the padded discs of path shortening use the index at full speed.
         let reach = 1.05 * (radii.iter().copied().fold(0.0, f64::max) + (margin - bounds.rounding_error()));
-        Self::within(Arc::new(Workspace::new(bounds, obstacles, reach)), radii, margin)
+        Self::within(Arc::new(Workspace::new(bounds, obstacles, reach).with_zones(zones)), radii, margin)
     }
 
     /// A team among obstacles that are indexed already.

@@ -85,8 +85,8 @@ pub(super) fn problems(easel: &Easel, world: &Scenario, faults: &[Fault]) {
                 painter.circle_filled(center, radius, palette.alarm.gamma_multiply(0.2));
                 center + radius * vec2(0.75, -0.75)
             }
-            Part::Obstacle(index) => {
-                easel.outline(&world.obstacles()[index], stroke);
+            Part::Obstacle(_) | Part::Zone(_) => {
+                part.shape(world).into_iter().for_each(|shape| easel.outline(shape, stroke));
                 camera.place(part.center(world))
             }
             Part::Bounds => continue,

@@ -191,10 +191,11 @@ impl Canvas {
         }
         trace.into_iter().for_each(|trace| self.search.paint(easel, &renderer, trace, overlays));
         if world.is_planar() {
+            easel.paint(renderer.zones());
             self.obstacles.paint(easel, &renderer, subject.version);
         }
         if orbit.is_none() {
-            easel.paint([renderer.stations(), renderer.courses(world.moving_obstacles())].concat());
+            easel.paint([renderer.places(), renderer.stations(), renderer.courses(world.moving_obstacles())].concat());
             easel.paint(renderer.visitors(world.moving_obstacles()).iter().flat_map(|own| own.marks_at(subject.time)));
             marks::wall(easel, &scene.extent);
         }
@@ -253,8 +254,9 @@ impl Canvas {
         for (area, colour) in heat.into_iter().flat_map(|heat| renderer.heat_cells(heat)) {
             easel.painter.rect_filled(easel.camera.rect(&area), 0.0, super::theme::to_egui(colour));
         }
+        easel.paint(renderer.zones());
         self.obstacles.paint(easel, &renderer, &run.version);
-        easel.paint(renderer.stations());
+        easel.paint([renderer.places(), renderer.stations()].concat());
         easel.paint(renderer.visitors(obstacles).iter().flat_map(|own| own.marks_at(run.time)));
         marks::wall(easel, &scene.extent);
         live::routes(easel, &renderer, run);

@@ -53,6 +53,7 @@ pub(super) fn grips(part: Part, world: &Scenario, camera: &Camera) -> Vec<(Grip,
     let shape = match part {
         Part::Bounds => return sides(&world.bounds(), camera),
         Part::Obstacle(index) => &world.obstacles()[index],
+        Part::Zone(index) => world.zones()[index].shape(),
         Part::Start(robot) | Part::Goal(robot) => {
             let (model, center, [start, goal]) =
                 (&world.models().members[robot], part.center(world), world.ends_of(robot));
@@ -118,26 +119,21 @@ pub(super) fn at(point: DVec2, world: &Scenario, selected: Option<Part>, camera:
     let covers = |part: &Part| match *part {
         Part::Start(robot) => from_robot(robot, 0) < 0.0 || part.center(world).distance(point) < tolerance / 2.0,
         Part::Goal(robot) => from_robot(robot, 1) < tolerance * 0.75,
-        Part::Obstacle(index) => {
-            let shape = &world.obstacles()[index];
+        Part::Obstacle(_) | Part::Zone(_) => part.shape(world).is_some_and(|shape| {
             shape.extent().inset_of(point) > -tolerance && shape.signed_distance(point) < tolerance / 2.0
-        }
+        }),
         Part::Bounds => world.bounds().inset_of(point).abs() < tolerance / 2.0,
     };
     // A goal under another robot's start is reached by its ring, or from its own robot's panel.
     let goal_first = selected.filter(|part| matches!(part, Part::Goal(_)));
     let robots = (0..world.robot_count()).rev().filter(|&robot| Part::Start(robot).is_in(world));
-    let obstacles = (0..world.obstacles().len()).rev();
-    let parts = robots.clone().map(Part::Start).chain(robots.map(Part::Goal)).chain(obstacles.map(Part::Obstacle));
+    let parts = robots.clone().map(Part::Start).chain(robots.map(Part::Goal)).chain(Part::with_shapes(world));
     goal_first.into_iter().chain(parts).chain([Part::Bounds]).find(covers).map(|part| (part, Grip::Body))
 }
 
 /// The point of `part` that is snapped when it moves.
 fn anchor(part: Part, world: &Scenario, near: DVec2) -> DVec2 {
-    let corners = match part {
-        Part::Obstacle(index) => world.obstacles()[index].rings().concat(),
-        _ => Vec::new(),
-    };
+    let corners = part.shape(world).map(|shape| shape.rings().concat()).unwrap_or_default();
     let nearest = corners.into_iter().min_by(|a, b| a.distance(near).total_cmp(&b.distance(near)));
     nearest.unwrap_or_else(|| part.center(world).map(tidy))
 }
@@ -159,7 +155,9 @@ pub(super) fn shift(part: Part, world: &mut Scenario, by: DVec2) {
     match part {
         _ if by == DVec2::ZERO => {}
         Part::Bounds => {}
-        Part::Obstacle(index) => transform(&mut world.environment_mut().obstacles[index], |point| point + by),
+        Part::Obstacle(_) | Part::Zone(_) => {
+            part.shape_mut(world).into_iter().for_each(|shape| transform(shape, |point| point + by))
+        }
         Part::Start(robot) | Part::Goal(robot) => {
             let [start, goal] = world.robots_mut()[robot].ends_mut();
             // A robot that stays put takes its goal along.
@@ -187,7 +185,8 @@ pub(super) fn drag(part: Part, grip: Grip, world: &mut Scenario, [from, to]: [DV
         (_, Grip::Body) => {
             let anchor = anchor(part, world, from);
             let target = anchor + to - from;
-            let target = if moving.is_some() { snap.point(target, world, moving) } else { snap.grid(target) };
+            let target =
+                if part.shape(world).is_some() { snap.point(target, world, moving) } else { snap.grid(target) };
             shift(part, world, target - anchor);
         }
         (Part::Bounds, Grip::Sides(sides)) => {
@@ -211,19 +210,19 @@ pub(super) fn drag(part: Part, grip: Grip, world: &mut Scenario, [from, to]: [DV
         (Part::Start(robot) | Part::Goal(robot), _) => {
             snap.grid(to).write_to_slice(world.robots_mut()[robot].ends_mut()[1])
         }
-        (Part::Obstacle(index), _) => match (&mut world.environment_mut().obstacles[index], grip) {
-            (Shape::Rect { min, max }, Grip::Sides(sides)) => {
+        (Part::Obstacle(_) | Part::Zone(_), _) => match (part.shape_mut(world), grip) {
+            (Some(Shape::Rect { min, max }), Grip::Sides(sides)) => {
                 let area = resized(Bounds { min: *min, max: *max }, sides, snapped);
                 (*min, *max) = (area.min, area.max);
             }
-            (Shape::Circle { radius, .. }, _) => set_radius(radius),
-            (shape @ Shape::Polygon { .. }, Grip::Scale) => {
+            (Some(Shape::Circle { radius, .. }), _) => set_radius(radius),
+            (Some(shape @ Shape::Polygon { .. }), Grip::Scale) => {
                 resize(shape, snap.grid(shape.extent().size() + to - from).max(DVec2::splat(snap.step)))
             }
-            (shape, Grip::Corner(ring, corner)) => {
+            (Some(shape), Grip::Corner(ring, corner)) => {
                 ring_of(shape, ring).into_iter().for_each(|ring| ring[corner] = snapped.into())
             }
-            (shape, Grip::Edge(ring, corner)) => {
+            (Some(shape), Grip::Edge(ring, corner)) => {
                 ring_of(shape, ring).into_iter().for_each(|ring| ring.insert(corner + 1, snapped.into()))
             }
             _ => {}

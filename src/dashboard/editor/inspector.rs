@@ -25,10 +25,11 @@ impl Editor {
                 fields::robots(ui, document, speed);
                 fields::carry(ui, document, speed);
             }
-            Some(Part::Obstacle(index)) => {
-                section(ui, &format!("Obstacle {index}"));
-                if let Some(shape) = obstacle(ui, &document.world().obstacles()[index], speed) {
-                    document.edit(|world| world.environment_mut().obstacles[index] = shape);
+            Some(part @ (Part::Obstacle(index) | Part::Zone(index))) => {
+                section(ui, &format!("{} {index}", if part == Part::Zone(index) { "Zone" } else { "Obstacle" }));
+                let part = *self.selected.insert(super::zones::kind_and_rule(ui, document, part));
+                if let Some(shape) = part.shape(document.world()).and_then(|shape| obstacle(ui, shape, speed)) {
+                    document.edit(|world| part.shape_mut(world).into_iter().for_each(|old| *old = shape.clone()));
                 }
             }
             Some(Part::Start(index) | Part::Goal(index)) => {

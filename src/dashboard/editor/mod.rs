@@ -5,6 +5,7 @@ mod grip;
 mod inspector;
 mod paint;
 mod snap;
+mod zones;
 
 use std::sync::Arc;
 
@@ -102,6 +103,7 @@ impl Editor {
         document.edit(|world| match part {
             Part::Bounds => {}
             Part::Obstacle(index) => drop(world.environment_mut().obstacles.remove(index)),
+            Part::Zone(index) => drop(world.environment_mut().zones.remove(index)),
             Part::Start(robot) => drop(world.robots_mut().remove(robot)),
             Part::Goal(robot) => {
                 let [start, goal] = world.robots_mut()[robot].ends_mut();
@@ -120,6 +122,11 @@ impl Editor {
                 copy = Part::Obstacle(world.obstacles().len());
                 let shape = world.obstacles()[index].clone();
                 world.environment_mut().obstacles.push(shape);
+                grip::shift(copy, world, DVec2::new(1.0, -1.0) * camera.grid_step());
+            }
+            Part::Zone(index) => {
+                copy = Part::Zone(world.zones().len());
+                world.environment_mut().zones.extend_from_within(index..=index);
                 grip::shift(copy, world, DVec2::new(1.0, -1.0) * camera.grid_step());
             }
             Part::Start(robot) | Part::Goal(robot) => {
@@ -191,10 +198,11 @@ impl Editor {
             }
         }
         if response.secondary_clicked()
-            && let Some((Part::Obstacle(index), Grip::Corner(ring, corner))) = self.hovered
+            && let Some((part, Grip::Corner(ring, corner))) = self.hovered
         {
-            let is_done =
-                document.edit(|world| grip::remove_corner(&mut world.environment_mut().obstacles[index], ring, corner));
+            let is_done = document.edit(|world| {
+                part.shape_mut(world).into_iter().for_each(|shape| grip::remove_corner(shape, ring, corner))
+            });
             (self.hovered, self.error) = (None, (!is_done).then_some("A polygon needs three corners."));
         }
         if response.hovered() || self.drag.is_some() {
@@ -253,15 +261,17 @@ impl Editor {
             return self.error = Some("An outline needs three corners.");
         }
         let corners = std::mem::take(&mut self.corners);
-        let (points, obstacles) = (corners.iter().map(|&corner| corner.into()).collect(), document.world().obstacles());
+        let (points, world) = (corners.iter().map(|&corner| corner.into()).collect(), document.world());
         let encloses = |shape: &Shape| {
             !matches!(shape, Shape::Circle { .. }) && corners.iter().all(|&corner| shape.signed_distance(corner) <= 0.0)
         };
-        let index = if self.tool == Tool::Hole { obstacles.iter().rposition(encloses) } else { Some(obstacles.len()) };
-        let Some(index) = index else {
+        let around = || Part::with_shapes(world).find(|part| part.shape(world).is_some_and(encloses));
+        let Some(part) =
+            (if self.tool == Tool::Hole { around() } else { Some(Part::Obstacle(world.obstacles().len())) })
+        else {
             return self.error = Some("A hole must lie inside one rectangle or polygon.");
         };
-        document.edit(|world| match world.environment_mut().obstacles.get_mut(index) {
+        document.edit(|world| match part.shape_mut(world) {
             None => world.environment_mut().obstacles.push(Shape::Polygon { points, holes: Vec::new() }),
             Some(Shape::Polygon { holes, .. }) => holes.push(points),
             Some(shape) => {
@@ -269,7 +279,7 @@ impl Editor {
                 *shape = Shape::Polygon { points: outline, holes: vec![points] };
             }
         });
-        (self.selected, self.tool) = (Some(Part::Obstacle(index)), Tool::Select);
+        (self.selected, self.tool) = (Some(part), Tool::Select);
     }
 }
 

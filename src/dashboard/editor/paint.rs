@@ -48,7 +48,9 @@ impl Editor {
 fn highlight(easel: &Easel, part: Part, world: &Scenario, stroke: Stroke) {
     match part {
         Part::Bounds => easel.outline(&world.bounds().shape(), stroke),
-        Part::Obstacle(index) => easel.outline(&world.obstacles()[index], stroke),
+        Part::Obstacle(_) | Part::Zone(_) => {
+            part.shape(world).into_iter().for_each(|shape| easel.outline(shape, stroke))
+        }
         Part::Start(robot) | Part::Goal(robot) => {
             let radius = world.models().members[robot].reach.max(easel.camera.units(3.0)) + easel.camera.units(3.0);
             easel.outline(&Shape::Circle { center: part.center(world).into(), radius }, stroke);

@@ -40,7 +40,9 @@ impl Opened {
         Self::unfiled(world)
     }
 
-    pub(in crate::dashboard) fn imported(path: &Path, Imported { world, warnings, .. }: Imported) -> Self {
+    pub(in crate::dashboard) fn imported(path: &Path, Imported { mut world, warnings, .. }: Imported) -> Self {
+        // In the editor, obstacles can be picked and changed, so they go by their numbers.
+        world.environment_mut().legend = None;
         let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         Self { import: Some((path, warnings)), ..Self::unfiled(world) }
     }

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use super::discs::Fleet;
 use super::drive::Drives;
-use super::first_plan::{self, FirstPlan, NO_TIMING, search_jointly};
+use super::first_plan::{self, FirstPlan, hindrance, search_jointly};
 use super::guides::Guides;
 use super::levels::Levels;
 use super::lns::Lns;
 use super::route::Route;
 use super::task::FleetTask;
 use super::vehicle::Chassis;
-use super::{obstacles, restarts};
+use super::{berth, obstacles, restarts};
 use crate::Error;
 use crate::planning::outcome::Attachment;
 use crate::planning::{Outcome, Planner, Stop};
@@ -21,6 +21,8 @@ use crate::planning::{Outcome, Planner, Stop};
 const PRIORITIZED_SHARE: f64 = 0.85;
 /// and the bounds this share of what is left then.
 const BOUNDS_SHARE: f64 = 0.5;
+/// This share is kept for moving the routes away from the walls.
+const BERTH_SHARE: f64 = 0.03;
 /// With no time limit, a plan is improved with this effort times the number of robots to the power of 1.5,
 const IMPROVING_EFFORT: f64 = 50_000.0;
 /// and this much more for each vehicle,
@@ -67,11 +69,10 @@ pub(super) fn plan_for(task: &FleetTask, fleet: &Fleet, start: Start, seconds: O
         Start::Any(joint) => first_plan::find(task, fleet, &levels, joint)?,
         // To plan afresh would leave nothing of that planner's path.
         Start::Joint(planner) => match search_jointly(task, fleet, planner)? {
-            Ok(routes) => match fleet.clear_of_obstacles(guides[0].layout(), routes) {
+            Ok(routes) => match fleet.made_lawful(guides[0].layout(), routes) {
                 Some(routes) => Ok(FirstPlan { routes, is_prioritized: true }),
-                None => {
-                    Err(Outcome::not_found(Stop::Exhausted).with_advice(format!("{NO_TIMING} Try --planner auto.")))
-                }
+                None => Err(Outcome::not_found(Stop::Exhausted)
+                    .with_advice(format!("{} Try --planner auto.", hindrance(fleet)))),
             },
             Err(outcome) => Err(outcome),
         },
@@ -89,7 +90,11 @@ pub(super) fn plan_for(task: &FleetTask, fleet: &Fleet, start: Start, seconds: O
         });
         // Whichever limit ends this, the best plan so far is the answer.
         let time = seconds.map_or(Duration::MAX, Duration::from_secs_f64);
-        _ = monitor.for_at_most(time, || run.improve(is_prioritized));
+        monitor.for_at_most(time, || {
+            let for_improving = monitor.time_left().map_or(Duration::MAX, |left| left.mul_f64(1.0 - BERTH_SHARE));
+            _ = monitor.for_at_most(for_improving, || run.improve(is_prioritized));
+            berth::widen(fleet, guides[0].layout(), &mut run.routes, monitor);
+        });
     }
     let trajectories = run.routes.iter().enumerate().map(|(robot, route)| fleet.trajectory(robot, route));
     let drives = Attachment(Some(Arc::new(Drives(run.routes.iter().map(|route| route.drive.clone()).collect()))));

@@ -83,7 +83,9 @@ impl Assignment<'_> {
             // A vertex is expanded only once.
             known[vertex as usize].0 = -1.0;
             for (number, edge) in self.roadmap.edge_numbers(vertex).zip(self.roadmap.edges(vertex)) {
-                let further = cost + edge.length * self.factor(edge.to, self.directions[number as usize]);
+                let further = cost
+                    + self.roadmap.slowed_lengths(number, 0.0)[0]
+                        * self.factor(edge.to, self.directions[number as usize]);
                 if further < known[edge.to as usize].0 {
                     known[edge.to as usize] = (further, vertex, number);
                     queue.push(key(edge.to, further), edge.to);

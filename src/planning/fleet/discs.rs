@@ -134,8 +134,15 @@ impl<'a> Fleet<'a> {
     }
 
     /// The `routes` of discs, which were planned with no heed to the moving obstacles, all put off for as long as keeps them clear.
-    pub(super) fn clear_of_obstacles(&self, layout: Layout, routes: Vec<Route>) -> Option<Vec<Route>> {
-        if self.obstacles.is_empty() {
+    /// There are none if no delay does, or if one goes against a one-way zone.
+    pub(super) fn made_lawful(&self, layout: Layout, routes: Vec<Route>) -> Option<Vec<Route>> {
+        let zones = self.workspace.zones();
+        let is_allowed = |(route, robot): (&Route, &Robot)| {
+            route.corners(robot.start).windows(2).all(|ends| zones.allows(ends[0], ends[1]))
+        };
+        if zones.has_one_ways() && !routes.iter().zip(&self.robots).all(is_allowed) {
+            return None;
+        } else if self.obstacles.is_empty() {
             return Some(routes);
         }
         let (table, gone) = (self.table(layout), self.obstacles.iter().map(|leg| leg.end).fold(0.0, f64::max));

@@ -12,6 +12,8 @@ use crate::motion::{Limits, in_step};
 use crate::parameters::Values;
 use crate::planning::solve::search;
 use crate::planning::{Answer, Monitor, Objective, Outcome, Planner, Settings, Stop, Task};
+use crate::space::position;
+use crate::text::short;
 
 /// For up to this many robots, prioritized planning is tried first, since it is then as quick as any method and its plans are the best.
 pub(super) const SMALL_FLEET: usize = 16;
@@ -30,8 +32,17 @@ const MAX_ROUNDS: [u32; 2] = [8, 16];
 const ROUNDS_BEFORE_A_PROOF: u32 = 2;
 const NO_DRIVE: &str =
     "The discs inside the robots have a way, so there is no proof. Try a time limit, or another --seed.";
-pub(super) const NO_TIMING: &str =
-    "There is a way round what stands still, but none was found round the moving obstacles.";
+const NO_TIMING: &str = "There is a way round what stands still, but none was found round the moving obstacles.";
+const NO_LAWFUL_WAY: &str = "There is a way round the obstacles, but none was found that keeps to the one-way zones.";
+
+/// Why there is no plan, although the joint planner has a path.
+pub(super) fn hindrance(fleet: &Fleet) -> &'static str {
+    match (fleet.workspace.zones().has_one_ways(), fleet.obstacles.is_empty()) {
+        (true, _) => NO_LAWFUL_WAY,
+        (_, true) => NO_DRIVE,
+        _ => NO_TIMING,
+    }
+}
 
 /// Routes, and whether prioritized planning has had all its attempts already.
 pub(super) struct FirstPlan {
@@ -78,9 +89,14 @@ pub(super) fn find(
             Err(Stop::Exhausted | Stop::MemoryLimit) => true,
             Err(stop) => return Ok(Err(task.joint.stopped(stop))),
         };
-        if has_disc_path && is_hopeless {
-            let advice = if fleet.obstacles.is_empty() { NO_DRIVE } else { NO_TIMING };
+        if is_hopeless && let Some(robot) = shut_in_by_zones(task, fleet, levels) {
+            let [x, y] = fleet.robots[robot].start.to_array().map(short);
+            let advice = format!(
+                "For the robot that starts at ({x}, {y}), every way that was found goes against a one-way zone."
+            );
             return Ok(Err(Outcome::not_found(Stop::Exhausted).with_advice(advice)));
+        } else if has_disc_path && is_hopeless {
+            return Ok(Err(Outcome::not_found(Stop::Exhausted).with_advice(hindrance(fleet))));
         } else if has_disc_path || !(is_small || is_hopeless || round > 0) {
             continue;
         }
@@ -101,7 +117,7 @@ pub(super) fn find(
         }
         match found {
             Ok(_) if fleet.has_vehicles() => has_disc_path = true,
-            Ok(routes) => match fleet.clear_of_obstacles(levels.guides(0).layout(), routes) {
+            Ok(routes) => match fleet.made_lawful(levels.guides(0).layout(), routes) {
                 Some(routes) => return Ok(Ok(FirstPlan { routes, is_prioritized: false })),
                 None => has_disc_path = true,
             },
@@ -110,6 +126,14 @@ pub(super) fn find(
         }
     }
     unreachable!("a run ends before its rounds do")
+}
+
+/// A robot whose shortest path goes against a one-way zone, and that has no other way on any roadmap.
+fn shut_in_by_zones(task: &FleetTask, fleet: &Fleet, levels: &Levels) -> Option<usize> {
+    let zones = Some(fleet.workspace.zones()).filter(|zones| zones.has_one_ways())?;
+    let robot = (0..fleet.len()).find(|&robot| levels.guides(0).of(robot).is_none())?;
+    let path = task.geodesics.shortest_path(robot)?;
+    (!fleet.alarm.is_ringing() && path.windows(2).any(|ends| !zones.allows(ends[0], ends[1]))).then_some(robot)
 }
 
 /// One round of the methods that plan the robots apart.
@@ -170,7 +194,7 @@ fn search_apart(fleet: &Fleet, levels: &Levels, round: u32, monitor: &Monitor) -
     }
     for number in [2 * round, 2 * round + 1] {
         if let Some(routes) =
-            by_pebbles(number)?.and_then(|routes| fleet.clear_of_obstacles(levels.guides(0).layout(), routes))
+            by_pebbles(number)?.and_then(|routes| fleet.made_lawful(levels.guides(0).layout(), routes))
         {
             return Ok(Some(plan(false)(routes)));
         }
@@ -192,10 +216,13 @@ pub(super) fn search_jointly(
     let mut joint = Task { settings: &settings, ..task.joint };
     let mut outcome = search(planner, &mut joint)?;
     outcome.delta = outcome.delta.or(Some(joint.delta));
-    let limits = |robot: &Robot| Limits { max_speed: robot.speed, max_acceleration: robot.acceleration };
-    let limits: Vec<Limits> = fleet.robots.iter().map(limits).collect();
-    Ok(match &outcome.answer {
-        Answer::Path { waypoints, .. } => Ok(in_step(waypoints, &limits).iter().map(Route::of).collect()),
-        _ => Err(outcome),
-    })
+    let Answer::Path { waypoints, .. } = &outcome.answer else { return Ok(Err(outcome)) };
+    // The path knows nothing of the zones, so each robot keeps the lowest limit on its way throughout.
+    let limits = |(index, robot): (usize, &Robot)| {
+        let moves = waypoints.windows(2).map(|ends| [0, 1].map(|end| position(&ends[end], index)));
+        let max_speed = moves.fold(robot.speed, |speed, ends| fleet.workspace.zones().speed_near(ends, 0.0, speed));
+        Limits { max_speed, max_acceleration: robot.acceleration }
+    };
+    let limits: Vec<Limits> = fleet.robots.iter().enumerate().map(limits).collect();
+    Ok(Ok(in_step(waypoints, &limits).iter().map(Route::of).collect()))
 }

@@ -51,11 +51,18 @@ pub(super) struct Guide {
 }
 
 impl Guide {
-    /// A guide between the two `ends` of a roadmap that have this `rank`, if it joins them.
-    pub(super) fn on(roadmap: Arc<Roadmap>, rank: usize) -> Option<Self> {
+    /// A guide for a robot with this top `speed` between the two `ends` of a roadmap that have this `rank`, if it joins them.
+    pub(super) fn on(roadmap: Arc<Roadmap>, rank: usize, speed: f64, costs: Option<Arc<EdgeCosts>>) -> Option<Self> {
         let ends = [0, 1].map(|end| roadmap.ends[2 * rank + end]);
-        let distances = roadmap.distances(ends[1], |edge, _| edge.length);
-        distances.reaches(ends[0]).then(|| Self { roadmap, ends, distances, costs: None, tree: OnceLock::new() })
+        let distances = match (&costs, roadmap.has_zones()) {
+            (None, false) => roadmap.distances(ends[1], |edge, _| edge.length),
+            (Some(costs), false) => roadmap.distances(ends[1], |_, number| costs.backwards[number as usize]),
+            (_, true) => roadmap.distances(ends[1], |edge, number| {
+                roadmap.slowed_lengths(number, speed)[1]
+                    + costs.as_ref().map_or(0.0, |costs| costs.backwards[number as usize] - edge.length)
+            }),
+        };
+        distances.reaches(ends[0]).then(|| Self { roadmap, ends, distances, costs, tree: OnceLock::new() })
     }
 
     /// A guide for a robot of `fleet` on a roadmap of its own, made on `lattice` or as much finer a one as it takes.
@@ -69,7 +76,7 @@ impl Guide {
         let roadmap =
             |lattice| Arc::new(Roadmap::new(workspace, robot.wall_radius, lattice, &[robot.start, robot.goal]));
         let finer = std::iter::successors(Some(lattice), |lattice| Some(lattice.halved()));
-        finer.take_while(is_usable).find_map(|lattice| Self::on(roadmap(lattice), 0))
+        finer.take_while(is_usable).find_map(|lattice| Self::on(roadmap(lattice), 0, robot.speed, None))
     }
 
     /// What the edge with this `number` costs beyond its length.
@@ -190,15 +197,8 @@ impl<'a> Guides<'a> {
                 .unzip();
             let costs = Arc::new(congestion::assign(roadmap, &trips, class.radius, monitor)?);
             let guides = in_parallel(&mut threads, members.len(), |(), job| {
-                let ends = Some(trips[job].0).filter(|_| !fleet.alarm.is_ringing())?;
-                let distances = roadmap.distances(ends[1], |_, number| costs.backwards[number as usize]);
-                Some(Guide {
-                    roadmap: roadmap.clone(),
-                    ends,
-                    distances,
-                    costs: Some(costs.clone()),
-                    tree: OnceLock::new(),
-                })
+                let member = Some(members[job]).filter(|_| !fleet.alarm.is_ringing())?;
+                Guide::on(roadmap.clone(), self.class_of(member).1, fleet.robots[member].speed, Some(costs.clone()))
             });
             members.into_iter().zip(guides).for_each(|(member, guide)| guided[member] = guide);
         }
@@ -209,9 +209,9 @@ impl<'a> Guides<'a> {
     pub(super) fn of(&self, index: usize) -> Option<&Guide> {
         let [_, bridged, own] = &self.guides[index];
         let by_bridges = || {
-            let (ways, (class, rank)) = (self.fleet.first_ways.get()?, self.class_of(index));
+            let (ways, class) = (self.fleet.first_ways.get()?, self.class_of(index).0);
             bridged
-                .get_or_init(|| self.guide_on(class.bridged.get_or_init(|| self.bridged(class, ways)).clone(), rank))
+                .get_or_init(|| self.guide_on(class.bridged.get_or_init(|| self.bridged(class, ways)).clone(), index))
                 .as_ref()
         };
         self.bridges_all
@@ -228,9 +228,10 @@ impl<'a> Guides<'a> {
         found.expect("each robot has a class")
     }
 
-    /// A guide between the pair of ends with this `rank`, if the roadmap joins them.
-    fn guide_on(&self, roadmap: Arc<Roadmap>, rank: usize) -> Option<Guide> {
-        Guide::on(roadmap, rank).map(|guide| self.counted(guide))
+    /// The guide of the robot with this `index` on a roadmap of its class, if that joins its ends.
+    fn guide_on(&self, roadmap: Arc<Roadmap>, index: usize) -> Option<Guide> {
+        Guide::on(roadmap, self.class_of(index).1, self.fleet.robots[index].speed, None)
+            .map(|guide| self.counted(guide))
     }
 
     /// `guide`, once its memory has been counted.
@@ -242,10 +243,7 @@ impl<'a> Guides<'a> {
     }
 
     fn on_shared_roadmap(&self, index: usize) -> Option<&Guide> {
-        let make = || {
-            let (class, rank) = self.class_of(index);
-            self.guide_on(self.roadmap_of(class).clone(), rank)
-        };
+        let make = || self.guide_on(self.roadmap_of(self.class_of(index).0).clone(), index);
         self.guides[index][0].get_or_init(make).as_ref()
     }
 

@@ -4,13 +4,14 @@
 //!
 //! 1. `first_plan` finds any plan: by `pebbles` for a crowd, or by the complete joint planner, which also gives the proofs.
 //! 2. `prioritized` plans the robots in turn, which gives a far better one wherever it succeeds. `restarts` tries it in several ways.
-//! 3. `lns` plans a few robots at a time again.
+//! 3. `lns` plans a few robots at a time again, and `berth` then moves the routes off the walls.
 //!
 //! The last two plan one robot by the `router`. It runs `sipp` against the `reservations` of the others three times: on the robot's
 //! `roadmap`, on the `shortcuts` of that path, and, if the robot has an acceleration limit, on the `runs` along the result. Where the traffic leaves no such run, it
 //! searches the motion `primitives` of the roadmap instead. A robot that has a heading is a `vehicle`, with a graph of its own.
 
 mod anytime;
+mod berth;
 mod blends;
 mod bounds;
 mod congestion;

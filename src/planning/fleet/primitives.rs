@@ -40,6 +40,8 @@ impl<'a> Primitives<'a> {
     pub(super) fn new(workspace: &'a Workspace, guide: &'a Guide, robot: &'a Robot, acceleration: f64) -> Self {
         let speed = |squared: f64| (squared * acceleration * guide.roadmap.pitch).sqrt().min(robot.speed);
         let mut speeds = Vec::from(SQUARED_SPEEDS.map(speed));
+        let slowest = workspace.zones().limits().first().copied().filter(|&limit| limit < speeds[0]);
+        speeds.splice(..0, slowest);
         speeds.dedup();
         Self { workspace, guide, robot, acceleration, speeds }
     }
@@ -96,7 +98,7 @@ impl<'a> Primitives<'a> {
             visit(Segment { times, ends: [at, to.at], velocities: [velocity, last] });
         };
         if first == DVec2::ZERO && last == DVec2::ZERO {
-            straight_run(self.robot, [from.at, to.at]).into_iter().for_each(visit);
+            straight_run(self.workspace.zones(), self.robot, [from.at, to.at]).into_iter().for_each(visit);
         } else if first == DVec2::ZERO || last == DVec2::ZERO {
             let (cruise, speed) = (first + last, (first + last).length());
             let ramp = speed / self.acceleration;
@@ -162,7 +164,9 @@ impl Graph for Primitives<'_> {
         }
         for (edge, edge_number) in roadmap.edges(from.vertex).iter().zip(roadmap.edge_numbers(from.vertex)) {
             let next = roadmap.positions[edge.to as usize];
-            if (next - corner).dot(from.velocity) < -STRAIGHT * roadmap.pitch * self.robot.speed {
+            if (next - corner).dot(from.velocity) < -STRAIGHT * roadmap.pitch * self.robot.speed
+                || roadmap.slowed_lengths(edge_number, 0.0)[0].is_infinite()
+            {
                 continue;
             }
             let (way, along) = (corner.midpoint(next) - from.at, (next - corner).normalize());
@@ -183,11 +187,18 @@ impl Graph for Primitives<'_> {
 
     #[inline(always)]
     fn legs(&self, from: u32, to: u32, legs: &mut Vec<Leg>) -> bool {
-        let (robot, is_curved) =
-            (self.robot, self.visit_segments(from, to, |segment| legs.extend(segment.legs(self.robot))));
+        let (robot, zones, mut keeps_rules) = (self.robot, self.workspace.zones(), true);
+        // A move from rest to rest is timed by the zones, and any other only checked against them.
+        let is_checked = !(zones.is_empty() || self.can_wait(from) && self.can_wait(to));
+        let is_curved = self.visit_segments(from, to, |segment| {
+            let Segment { times, ends, velocities: velocities @ [first, last] } = segment;
+            let stray = first.distance(last) * (times[1] - times[0]) / 8.0;
+            keeps_rules &= !is_checked || zones.admits(ends, stray, &velocities, first.length().max(last.length()));
+            legs.extend(segment.legs(robot));
+        });
         let is_free = |leg: &Leg| {
             self.workspace.is_sweep_free(leg.from, leg.at(leg.end), robot.wall_radius + leg.radius - robot.radius)
         };
-        !is_curved || legs.iter().all(is_free)
+        keeps_rules && (!is_curved || legs.iter().all(is_free))
     }
 }

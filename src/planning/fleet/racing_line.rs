@@ -15,13 +15,14 @@ const MAX_MOVES: usize = 4;
 /// A move is judged on the path from this many corners before it to as many after.
 const WINDOW: usize = 3;
 /// A side that has moved is this share of the robot's radius clear of the walls.
-const WALL_GAP: f64 = 0.01;
+const WALL_GAP: f64 = 0.08;
 
 /// The run along `points`, with no traffic, once its corners have been moved.
 pub(super) fn racing_line(workspace: &Workspace, robot: &Robot, mut points: Vec<DVec2>) -> Route {
     let sees = |from: DVec2, to: DVec2| {
         from.distance(to) > WALL_GAP * robot.radius
             && workspace.is_sweep_free(from, to, robot.wall_radius * (1.0 + WALL_GAP))
+            && workspace.zones().allows(from, to)
     };
     for step in STEPS.into_iter().flat_map(|radii| [radii * robot.radius; MAX_MOVES]) {
         for corner in 1..points.len() - 1 {
@@ -53,6 +54,6 @@ fn run(workspace: &Workspace, robot: &Robot, points: &[DVec2]) -> Route {
         blend_width(workspace, robot, three, room(corner - 1).min(room(corner + 1)))
     };
     let widths: Vec<f64> = (0..=last).map(|point| if point % last == 0 { 0.0 } else { width(point) }).collect();
-    add_run(robot, points, &widths, &mut segments);
+    add_run(workspace.zones(), robot, points, &widths, &mut segments);
     segments.into()
 }

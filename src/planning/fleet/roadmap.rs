@@ -7,12 +7,12 @@ use glam::DVec2;
 use hashbrown::HashMap;
 
 use super::lattice::SquareLattice;
-use crate::collision::Workspace;
+use crate::collision::{Stretch, Workspace, ZoneMap};
 use crate::planning::grid_roadmap::{GridRoadmap, LONGEST_EDGE};
 
 /// A start or goal that is off the lattice is joined to at most this many of the nearest vertices.
 const MAX_LINKS: usize = 8;
-/// Distances are sorted into a ring of buckets one pitch wide. No edge is so costly as to lead round it.
+/// Distances are sorted into a ring of buckets one pitch wide. An edge so costly as to lead round it only makes more work.
 const BUCKETS: usize = 128;
 /// Two places that are within this share of the pitch are one, but for rounding.
 pub(super) const SAME_PLACE: f64 = 1e-4;
@@ -24,6 +24,27 @@ pub(super) struct Edge {
     pub(super) length: f32,
 }
 
+/// What the zones make of an edge.
+#[derive(Clone, Copy)]
+struct Passage {
+    /// Whether it may be taken forwards, and backwards.
+    is_allowed: [bool; 2],
+    /// How much of it has a speed limit, and the seconds that this takes at the limit.
+    limited: f32,
+    seconds: f32,
+}
+
+impl Passage {
+    fn new(zones: &ZoneMap, ends @ [from, to]: [DVec2; 2]) -> Self {
+        let mut own = Self { is_allowed: [zones.allows(from, to), zones.allows(to, from)], limited: 0.0, seconds: 0.0 };
+        zones.visit_stretches(ends, f64::INFINITY, |Stretch { ends, max_speed }| {
+            let length = if max_speed.is_finite() { ends[0].distance(ends[1]) } else { 0.0 };
+            (own.limited, own.seconds) = (own.limited + length as f32, own.seconds + (length / max_speed) as f32);
+        });
+        own
+    }
+}
+
 /// The part of a [`GridRoadmap`] that can be reached from some starts and goals, with those as vertices too.
 pub(super) struct Roadmap {
     pub(super) pitch: f64,
@@ -33,6 +54,8 @@ pub(super) struct Roadmap {
     /// The edges of vertex `v` are those from `first_edges[v]` to `first_edges[v + 1]`.
     first_edges: Vec<u32>,
     edges: Vec<Edge>,
+    /// One for each edge, or none if there are no zones.
+    passages: Vec<Passage>,
     /// The vertex that each edge leaves, which only robots that accelerate ask for.
     sources: OnceLock<Vec<u32>>,
     /// A point of the lattice, and the vertices that are nearest to each other one, which only vehicles ask for.
@@ -104,7 +127,13 @@ impl Roadmap {
         }
         let is_regular =
             positions.len() == nodes.len() && nodes.iter().all(|&node| grid.offset(node) <= SAME_PLACE * lattice.pitch);
+        let passages = (0..positions.len()).filter(|_| !workspace.zones().is_empty()).flat_map(|from| {
+            let (own, positions) = (&edges[first_edges[from] as usize..first_edges[from + 1] as usize], &positions);
+            own.iter()
+                .map(move |edge: &Edge| Passage::new(workspace.zones(), [positions[from], positions[edge.to as usize]]))
+        });
         Self {
+            passages: passages.collect(),
             pitch: lattice.pitch,
             is_regular,
             positions,
@@ -118,8 +147,9 @@ impl Roadmap {
         }
     }
 
-    /// The same roadmap with a vertex at each of two more `ends`, which are then its only ends. `is_free` tells the moves that can be made.
-    pub(super) fn joined(&self, ends: [DVec2; 2], is_free: impl Fn(DVec2, DVec2) -> bool) -> Self {
+    /// The same roadmap with a vertex at each of two more `ends`, which are then its only ends, for a disc of this `radius`.
+    pub(super) fn joined(&self, workspace: &Workspace, radius: f64, ends: [DVec2; 2]) -> Self {
+        let (zones, mut passages) = (workspace.zones(), Vec::with_capacity(self.passages.len()));
         let (mut positions, mut linking) = (self.positions.clone(), Vec::new());
         let ends = ends.map(|end| {
             let near = (0..).zip(&positions).map(|(vertex, at)| (at.distance_squared(end), vertex));
@@ -130,8 +160,10 @@ impl Roadmap {
                 return vertex;
             }
             let own = positions.len() as u32;
-            let links =
-                near.into_iter().filter(|&(_, vertex)| is_free(end, positions[vertex as usize])).take(MAX_LINKS);
+            let links = near
+                .into_iter()
+                .filter(|&(_, vertex)| workspace.is_sweep_free(end, positions[vertex as usize], radius))
+                .take(MAX_LINKS);
             linking.extend(links.flat_map(|(square, to)| {
                 let length = square.sqrt() as f32;
                 [(own, Edge { to, length }), (to, Edge { to: own, length })]
@@ -146,14 +178,21 @@ impl Roadmap {
         for vertex in 0..positions.len() as u32 {
             first_edges.push(edges.len() as u32);
             edges.extend_from_slice(if (vertex as usize) < self.len() { self.edges(vertex) } else { &[] });
+            if !zones.is_empty() && (vertex as usize) < self.len() {
+                passages.extend(self.edge_numbers(vertex).map(|number| self.passages[number as usize]));
+            }
             while let Some((_, edge)) = linking.next_if(|&(from, _)| from == vertex) {
                 edges.push(edge);
+                passages.extend(
+                    (!zones.is_empty())
+                        .then(|| Passage::new(zones, [vertex, edge.to].map(|end| positions[end as usize]))),
+                );
             }
         }
         first_edges.push(edges.len() as u32);
         let (sources, nearest, is_regular) =
             (OnceLock::new(), OnceLock::new(), self.is_regular && positions.len() == self.len());
-        Self { is_regular, positions, first_edges, edges, sources, nearest, ends: ends.into(), ..*self }
+        Self { is_regular, positions, first_edges, edges, passages, sources, nearest, ends: ends.into(), ..*self }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -161,7 +200,10 @@ impl Roadmap {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.positions[..]) + size_of_val(&self.first_edges[..]) + size_of_val(&self.edges[..])
+        size_of_val(&self.positions[..])
+            + size_of_val(&self.first_edges[..])
+            + size_of_val(&self.edges[..])
+            + size_of_val(&self.passages[..])
     }
 
     #[inline(always)]
@@ -187,6 +229,20 @@ impl Roadmap {
 
     pub(super) fn edge(&self, number: u32) -> Edge {
         self.edges[number as usize]
+    }
+
+    /// About how far a robot could go at its top `speed` in the time that an edge takes it, forwards and backwards. That is infinite
+    /// against a one-way zone. With a speed of 0, no limit counts.
+    #[inline(always)]
+    pub(super) fn slowed_lengths(&self, number: u32, speed: f64) -> [f32; 2] {
+        let length = self.edges[number as usize].length;
+        let Some(passage) = self.passages.get(number as usize) else { return [length; 2] };
+        let slowed = length + (passage.seconds * speed as f32 - passage.limited).max(0.0);
+        passage.is_allowed.map(|is_allowed| if is_allowed { slowed } else { f32::INFINITY })
+    }
+
+    pub(super) fn has_zones(&self) -> bool {
+        !self.passages.is_empty()
     }
 
     /// For each vertex, whether it is within so many `hops` of one of these `vertices`.
@@ -228,12 +284,18 @@ impl Roadmap {
 
     /// The place that is about `way` farther along a shortest path from `vertex`.
     pub(super) fn point_ahead(&self, distances: &DistanceTable, mut vertex: u32, way: f64) -> DVec2 {
-        let wanted = distances.at(vertex) - way;
-        while distances.at(vertex) > wanted {
-            let nearer = self.edges(vertex).iter().filter(|edge| distances.at(edge.to) < distances.at(vertex));
-            let through = |edge: &Edge| distances.at(edge.to) + f64::from(edge.length);
-            let Some(edge) = nearer.min_by(|a, b| through(a).total_cmp(&through(b))) else { break };
-            vertex = edge.to;
+        let (wanted, mut gone) = (distances.at(vertex) - way, 0.0);
+        // A slow zone adds to the distances, but not to the way.
+        while if self.has_zones() { gone < way } else { distances.at(vertex) > wanted } {
+            let nearer =
+                self.edge_numbers(vertex).filter(|&number| distances.at(self.edge(number).to) < distances.at(vertex));
+            let through =
+                |number: &u32| distances.at(self.edge(*number).to) + f64::from(self.slowed_lengths(*number, 0.0)[0]);
+            let Some(edge) = nearer.min_by(|a, b| through(a).total_cmp(&through(b))).map(|number| self.edge(number))
+            else {
+                break;
+            };
+            (vertex, gone) = (edge.to, gone + f64::from(edge.length));
         }
         self.positions[vertex as usize]
     }

@@ -7,6 +7,7 @@ use glam::DVec2;
 
 use super::drive::Drive;
 use super::leg::{FOREVER, Leg};
+use crate::collision::ZoneMap;
 use crate::motion::{RobotTrajectory, rest_to_rest};
 
 /// A disc, or the inner disc of a vehicle, with its trip and its limits.
@@ -53,6 +54,17 @@ impl Segment {
     pub(super) fn steady(ends: [DVec2; 2], begin: f64, speed: f64) -> Self {
         let (way, length) = (ends[1] - ends[0], ends[0].distance(ends[1]));
         Self { times: [begin, begin + length / speed], ends, velocities: [way * (speed / length); 2] }
+    }
+
+    /// Visits the segments of a straight move from time 0, for a robot that has its top `speed` or a zone's at once.
+    #[inline(always)]
+    pub(super) fn visit_steady(zones: &ZoneMap, ends: [DVec2; 2], speed: f64, mut visit: impl FnMut(Self)) {
+        let mut time = 0.0;
+        zones.visit_stretches(ends, speed, |stretch| {
+            let segment = Self::steady(stretch.ends, time, stretch.max_speed);
+            time = segment.times[1];
+            visit(segment);
+        });
     }
 
     pub(super) fn delayed(self, delay: f64) -> Self {
@@ -127,6 +139,16 @@ impl Route {
             Some(last) => (last.times[1], last.ends[1]) = (segment.times[1], segment.ends[1]),
             None => self.segments.push(segment),
         }
+    }
+
+    /// The way of a disc that turns at once, as a polyline from the robot's `start`, and whether it waits at each point.
+    pub(super) fn polyline(&self, start: DVec2) -> Vec<(DVec2, bool)> {
+        let mut points = vec![(start, false)];
+        for (index, segment) in self.segments.iter().enumerate() {
+            let waits = self.segments.get(index + 1).is_some_and(|next| next.times[0] > segment.times[1]);
+            points.push((segment.ends[1], waits));
+        }
+        points
     }
 
     /// The ends of its segments, from the robot's `start` on, with none but the last where it goes straight on.

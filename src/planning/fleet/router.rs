@@ -16,6 +16,7 @@ use super::shortcuts::{Shortcuts, Waypoint};
 use super::sipp::{Failure, Graph, Query, Sipp, Visit};
 use super::traffic::Traffic;
 use super::vehicle::{Chassis, GoalTree, Hybrid, Style, Sweep, polish};
+use crate::collision::ZoneMap;
 use crate::planning::monitor::Alarm;
 
 /// On the roadmap, a state is searched again if it is reached sooner by this share of a move.
@@ -85,6 +86,7 @@ struct Model {
 /// A robot's roadmap, as a graph to search.
 struct OnRoadmap<'a> {
     guide: &'a Guide,
+    zones: &'a ZoneMap,
     radius: f64,
     /// The seconds that a unit of length takes.
     pace: f64,
@@ -113,14 +115,24 @@ impl Graph for OnRoadmap<'_> {
     fn visit_moves(&self, vertex: u32, mut visit: impl FnMut(u32, f64, f64)) {
         let roadmap = &self.guide.roadmap;
         for (edge, number) in roadmap.edges(vertex).iter().zip(roadmap.edge_numbers(vertex)) {
-            visit(edge.to, f64::from(edge.length) * self.pace, self.guide.toll(number) * self.pace);
+            let length =
+                if roadmap.has_zones() { roadmap.slowed_lengths(number, self.pace.recip())[0] } else { edge.length };
+            if length < f32::INFINITY {
+                visit(edge.to, f64::from(length) * self.pace, self.guide.toll(number) * self.pace);
+            }
         }
     }
 
     #[inline(always)]
     fn legs(&self, from: u32, to: u32, legs: &mut Vec<Leg>) -> bool {
         let ends = [from, to].map(|vertex| self.position(vertex));
-        legs.push(Leg::moving(ends, [0.0, ends[0].distance(ends[1]) * self.pace], self.radius));
+        if self.zones.is_empty() {
+            legs.push(Leg::moving(ends, [0.0, ends[0].distance(ends[1]) * self.pace], self.radius));
+        } else {
+            Segment::visit_steady(self.zones, ends, self.pace.recip(), |own| {
+                legs.push(Leg::moving(own.ends, own.times, self.radius))
+            });
+        }
         true
     }
 }
@@ -133,11 +145,14 @@ fn waypoints(graph: &impl Graph, visits: &[Visit]) -> Vec<Waypoint> {
 }
 
 /// The route of a plan for a robot with no acceleration limit.
-fn straight_route(graph: &impl Graph, robot: &Robot, visits: &[Visit]) -> Route {
+fn straight_route(graph: &impl Graph, zones: &ZoneMap, robot: &Robot, visits: &[Visit]) -> Route {
     let mut route = Route::default();
     for pair in visits.windows(2) {
         let (ends, departure) = ([0, 1].map(|end| graph.position(pair[end].vertex)), pair[0].departure);
-        route.push(Segment { times: [departure, pair[1].arrival], ..Segment::steady(ends, departure, robot.speed) });
+        Segment::visit_steady(zones, ends, robot.speed, |own| {
+            let end = if own.ends[1] == ends[1] { pair[1].arrival } else { departure + own.times[1] };
+            route.push(Segment { times: [departure + own.times[0], end], ..own });
+        });
     }
     route
 }
@@ -166,9 +181,12 @@ impl<'a> Router<'a> {
         let Some(acceleration) = robot.acceleration else {
             let model = Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 };
             let (graph, visits) = self.search_roadmap(guide, model)?;
-            let (plain, shortened) =
-                (straight_route(&graph, &robot, &visits), self.shorten(&waypoints(&graph, &visits), model));
-            let shortened = shortened.map(|(shortcuts, visits)| straight_route(&shortcuts, &robot, &visits));
+            let (plain, shortened) = (
+                straight_route(&graph, self.fleet.workspace.zones(), &robot, &visits),
+                self.shorten(&waypoints(&graph, &visits), model),
+            );
+            let shortened = shortened
+                .map(|(shortcuts, visits)| straight_route(&shortcuts, self.fleet.workspace.zones(), &robot, &visits));
             return Ok(shortened.filter(|route| route.arrival() <= plain.arrival()).unwrap_or(plain));
         };
         // A short trip never reaches the top speed.
@@ -224,12 +242,12 @@ impl<'a> Router<'a> {
         let (roadmap, mut crossed) = (&guide.roadmap, Vec::new());
         let hops = (chassis.room_to_turn() / roadmap.pitch).ceil() as u32;
         let is_near = roadmap.within(visits.iter().map(|visit| visit.vertex), hops);
-        let distances = roadmap.distances(guide.ends[1], |edge, _| {
-            edge.length * if is_near[edge.to as usize] { 1.0 } else { OFF_THE_WAY }
+        let distances = roadmap.distances(guide.ends[1], |edge, number| {
+            roadmap.slowed_lengths(number, robot.speed)[1] * if is_near[edge.to as usize] { 1.0 } else { OFF_THE_WAY }
         });
         self.sipp.effort += 4 * roadmap.len() as u64;
         // The disc has weighed the tolls, so the vehicle goes through the same parked robots for nothing.
-        let way = straight_route(&graph, &robot, &visits);
+        let way = straight_route(&graph, self.fleet.workspace.zones(), &robot, &visits);
         self.traffic.shared.visit_collisions(way.legs(&robot).map(|leg| leg.delayed(self.traffic.epoch)), |other| {
             crossed.push(other.robot())
         });
@@ -321,9 +339,13 @@ impl<'a> Router<'a> {
         }
     }
 
-    fn search_roadmap<'b>(&mut self, guide: &'b Guide, model: Model) -> Result<(OnRoadmap<'b>, Vec<Visit>), Failure> {
+    fn search_roadmap<'b>(&mut self, guide: &'b Guide, model: Model) -> Result<(OnRoadmap<'b>, Vec<Visit>), Failure>
+    where
+        'a: 'b,
+    {
         let Request { alone, deadline, .. } = self.request;
-        let graph = OnRoadmap { guide, radius: model.radius, pace: model.speed.recip() };
+        let graph =
+            OnRoadmap { guide, zones: self.fleet.workspace.zones(), radius: model.radius, pace: model.speed.recip() };
         let (one_move, lattice_cost) =
             (guide.roadmap.pitch * graph.pace, self.robot().time_for(guide.distances.at(guide.ends[0])) - alone);
         let deadline = deadline + lattice_cost.max(0.0) + DEADLINE_SLACK * one_move + model.stopping_time;
@@ -352,6 +374,15 @@ impl<'a> Router<'a> {
         let shortcuts = (path.len() > 1 && self.request.smooths).then(make)?;
         let visits = self.refine(&shortcuts, model, FOREVER)?;
         Some((shortcuts, visits))
+    }
+
+    /// The quickest route by the deadline along `path`, for a disc that turns at once. Its shortcuts keep this `wall_radius`.
+    pub(super) fn follow(&mut self, path: &[Waypoint], wall_radius: f64) -> Option<Route> {
+        let (robot, workspace) = (self.robot(), self.fleet.workspace);
+        let shortcuts = Shortcuts::new(workspace, path, [wall_radius, robot.radius], robot.speed, true);
+        let visits =
+            self.refine(&shortcuts, Model { speed: robot.speed, radius: robot.radius, stopping_time: 0.0 }, FOREVER)?;
+        Some(straight_route(&shortcuts, workspace.zones(), &robot, &visits))
     }
 
     /// The quickest route along `path` for a robot with an acceleration limit, if one arrives by the `deadline`.

@@ -99,7 +99,7 @@ impl<'a> Runs<'a> {
         }
         let mut segments = self.segments.borrow_mut();
         segments.clear();
-        add_run(self.robot, &points, &widths, &mut segments);
+        add_run(self.workspace.zones(), self.robot, &points, &widths, &mut segments);
         use_run(&segments)
     }
 }

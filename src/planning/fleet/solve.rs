@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::task::{FleetPlanner, FleetTask};
 use crate::Error;
-use crate::geometry::MovingObstacle;
+use crate::geometry::{MovingObstacle, Zone};
 use crate::model::Model;
 use crate::motion::RobotTrajectory;
 use crate::planning::cost_to_go::Geodesics;
@@ -20,12 +20,13 @@ pub(crate) struct FleetProblem {
     /// Each one's start and goal, as its trajectory has its states.
     pub(crate) ends: Vec<[Vec<f64>; 2]>,
     pub(crate) moving: Vec<MovingObstacle>,
+    pub(crate) zones: Vec<Zone>,
     pub(crate) objective: Objective,
 }
 
 /// Runs `planner` on this thread and the ones that it starts. `settings` are valid, and `sampler` is for proofs.
 pub(crate) fn solve_fleet(
-    FleetProblem { joint, models, ends, moving, objective }: &FleetProblem,
+    FleetProblem { joint, models, ends, moving, zones, objective }: &FleetProblem,
     planner: &dyn FleetPlanner,
     sampler: &dyn Sampler,
     settings: &Settings,
@@ -37,8 +38,17 @@ pub(crate) fn solve_fleet(
         .ok_or_else(|| Error::Settings(format!("the objective `{objective}` is only for discs and vehicles")))?;
     let geodesics = Geodesics::new(team, joint.start(), joint.goal(), monitor);
     let joint = task_for(joint, Some(&geodesics), sampler, settings, monitor);
-    let task =
-        FleetTask { objective: *objective, settings, monitor, joint, geodesics: &geodesics, models, ends, moving };
+    let task = FleetTask {
+        objective: *objective,
+        settings,
+        monitor,
+        joint,
+        geodesics: &geodesics,
+        models,
+        ends,
+        moving,
+        zones,
+    };
     let robots = 0..models.len();
     let mut outcome = match ends
         .iter()

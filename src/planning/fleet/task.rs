@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bounds::least_time;
 use crate::Error;
-use crate::geometry::MovingObstacle;
+use crate::geometry::{MovingObstacle, Zone};
 use crate::model::Model;
 use crate::parameters::Parameter;
 use crate::planning::cost_to_go::Geodesics;
@@ -85,6 +85,7 @@ pub struct FleetTask<'a> {
     pub(super) models: &'a [Arc<Model>],
     pub(super) ends: &'a [[Vec<f64>; 2]],
     pub(super) moving: &'a [MovingObstacle],
+    pub(super) zones: &'a [Zone],
 }
 
 impl FleetTask<'_> {
@@ -111,6 +112,11 @@ impl FleetTask<'_> {
     /// The obstacles that move. A plan must keep the margin from them, after its robots have arrived too.
     pub fn moving_obstacles(&self) -> &[MovingObstacle] {
         self.moving
+    }
+
+    /// The speed limits and one-way zones that a plan must keep to. Keepout zones count as obstacles.
+    pub fn zones(&self) -> &[Zone] {
+        self.zones
     }
 
     /// Two robots keep the margin between them if their origins are at least this far apart.

@@ -86,6 +86,7 @@ impl<'a> Solo<'a> {
         let mut searches: Vec<Sipp> = (0..if is_shared { fleet.threads } else { 1 }).map(|_| Sipp::default()).collect();
         let (empty, mut routes) = (ReservationTable::new(guides.layout(), 0), Vec::new());
         let traffic = Traffic { shared: &empty, is_lifted: &[], own: &empty, toll: None, epoch: 0.0 };
+        let zones = fleet.workspace.zones();
         let route_of = |sipp: &mut Sipp, index: usize| {
             let (robot, ends) = (&fleet.robots[index], [fleet.robots[index].start, fleet.robots[index].goal]);
             let vehicle = fleet.vehicles[index].as_ref();
@@ -93,8 +94,11 @@ impl<'a> Solo<'a> {
                 return Some(
                     vehicle.map_or_else(Route::default, |chassis| Sweep::new(chassis, 0).drive(Vec::new()).into()),
                 );
-            } else if vehicle.is_none() && fleet.workspace.is_sweep_free(robot.start, robot.goal, robot.wall_radius) {
-                return Some(straight_run(robot, ends).into());
+            } else if vehicle.is_none()
+                && fleet.workspace.is_sweep_free(robot.start, robot.goal, robot.wall_radius)
+                && zones.admits(ends, 0.0, &[robot.goal - robot.start], robot.speed)
+            {
+                return Some(straight_run(zones, robot, ends).into());
             }
             let request = |stream: u64| Request {
                 robot: index,
@@ -143,9 +147,16 @@ impl<'a> Solo<'a> {
             .enumerate()
             .filter(|&(index, robot)| robot.acceleration.is_none() && self.fleet.vehicles[index].is_none())
         {
-            let (Some(path), mut route) = (geodesics.known_shortest_path(index), Route::default()) else { continue };
+            let zones = self.fleet.workspace.zones();
+            let path = geodesics
+                .known_shortest_path(index)
+                .filter(|path| path.windows(2).all(|ends| zones.allows(ends[0], ends[1])));
+            let (Some(path), mut route) = (path, Route::default()) else { continue };
             for ends in path.windows(2).filter(|ends| ends[0] != ends[1]) {
-                route.push(Segment::steady([ends[0], ends[1]], route.arrival(), robot.speed));
+                let departure = route.arrival();
+                Segment::visit_steady(zones, [ends[0], ends[1]], robot.speed, |segment| {
+                    route.push(segment.delayed(departure))
+                });
             }
             if route.arrival() < self.arrival(index) {
                 self.routes[index] = route;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::Disc;
-use crate::collision::Workspace;
+use crate::collision::{Workspace, ZoneMap};
 use crate::geometry::{Environment, Shape};
 use crate::input::Fault;
 use crate::planning::Settings;
@@ -36,7 +36,7 @@ pub(crate) fn proof_problem<'a>(
     });
     Verifier::Discs(DiscProblem::new(
         environment.bounds,
-        environment.obstacles.clone(),
+        environment.barriers().into_owned(),
         bodies.collect(),
         loads,
         margin,
@@ -78,8 +78,17 @@ impl Composite for Discs<'_> {
     }
 
     fn space(&self, settings: &Settings) -> Arc<dyn Space> {
-        let (Environment { bounds, obstacles, .. }, discs) = (self.context.environment, self.discs.iter());
-        Arc::new(DiscTeam::new(*bounds, obstacles, &discs.map(|disc| disc.radius).collect::<Vec<_>>(), settings.margin))
+        let (environment, radii) =
+            (self.context.environment, self.discs.iter().map(|disc| disc.radius).collect::<Vec<_>>());
+        let zones =
+            ZoneMap::new(&environment.bounds, &environment.zones, radii.iter().copied().fold(f64::MAX, f64::min));
+        Arc::new(DiscTeam::among_zones(
+            environment.bounds,
+            &environment.barriers(),
+            Arc::new(zones),
+            &radii,
+            settings.margin,
+        ))
     }
 
     fn verifier(&self, settings: &Settings, _: Option<&dyn Space>) -> Option<Verifier> {
@@ -87,7 +96,7 @@ impl Composite for Discs<'_> {
     }
 }
 
-/// The check that a disc stands clear of the bounds and of some of the obstacles.
+/// The check that a disc stands clear of the bounds and of some of the [barriers](Environment::barriers).
 pub(crate) struct Placement<'a> {
     environment: &'a Environment,
     obstacles: &'a [usize],
@@ -97,9 +106,11 @@ pub(crate) struct Placement<'a> {
 
 impl<'a> Placement<'a> {
     pub(crate) fn new(environment: &'a Environment, obstacles: &'a [usize], margin: f64) -> Self {
-        let shapes: Cow<[Shape]> = match obstacles.len() == environment.obstacles.len() {
-            true => Cow::Borrowed(&environment.obstacles),
-            false => obstacles.iter().map(|&index| environment.obstacles[index].clone()).collect(),
+        let all = environment.barriers();
+        let shapes: Cow<[Shape]> = if obstacles.len() == all.len() {
+            all
+        } else {
+            obstacles.iter().map(|&index| all[index].clone()).collect()
         };
         Self { environment, obstacles, margin, workspace: Workspace::new(environment.bounds, &shapes, 0.0) }
     }
@@ -118,8 +129,10 @@ impl<'a> Placement<'a> {
         let mut walls = Vec::new();
         self.workspace.walls_near(center, radius + self.margin, &mut walls);
         let near = walls.iter().find(|(_, wall)| self.is_short(wall.distance_to(center) - radius));
-        let index =
-            self.obstacles[self.workspace.polygon_at(center).or(near.map(|&(wall, _)| self.workspace.owner(wall)))?];
-        Some((format!("obstacle {index}"), self.environment.obstacles[index].signed_distance(center) - radius))
+        let index = self.workspace.polygon_at(center).or(near.map(|&(wall, _)| self.workspace.owner(wall)))?;
+        Some((
+            self.environment.obstacle_label(self.obstacles[index]),
+            self.workspace.shapes()[index].signed_distance(center) - radius,
+        ))
     }
 }

@@ -1,32 +1,40 @@
-//! Worlds from the files of other tools: ROS maps, MovingAI benchmarks, problems for vehicles, and DiscoPygal and MoveIt scenes.
+//! Worlds from the files of other tools: ROS maps, Open-RMF buildings, MovingAI benchmarks, problems for vehicles, and DiscoPygal and MoveIt scenes.
 
 mod cells;
 mod discopygal;
 mod kinds;
+mod masks;
 mod moveit;
 mod movingai;
 mod occupancy;
+mod rmf;
 mod ros;
 mod scatter;
 mod vehicles;
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 pub(crate) use kinds::KINDS as PLACEABLE_KINDS;
 use kinds::Make;
+pub use masks::SpeedMask;
 
+use super::places::position_of;
 use super::schema::{name_of, parse_file};
 use super::validate::MAX_ROBOTS;
 use super::{Disc, Scenario};
 use crate::Error;
 use crate::file::{entries, has_extension, read_text};
+use crate::geometry::Shape;
 use crate::input::Source;
 use crate::planning::Objective;
 use crate::robot::{AnyRobot, BUILT_IN, Kind};
 use crate::text::printable;
 
 /// The extensions of a ROS map's image.
-const IMAGES: &[&str] = &["pgm", "png", "bmp"];
+const IMAGES: &[&str] = &["pgm", "png", "bmp", "jpg", "jpeg", "gif", "tif", "tiff"];
+/// In the newest Nav2, a cell of a map blocks from this value on.
+const DEFAULT_LETHAL: u8 = 99;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
@@ -81,6 +89,18 @@ pub struct Import {
     pub is_unknown_free: bool,
     /// The arm of a MoveIt scene: a URDF, with any SRDF beside it, or `panda` for the built-in one.
     pub robot_model: Option<PathBuf>,
+    /// The value, from 1 to 100, from which a cell of a ROS map blocks. The default is 99.
+    pub lethal: Option<u8>,
+    /// The YAML files of Nav2 keepout masks.
+    pub keepout_masks: Vec<PathBuf>,
+    /// Nav2 speed masks.
+    pub speed_masks: Vec<SpeedMask>,
+    /// The level of an Open-RMF building. The default is its reference level.
+    pub level: Option<String>,
+    /// The lines to take from a MovingAI scenario, counted from 1. A range that ends at `usize::MAX` goes on to the last.
+    pub rows: Vec<RangeInclusive<usize>>,
+    /// The ends of `discs` that are given as names of places: the disc's index, 0 for its start or 1 for its goal, and the name.
+    pub(crate) named_ends: Vec<(usize, usize, String)>,
 }
 
 /// A world from another tool's file, and what the user should know of it.
@@ -95,11 +115,13 @@ pub struct Imported {
     pub warnings: Vec<String>,
     /// The files that it names and that were read, such as a map's image.
     pub(crate) parts: Vec<PathBuf>,
+    /// Where robots may be placed at random, if not everywhere.
+    floors: Vec<Shape>,
 }
 
 impl Imported {
     fn new(world: Scenario, note: String) -> Self {
-        Self { world, notes: vec![note], warnings: Vec::new(), parts: Vec::new() }
+        Self { world, notes: vec![note], warnings: Vec::new(), parts: Vec::new(), floors: Vec::new() }
     }
 
     /// Notes that `found` was read where the file at `origin` says `name`, and warns if that is not its plain meaning.
@@ -119,7 +141,7 @@ impl Import {
         Format::of(path).is_some() || has_extension(path, IMAGES)
     }
 
-    /// Reads a ROS map (`.yaml`), a MovingAI `.map` or `.scen`, a problem of db-CBS, dynobench or CL-CBS (`.yaml`), a DiscoPygal scene (`.json`), or a MoveIt scene
+    /// Reads a ROS map or an Open-RMF building (`.yaml`), a MovingAI `.map` or `.scen`, a problem of db-CBS, dynobench or CL-CBS (`.yaml`), a DiscoPygal scene (`.json`), or a MoveIt scene
     /// (`sceneNNNN.yaml`) with `requestNNNN.yaml` beside it.
     ///
     /// # Errors
@@ -131,6 +153,17 @@ impl Import {
 
     /// The same, with these `kinds` of robot.
     pub(crate) fn read_with(&self, path: &Path, kinds: &[Kind]) -> Result<Imported, Error> {
+        let mut imported = self.read_robots(path, kinds)?;
+        imported.world.origin = Some(crate::text::one_line(&path.display().to_string()));
+        self.speed_masks.iter().try_fold(imported, Imported::with_speed_mask)
+    }
+
+    fn lethal(&self) -> u8 {
+        self.lethal.unwrap_or(DEFAULT_LETHAL)
+    }
+
+    /// The world with its robots, and with no speed limits yet.
+    fn read_robots(&self, path: &Path, kinds: &[Kind]) -> Result<Imported, Error> {
         let make = Make::of(self).map_err(Error::Settings)?;
         let Some(make) = make else { return self.read_discs(path, kinds) };
         if self.robots.is_none() && Format::of(path) != Some(Format::MovingAiScenario) {
@@ -152,27 +185,54 @@ impl Import {
         let format = Format::of(path).ok_or_else(|| Error::File(not_importable(path)))?;
         self.check(format)?;
         let source = read_source(path)?;
-        let mut imported = match format {
+        let is_building = format == Format::Ros && rmf::suits(&source);
+        if self.level.is_some() && !is_building {
+            return Err(Error::Settings(format!(
+                "--level is for an Open-RMF building, and {} is not one",
+                source.origin
+            )));
+        } else if is_building && (self.is_unknown_free || self.lethal.is_some() || self.robot_model.is_some()) {
+            return Err(Error::Settings(format!(
+                "{} is a building; leave out --unknown, --lethal and --robot-model",
+                source.origin
+            )));
+        }
+        let imported = match format {
+            Format::Ros if is_building => rmf::read(&source, self.level.as_deref())?,
             Format::Ros if let Some(urdf) = &self.robot_model => moveit::read(path, urdf)?,
             Format::Ros if moveit::suits(&source) => {
                 let fix = "name its arm with --robot-model ARM.urdf, or --robot-model panda";
                 return Err(Error::Settings(format!("{} is a MoveIt scene; {fix}", source.origin)));
             }
-            Format::Ros if vehicles::suits(&source) && (self.robots.is_some() || self.is_unknown_free) => {
+            Format::Ros
+                if vehicles::suits(&source)
+                    && (self.robots.is_some() || self.is_unknown_free || self.lethal.is_some()) =>
+            {
                 let fault = "has its own robots and no cells; leave out --robots, --radius and --unknown";
                 return Err(Error::Settings(format!("{} {fault}", source.origin)));
             }
             Format::Ros if vehicles::suits(&source) => vehicles::read(&source, kinds)?,
-            Format::Ros => ros::read(path, &source, self.is_unknown_free)?,
-            Format::MovingAiMap => movingai::Map::parse(&source)?.into_imported(),
+            Format::Ros => ros::read(path, &source, self)?,
+            Format::MovingAiMap => movingai::Map::parse(&source)?.world_for(self.discs.iter())?,
             Format::MovingAiScenario => movingai::read_scenario(path, &source, self)?,
             Format::DiscoPygal => discopygal::read(&source, &self.discs)?,
         };
-        let world = &mut imported.world;
+        let mut imported =
+            self.keepout_masks.iter().try_fold(imported, |imported, mask| imported.with_keepout_mask(mask))?;
+        let (world, mut discs) = (&mut imported.world, self.discs.clone());
         world.name = name_of(path);
-        world.robots_mut().extend(self.discs.iter().cloned().map(Into::into));
+        if is_building && has_extension(Path::new(&world.name), &["building"]) {
+            world.name = name_of(Path::new(&world.name));
+        }
+        for (disc, end, name) in &self.named_ends {
+            let at = position_of(name, world.places())
+                .map_err(|fault| Error::Settings(format!("{}: {fault}", source.origin)))?;
+            *if *end == 0 { &mut discs[*disc].start } else { &mut discs[*disc].goal } = at;
+        }
+        world.robots_mut().extend(discs.into_iter().map(Into::into));
         if self.robots.is_some() && format != Format::MovingAiScenario {
-            let placed = scatter::add_robots(world, self, (format == Format::MovingAiMap).then_some(1.0));
+            let placed =
+                scatter::add_robots(world, self, (format == Format::MovingAiMap).then_some(1.0), &imported.floors);
             placed.map_err(|fault| Error::Input(format!("{}: {fault}", source.origin)))?;
             imported.notes.push(format!("The starts and goals are at random, with seed {}.", self.seed));
         }
@@ -191,9 +251,13 @@ impl Import {
         } else if format == Format::DiscoPygal && (self.robots.is_some() || self.radius.is_some()) {
             "a DiscoPygal scene has its own robots; leave out --robots and --radius".to_owned()
         } else if format == Format::Ros && self.robots.is_some() && self.radius.is_none() {
-            "on a ROS map, --robots needs --radius, in metres".to_owned()
+            "on a ROS map or in a building, --robots needs --radius, in metres".to_owned()
         } else if format != Format::MovingAiScenario && self.robots.is_none() && self.radius.is_some() {
             "--radius is for the robots of --robots; --robot takes its own".to_owned()
+        } else if self.lethal.is_some_and(|value| format != Format::Ros || !(1..=100).contains(&value)) {
+            "--lethal is for a ROS map, and must be from 1 to 100".to_owned()
+        } else if format != Format::MovingAiScenario && !self.rows.is_empty() {
+            "--rows picks lines of a MovingAI .scen; leave it out".to_owned()
         } else if format != Format::Ros && self.is_unknown_free {
             "only a ROS map has unknown cells; leave out --unknown".to_owned()
         } else {
@@ -207,7 +271,7 @@ fn not_importable(path: &Path) -> String {
     let fix = if has_extension(path, IMAGES) {
         "give the map's YAML file, which has its scale"
     } else {
-        "the formats are .yaml (ROS, MoveIt, db-CBS and CL-CBS), .map and .scen (MovingAI), and .json (DiscoPygal)"
+        "the formats are .yaml (ROS, Open-RMF, MoveIt, db-CBS and CL-CBS), .map and .scen (MovingAI), and .json (DiscoPygal)"
     };
     format!("cannot import {}; {fix}", path.display())
 }

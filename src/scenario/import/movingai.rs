@@ -3,21 +3,30 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::cells::{Cells, MAX_CELLS};
 use super::{Import, Imported, fault_at, find_beside, read_source};
-use crate::geometry::{Bounds, Environment};
+use crate::geometry::{Bounds, Environment, MapLegend};
 use crate::input::Source;
 use crate::scenario::Disc;
+use crate::scenario::validate::MAX_ROBOTS;
 use crate::text::{count, grouped, printable};
 use crate::{Error, Scenario};
 
 pub(super) const DEFAULT_RADIUS: f64 = 0.3;
 const DEFAULT_ROBOTS: usize = 10;
 
-pub(super) struct Map {
+/// The cells that a robot on land can be on. One on water stays on that.
+const LAND: &[u8] = b".GSE";
+const WATER: &[u8] = b"W";
+
+pub(super) struct Map<'a> {
+    origin: &'a str,
+    /// From the top.
+    rows: Vec<&'a str>,
+    /// Its width and height, once it is scaled.
     size: [u32; 2],
-    cells: Cells,
 }
 
 /// The lines that are not blank, without the blanks round them.
@@ -26,8 +35,8 @@ fn lines(source: &Source) -> impl Iterator<Item = &str> + Clone {
     source.text.split(['\n', '\r']).map(move |line| line.trim_matches(is_blank)).filter(|line| !line.is_empty())
 }
 
-impl Map {
-    pub(super) fn parse(source: &Source) -> Result<Self, Error> {
+impl<'a> Map<'a> {
+    pub(super) fn parse(source: &'a Source) -> Result<Self, Error> {
         let (mut lines, mut size) = (lines(source), [None; 2]);
         let expected = "a MovingAI map begins with the lines `type octile`, `height H`, `width W` and `map`";
         let last = loop {
@@ -57,8 +66,8 @@ impl Map {
         }
         let rows: Vec<&str> = lines.collect();
         for row in &rows {
-            if let Some((at, odd)) = row.char_indices().find(|(_, cell)| !".GS@OTW".contains(*cell)) {
-                let fault = "this is no kind of cell; `.`, `G` and `S` are free, and `@`, `O`, `T` and `W` are blocked";
+            if let Some((at, odd)) = row.char_indices().find(|(_, cell)| !".GSE@OTW".contains(*cell)) {
+                let fault = "this is no kind of cell; `.`, `G`, `S` and `E` are free, `W` is water, and `@`, `O` and `T` are blocked";
                 return Err(fault_at(source, &row[at..at + odd.len_utf8()], fault));
             }
             if row.len() != width as usize {
@@ -66,20 +75,54 @@ impl Map {
                 return Err(fault_at(source, row, &fault));
             }
         }
-        let mut cells = Cells::default();
-        for row in rows.iter().rev() {
-            let is_blocked = row.bytes().map(|cell| !b".GS".contains(&cell));
-            let unusable = |fault| Error::Input(format!("cannot use {}: {fault}", source.origin));
-            cells.push_row(is_blocked).map_err(unusable)?;
-        }
-        Ok(Self { size: [width, height], cells })
+        Ok(Self { origin: &source.origin, rows, size: [width, height] })
     }
 
-    pub(super) fn into_imported(self) -> Imported {
+    /// The letter of a cell of the scaled map, unless that is off it.
+    fn cell(&self, column: u32, row: u32) -> Option<u8> {
+        let own =
+            |index: u32, scaled: u32, count: usize| (u64::from(index) * count as u64 / u64::from(scaled)) as usize;
+        let row = self.rows.get(own(row, self.size[1], self.rows.len()))?;
+        row.as_bytes().get(own(column, self.size[0], row.len())).copied()
+    }
+
+    /// The world for these `discs`, whose ends say whether they go on land or on water.
+    pub(super) fn world_for<'b>(&self, discs: impl Iterator<Item = &'b Disc>) -> Result<Imported, Error> {
         let (bounds, [width, height]) = (Bounds { min: [0.0; 2], max: self.size.map(f64::from) }, self.size);
-        let world =
-            Scenario::of(Environment::planar(bounds, self.cells.trace(|corner| corner.map(f64::from))), Vec::new());
-        Imported::new(world, format!("{width} by {height} cells, each one unit wide."))
+        let ends = discs
+            .enumerate()
+            .flat_map(|(robot, disc)| [("start", disc.start), ("goal", disc.goal)].map(|(end, at)| (robot, end, at)));
+        let ends: Vec<_> = ends.filter(|&(.., at)| bounds.inset_of(at.into()) > 0.0).collect();
+        let first_on = |terrain: &[u8]| {
+            let is_on = |[x, y]: [f64; 2]| {
+                self.cell(x as u32, height - 1 - y as u32).is_some_and(|cell| terrain.contains(&cell))
+            };
+            ends.iter().find(|&&(.., at)| is_on(at)).map(|(robot, end, _)| format!("the {end} of robot {robot}"))
+        };
+        let (terrain, more, walls) = match [LAND, WATER].map(first_on) {
+            [Some(dry), Some(wet)] => {
+                let fix = "water cannot be entered from land, so plan for each part of the team apart, picking its lines with --rows";
+                return Err(Error::Input(format!(
+                    "{}: the team is on both land and water, with {dry} on land and {wet} on water; {fix}",
+                    self.origin
+                )));
+            }
+            [None, Some(_)] => (WATER, " The robots are on water, and stay on it.", "the shore"),
+            _ => (LAND, "", "the map's blocked cells"),
+        };
+        let mut cells = Cells::default();
+        for row in (0..height).rev() {
+            let is_blocked =
+                (0..width).map(|column| self.cell(column, row).is_none_or(|cell| !terrain.contains(&cell)));
+            cells.push_row(is_blocked).map_err(|fault| Error::Input(format!("cannot use {}: {fault}", self.origin)))?;
+        }
+        let legend = Some(Arc::new(MapLegend { walls, unknown: Vec::new() }));
+        let environment =
+            Environment { legend, ..Environment::planar(bounds, cells.trace(|corner| corner.map(f64::from))) };
+        Ok(Imported::new(
+            Scenario::of(environment, Vec::new()),
+            format!("{width} by {height} cells, each one unit wide.{more}"),
+        ))
     }
 }
 
@@ -115,12 +158,14 @@ impl<'a> Task<'a> {
     fn ends(&self, source: &Source, map: &Map) -> Result<[[f64; 2]; 2], Error> {
         let ([width, height, start_x, start_y, goal_x, goal_y], [map_width, map_height]) = (self.numbers, map.size);
         if [width, height] != map.size {
-            let fault = format!("this is for a map of {width} by {height}, but the map is {map_width} by {map_height}");
+            let fault = format!(
+                "this is for a map of {width} by {height}, and the first line for one of {map_width} by {map_height}; pick lines of one size with --rows"
+            );
             return Err(fault_at(source, self.line, &fault));
         }
         let centre = |end: &str, column: u32, row: u32| {
             let is_inside = column < width && row < height;
-            if is_inside && map.cells.run_at(column as i32, (height - 1 - row) as i32).is_none() {
+            if map.cell(column, row).is_some_and(|cell| LAND.contains(&cell) || WATER.contains(&cell)) {
                 return Ok([f64::from(column) + 0.5, f64::from(height - row) - 0.5]);
             }
             let place = if is_inside { "is a blocked cell" } else { "is off the map" };
@@ -139,13 +184,29 @@ pub(super) fn read_scenario(path: &Path, source: &Source, options: &Import) -> R
     {
         return Err(fault_at(source, line, "only version 1 of the scenario format can be read"));
     }
-    let available = lines.clone().count();
-    let tasks: Vec<Task> =
-        lines.take(robots.unwrap_or(DEFAULT_ROBOTS)).map(|line| Task::parse(source, line)).collect::<Result<_, _>>()?;
-    let Some(first) = tasks.first().filter(|_| robots.is_none_or(|robots| robots <= available)) else {
-        let fix = if available == 0 { "it needs a line for each" } else { "ask for fewer with --robots" };
-        return Err(Error::Input(format!("{} has {}; {fix}", source.origin, count(available, "robot"))));
+    let all: Vec<&str> = lines.collect();
+    let short_of = |fix: &str| Error::Input(format!("{} has {}; {fix}", source.origin, count(all.len(), "robot")));
+    if all.is_empty() {
+        return Err(short_of("it needs a line for each"));
+    } else if options.rows.iter().any(|range| {
+        range.is_empty() || *range.start() == 0 || (*range.start()).max(*range.end() % usize::MAX) > all.len()
+    }) {
+        return Err(short_of(&format!("--rows must be from 1 to {}, not counting the version's line", all.len())));
+    }
+    let picked = options.rows.iter().flat_map(|range| &all[range.start() - 1..all.len().min(*range.end())]);
+    let picked: Vec<&str> = match options.rows.is_empty() {
+        true => all.iter().copied().take(robots.unwrap_or(DEFAULT_ROBOTS)).collect(),
+        false => picked.copied().take(robots.unwrap_or(MAX_ROBOTS + 1)).collect(),
     };
+    if robots.is_some_and(|robots| robots > picked.len()) {
+        return Err(short_of(if options.rows.is_empty() {
+            "ask for fewer with --robots"
+        } else {
+            "--robots asks for more than --rows picks"
+        }));
+    }
+    let tasks: Vec<Task> = picked.into_iter().map(|line| Task::parse(source, line)).collect::<Result<_, _>>()?;
+    let first = &tasks[0];
     // The benchmark's archives unpack maps and scenarios into folders side by side.
     let folder = path.parent().unwrap_or(Path::new(""));
     let found =
@@ -153,25 +214,44 @@ pub(super) fn read_scenario(path: &Path, source: &Source, options: &Import) -> R
     let found = found.ok_or_else(|| {
         fault_at(source, first.map, &format!("there is no map {}; put it beside this file", printable(first.map)))
     })?;
-    let map = Map::parse(&read_source(&found)?)?;
+    let text = read_source(&found)?;
+    let (mut map, size @ [width, height]) = (Map::parse(&text)?, [first.numbers[0], first.numbers[1]]);
+    if !(1..=MAX_CELLS).contains(&(u64::from(width) * u64::from(height))) {
+        return Err(fault_at(source, first.line, &format!("a map has from 1 to {} cells", grouped(MAX_CELLS as f64))));
+    }
+    let [own_width, own_height] = std::mem::replace(&mut map.size, size);
+    let scaling = ([own_width, own_height] != size).then(|| {
+        format!(
+            "{}: its map of {own_width} by {own_height} cells is scaled to {width} by {height}, as its lines ask",
+            source.origin
+        )
+    });
 
     let (radius, mut discs, mut taken) = (radius.unwrap_or(DEFAULT_RADIUS), Vec::new(), HashMap::new());
     for (robot, task) in tasks.iter().enumerate() {
         if task.map != first.map {
-            return Err(fault_at(source, task.map, "this is another map than the first line's; a world has only one"));
+            return Err(fault_at(
+                source,
+                task.map,
+                "this is another map than the first line's; a world has only one, so pick its lines with --rows",
+            ));
         }
         let [start, goal] = task.ends(source, &map)?;
         for (end, cell) in [("start", &task.numbers[2..4]), ("goal", &task.numbers[4..])] {
             if let Some(other) = taken.insert((end, cell), robot) {
-                let fix = format!("take only those before it, with --robots {robot}");
+                let fix = format!(
+                    "take only those before it, with --robots {robot}, or pick others with --rows, as in --rows 1,3-5"
+                );
                 let fault = format!("robot {robot} has the same {end} as robot {other}; {fix}");
                 return Err(fault_at(source, task.line, &fault));
             }
         }
         discs.push(Disc::new(radius, start, goal));
     }
-    let mut imported = map.into_imported().having_read(found, path, first.map);
-    imported.notes.push(format!("The first {} of {}, with radius {radius}.", discs.len(), count(available, "robot")));
+    let mut imported = map.world_for(discs.iter().chain(&options.discs))?.having_read(found, path, first.map);
+    let which = if options.rows.is_empty() { "The first " } else { "" };
+    imported.notes.push(format!("{which}{} of {}, with radius {radius}.", discs.len(), count(all.len(), "robot")));
+    imported.warnings.extend(scaling);
     *imported.world.robots_mut() = discs.into_iter().map(Into::into).collect();
     Ok(imported)
 }

@@ -1,16 +1,17 @@
 //! A ROS or Nav2 occupancy map: a YAML file that names an image and gives its place and scale.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::DVec2;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::occupancy::{Mode, Occupancy, Rule};
-use super::{Imported, fault_at, find_beside, from_yaml};
+use super::occupancy::{Mode, OCCUPIED, Occupancy, Rule, UNKNOWN};
+use super::{Import, Imported, fault_at, find_beside, from_yaml};
 use crate::error::likeliest;
-use crate::geometry::{Bounds, Environment, Shape};
+use crate::geometry::{Bounds, Environment, MapLegend, Shape};
 use crate::input::Source;
 use crate::text::{printable, tidy};
 use crate::{Error, Scenario};
@@ -38,6 +39,27 @@ impl Fields<'_> {
             Some(line) => fault_at(self.source, line, message).to_string(),
             None => format!("{}: {message}", self.source.origin),
         });
+    }
+
+    /// Nav2 ignores the keys that it does not know. One that looks like a missing key that it needs would change the map unnoticed.
+    fn note_other_keys(&mut self) {
+        let missing: Vec<&str> = KEYS.into_iter().filter(|key| !self.values.contains_key(*key)).collect();
+        for key in self.values.keys().filter(|key| !KEYS.contains(&key.as_str())).cloned().collect::<Vec<_>>() {
+            let (shown, is_a_mode) = (
+                printable(&key),
+                self.values[&key].as_str().is_some_and(|text| ["scale", "raw"].contains(&&*text.to_lowercase())),
+            );
+            match likeliest(&key, &missing) {
+                Some(meant) if meant != "mode" => {
+                    self.refuse(&key, &format!("a ROS map has no field `{shown}`; did you mean `{meant}`?"))
+                }
+                meant => {
+                    let hint = if meant.is_some() && is_a_mode { "; did you mean `mode`?" } else { "" };
+                    self.warnings
+                        .push(format!("{}: the field `{shown}` is not used, by Nav2 either{hint}", self.source.origin));
+                }
+            }
+        }
     }
 
     /// The value of `key`, which must be given. `expected` says in words what `read` accepts.
@@ -102,72 +124,129 @@ impl Fields<'_> {
     }
 }
 
-pub(super) fn read(path: &Path, source: &Source, is_unknown_free: bool) -> Result<Imported, Error> {
-    let not_a_map = |why: &dyn std::fmt::Display| {
-        Error::Input(format!("{} is not a ROS map, which has lines such as `image: map.pgm`: {why}", source.origin))
-    };
-    if source.text.len() > MAX_BYTES {
-        return Err(not_a_map(&"it is larger than 1 MB"));
-    }
-    let values: BTreeMap<String, Value> = from_yaml(source).map_err(|error| not_a_map(&error))?;
-    let mut fields = Fields { source, values, faults: Vec::new(), warnings: Vec::new() };
-    let missing: Vec<&str> = KEYS.into_iter().filter(|key| !fields.values.contains_key(*key)).collect();
-    for key in fields.values.keys().filter(|key| !KEYS.contains(&key.as_str())).cloned().collect::<Vec<_>>() {
-        // A typo in a field's name would change the map unnoticed. Other tools' own fields are harmless.
-        let shown = printable(&key);
-        match likeliest(&key, &missing) {
-            Some(meant) => fields.refuse(&key, &format!("a ROS map has no field `{shown}`; did you mean `{meant}`?")),
-            None => fields.warnings.push(format!("{}: the field `{shown}` is not used", source.origin)),
-        }
-    }
-    let name = fields.required("image", "the name of a PGM or PNG file", |value| value.as_str().map(str::to_owned));
-    let image = name.as_ref().and_then(|name| find_beside(path.parent()?, name));
-    if let Some(name) = name.as_ref().filter(|_| image.is_none()) {
-        fields.refuse("image", &format!("there is no image {}; put it beside this file", printable(name)));
-    }
-    let size = |value: &Value| number(value).filter(|size| (1e-6..=1e3).contains(size));
-    let resolution = fields.required("resolution", "the metres in a pixel", size);
-    let (origin, rule) = (fields.origin(), fields.rule());
-    let (Some(image), Some(resolution), Some(origin), Some(rule), true) =
-        (image, resolution, origin, rule, fields.faults.is_empty())
-    else {
-        return Err(Error::Input(fields.faults.join("\n\n")));
-    };
-
-    let map = Occupancy::read(&image, &rule, is_unknown_free)?;
-    if map.doubtful > 0 {
-        fields.warnings.push(format!(
-            "{}: free_thresh {} makes {} cells of grey 205 free, and that grey usually means unknown; with 0.196 they would not be",
-            source.origin, rule.free, map.doubtful
-        ));
-    }
-    let ([width, height], [free, occupied, unknown, graded]) = (map.size, map.counts);
-    let unknown = unknown + graded;
-    let mut note =
-        format!("{width} by {height} cells of {resolution} m: {free} free, {occupied} occupied, {unknown} unknown.");
-    note.extend((graded > 0).then(|| format!(" Of those, {graded} are between the thresholds, and always block.")));
-    note += if is_unknown_free { " Unknown cells are free." } else { " Unknown cells block." };
-    let imported = Imported { warnings: fields.warnings, ..Imported::new(world_of(&map, resolution, origin), note) };
-    Ok(imported.having_read(image, path, &name.unwrap_or_default()))
+/// A map or a mask, as its two files have it.
+pub(super) struct Layer {
+    pub(super) map: Occupancy,
+    resolution: f64,
+    origin: [f64; 3],
+    pub(super) warnings: Vec<String>,
+    /// The image that was read, and what the YAML file calls it.
+    pub(super) image: (PathBuf, String),
 }
 
-fn world_of(map: &Occupancy, resolution: f64, [x, y, yaw]: [f64; 3]) -> Scenario {
-    let turn = DVec2::from_angle(yaw);
-    let place = |[column, row]: [i32; 2]| {
-        let at = DVec2::new(x, y) + turn.rotate(DVec2::new(column.into(), row.into()) * resolution);
+impl Layer {
+    pub(super) fn read(path: &Path, source: &Source) -> Result<Self, Error> {
+        let not_a_map = |why: &dyn std::fmt::Display| {
+            Error::Input(format!("{} is not a ROS map, which has lines such as `image: map.pgm`: {why}", source.origin))
+        };
+        if source.text.len() > MAX_BYTES {
+            return Err(not_a_map(&"it is larger than 1 MB"));
+        }
+        let values: BTreeMap<String, Value> = from_yaml(source).map_err(|error| not_a_map(&error))?;
+        let mut fields = Fields { source, values, faults: Vec::new(), warnings: Vec::new() };
+        fields.note_other_keys();
+        let name = fields.required("image", "the name of a PGM or PNG file", |value| value.as_str().map(str::to_owned));
+        let image = name.as_ref().and_then(|name| find_beside(path.parent()?, name));
+        if let Some(name) = name.as_ref().filter(|_| image.is_none()) {
+            fields.refuse("image", &format!("there is no image {}; put it beside this file", printable(name)));
+        }
+        let size = |value: &Value| number(value).filter(|size| (1e-6..=1e3).contains(size));
+        let resolution = fields.required("resolution", "the metres in a pixel", size);
+        let (origin, rule) = (fields.origin(), fields.rule());
+        let (Some(image), Some(resolution), Some(origin), Some(rule), true) =
+            (image.zip(name), resolution, origin, rule, fields.faults.is_empty())
+        else {
+            return Err(Error::Input(fields.faults.join("\n\n")));
+        };
+        let (map, mut warnings) = (Occupancy::read(&image.0, &rule)?, fields.warnings);
+        let mut warn =
+            |is_so: bool, words: String| warnings.extend(is_so.then(|| format!("{}: {words}", source.origin)));
+        warn(
+            map.doubtful > 0,
+            format!(
+                "free_thresh {} makes {} cells of grey 205 free, and that grey usually means unknown; with 0.196 they would not be",
+                rule.free, map.doubtful
+            ),
+        );
+        warn(
+            map.disputed > 0,
+            format!(
+                "{} cells are judged otherwise by Nav2 before Jazzy 1.3.7, which takes the mean of the channels and not the luma; an image in plain grey is read alike by all",
+                map.disputed
+            ),
+        );
+        warn(
+            origin[2] != 0.0,
+            format!(
+                "it is turned by its yaw of {}, as the format says, but Nav2's costmaps ignore the yaw; to match those, set it to 0",
+                origin[2]
+            ),
+        );
+        Ok(Self { map, resolution, origin, warnings, image })
+    }
+
+    /// Where a corner of its cells is in the world.
+    fn place(&self, [column, row]: [i32; 2]) -> [f64; 2] {
+        let at = DVec2::from_slice(&self.origin)
+            + DVec2::from_angle(self.origin[2]).rotate(DVec2::new(column.into(), row.into()) * self.resolution);
         // Decimals as they were meant, not as the sum has rounded them.
         at.map(|value| tidy((value * 1e11).round() / 1e11)).to_array()
-    };
-    let [width, height] = map.size;
-    let corners = [[0, 0], [width, 0], [width, height], [0, height]].map(place);
+    }
+
+    /// Shapes that cover exactly the cells whose values are `wanted`.
+    pub(super) fn shapes(&self, wanted: impl Fn(u8) -> bool) -> Result<Vec<Shape>, Error> {
+        let unusable = |fault| Error::Input(format!("cannot use the image {}: {fault}", self.image.0.display()));
+        Ok(self.map.cells(wanted).map_err(unusable)?.trace(|corner| self.place(corner)))
+    }
+}
+
+pub(super) fn read(path: &Path, source: &Source, options: &Import) -> Result<Imported, Error> {
+    let (layer, lethal, is_unknown_free) = (Layer::read(path, source)?, options.lethal(), options.is_unknown_free);
+    let (map, [width, height]) = (&layer.map, layer.map.size);
+    let corners = [[0, 0], [width, 0], [width, height], [0, height]].map(|corner| layer.place(corner));
     let bounds = Bounds::around(corners.map(DVec2::from));
-    let mut world = Scenario::of(Environment::planar(bounds, map.cells.trace(place)), Vec::new());
+    let mut environment =
+        Environment::planar(bounds, layer.shapes(|value| value >= lethal && !(value == UNKNOWN && is_unknown_free))?);
     if corners[0][0] != corners[1][0] && corners[0][1] != corners[1][1] {
         // The bounds of a turned map have corners that the image knows nothing of.
-        let [left, bottom] = (bounds.low() - resolution).map(tidy).into();
-        let [right, top] = (bounds.high() + resolution).map(tidy).into();
+        let [left, bottom] = (bounds.low() - layer.resolution).map(tidy).into();
+        let [right, top] = (bounds.high() + layer.resolution).map(tidy).into();
         let points = vec![[left, bottom], [right, bottom], [right, top], [left, top]];
-        world.environment_mut().obstacles.push(Shape::Polygon { points, holes: vec![corners.into()] });
+        environment.obstacles.push(Shape::Polygon { points, holes: vec![corners.into()] });
     }
-    world
+    let unknown = if is_unknown_free { Vec::new() } else { layer.shapes(|value| value == UNKNOWN).unwrap_or_default() };
+    environment.legend = Some(Arc::new(MapLegend { walls: "the map's walls", unknown }));
+
+    let [free, graded, occupied, unknown] =
+        [map.count(0..lethal), map.count(1..lethal), map.count(lethal..UNKNOWN), map.counts[usize::from(UNKNOWN)]];
+    let (state, resolution) = (if is_unknown_free { "are free" } else { "block" }, layer.resolution);
+    let note = format!(
+        "{width} by {height} cells of {resolution} m: {free} free, {occupied} occupied, {unknown} unknown. Unknown cells {state}."
+    );
+    let mut warnings = layer.warnings;
+    let mut warn = |count: u64, words: &str| {
+        warnings.extend((count > 0).then(|| format!("{}: {count} cells {words}", source.origin)))
+    };
+    let now = if is_unknown_free { "they are now free" } else { "they block only as unknown cells do" };
+    warn(
+        map.translucent,
+        &format!(
+            "are dark enough for walls, and are unknown only by their alpha, so {now}; make the image opaque to keep them as walls"
+        ),
+    );
+    if options.lethal.is_none() {
+        warn(
+            graded,
+            &format!(
+                "have values from 1 to {}, which Nav2 drives over, so they are free; --lethal 1 makes them block",
+                lethal - 1
+            ),
+        );
+        warn(
+            map.count(lethal..OCCUPIED),
+            "have the value 99, which blocks here and in the newest Nav2, but not in older ones; --lethal 100 frees them",
+        );
+    }
+    let imported = Imported { warnings, ..Imported::new(Scenario::of(environment, Vec::new()), note) };
+    Ok(imported.having_read(layer.image.0, path, &layer.image.1))
 }

@@ -9,7 +9,7 @@ use super::Import;
 use super::movingai::DEFAULT_RADIUS;
 use crate::Scenario;
 use crate::collision::Workspace;
-use crate::geometry::Grid;
+use crate::geometry::{Grid, Shape};
 use crate::scenario::Disc;
 use crate::text::{count, tidy};
 
@@ -18,15 +18,24 @@ const MAX_PLACES: f64 = 1e6;
 const SPARE: f64 = 0.2;
 
 /// Adds the discs that `options` ask for, all in the largest region that is joined up. With `cell`, they stand at the centres of cells that wide.
-pub(super) fn add_robots(world: &mut Scenario, options: &Import, cell: Option<f64>) -> Result<(), String> {
+/// If there are any `floors`, they stand on those.
+pub(super) fn add_robots(
+    world: &mut Scenario,
+    options: &Import,
+    cell: Option<f64>,
+    floors: &[Shape],
+) -> Result<(), String> {
     let (robots, radius) = (options.robots.unwrap_or(0), options.radius.unwrap_or(DEFAULT_RADIUS));
     let (bounds, body) = (world.bounds(), if cell.is_some() { radius } else { (1.0 + SPARE) * radius });
     let coarsest = (bounds.size().element_product() / MAX_PLACES).sqrt().max(bounds.size().max_element() / MAX_PLACES);
     // Places are an odd number of cells apart, so that each is at the centre of a cell.
     let side =
         cell.map_or(radius.max(coarsest), |cell| cell * (2.0 * (coarsest / cell / 2.0 - 0.5).ceil().max(0.0) + 1.0));
-    let (grid, workspace) =
-        (Grid::new(&bounds, side), Workspace::new(bounds, world.obstacles(), body.min(bounds.size().max_element())));
+    let (grid, workspace) = (
+        Grid::new(&bounds, side),
+        Workspace::new(bounds, &world.environment().barriers(), body.min(bounds.size().max_element())),
+    );
+    let on_floors = Workspace::new(bounds, floors, 0.0);
     let (mut is_seen, mut largest) = (vec![false; grid.len()], Vec::new());
     for first in 0..grid.len() {
         if std::mem::replace(&mut is_seen[first], true) || !workspace.is_disc_free(grid.center(first), body) {
@@ -46,6 +55,7 @@ pub(super) fn add_robots(world: &mut Scenario, options: &Import, cell: Option<f6
             }
             next += 1;
         }
+        region.retain(|&place| floors.is_empty() || on_floors.polygon_at(grid.center(place)).is_some());
         largest = std::cmp::max_by_key(region, largest, Vec::len);
     }
 

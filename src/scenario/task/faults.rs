@@ -93,7 +93,8 @@ impl ManipulationTask {
     }
 
     fn carry_faults(&self, Carry { objects, into, .. }: &Carry, world: &Scenario, margin: f64) -> Vec<Fault> {
-        let (obstacles, robot): (Vec<usize>, _) = ((0..world.obstacles().len()).collect(), &world.discs()[0]);
+        let (obstacles, robot): (Vec<usize>, _) =
+            ((0..world.environment().barriers().len()).collect(), &world.discs()[0]);
         let placement = Placement::new(world.environment(), &obstacles, margin);
         let fault = |(index, object): (usize, &super::CarriedObject)| {
             let is_on_goal =

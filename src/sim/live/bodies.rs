@@ -89,6 +89,9 @@ impl Bodies {
         for (index, shape) in world.obstacles().iter().enumerate() {
             all.attach(collider_of(shape, scale, false), None, Counterpart::Obstacle(index));
         }
+        for (index, shape) in world.environment().keepouts() {
+            all.attach(collider_of(shape, scale, false), None, Counterpart::Keepout(index));
+        }
         for (robot, model) in world.models().robots().iter().enumerate() {
             let controller = tracking.filter(|_| !model.is_fixed()).map(|tracking| {
                 // On wheels the limit is along the heading only, and the tyres hold the robot in its turns.

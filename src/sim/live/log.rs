@@ -40,6 +40,8 @@ impl HeatMap {
 pub(crate) struct Log {
     pub(crate) goals: Vec<GoalReached>,
     pub(crate) stalls: u64,
+    /// The steps of a robot in which it broke the rule of a speed limit or a one-way zone.
+    pub(crate) breaches: u64,
     /// The goals that were given up, but for random ones.
     pub(crate) missed: u64,
     /// Sentences about those, and about messages that could not be used.
@@ -64,6 +66,7 @@ impl Log {
         Self {
             goals: Vec::new(),
             stalls: 0,
+            breaches: 0,
             missed: 0,
             notes: Vec::new(),
             heat: HeatMap { seconds: vec![0.0; grid.len()], grid },

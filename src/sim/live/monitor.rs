@@ -57,6 +57,13 @@ pub(super) fn watch(
         watch.verifier.pass(&live.motions, obstacle, span, now);
     }
     watch.verifier.findings.delay_if_under(before, now);
+    // Tracking noise would break any rule that a robot keeps exactly.
+    for (robot, motion) in live.motions.iter().enumerate().filter(|_| !live.is_dynamic()) {
+        if let Some(breach) = watch.verifier.first_breach(robot, motion, now) {
+            log.breaches += 1;
+            log.note(format!("A rule was broken: {} {breach}.", live.world.robot_label(robot)));
+        }
+    }
     let swept = watch.verifier.findings.take_collision().then(|| {
         watch.deepest = watch.smallest_gap();
         watch.verifier.findings.take_smallest_gap()

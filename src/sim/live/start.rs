@@ -76,9 +76,7 @@ pub(in crate::sim) fn begin(
     let ends: Vec<_> = (0..models.len())
         .map(|robot| world.ends_of(robot).map(|end| end[..models[robot].trajectory_dimension()].to_vec()))
         .collect();
-    let obstacles =
-        world.movable().map_or_else(|| world.obstacles().to_vec(), |movable| movable.world.obstacles().to_vec());
-    let site = Arc::new(Site::new(world.bounds(), &obstacles, models, &ends, &world.settings));
+    let site = Arc::new(Site::new(world.with_fixed_as_obstacles().environment(), models, &ends, &world.settings));
     refuse_unfit(&world, &options, &site)?;
 
     let (mut known, monitor) = (world.clone(), line.monitor(&world.settings));
@@ -219,7 +217,12 @@ fn refuse_unfit(world: &Scenario, options: &RunOptions, site: &Site) -> Result<(
     };
     let cause = |at: &[f64]| {
         if world.bounds().inset_of(glam::DVec2::from_slice(at)) >= 0.0 {
-            "in an obstacle or too near a wall"
+            if world.environment().keepouts().any(|(_, shape)| shape.signed_distance(glam::DVec2::from_slice(at)) < 0.0)
+            {
+                "in a keepout zone"
+            } else {
+                "in an obstacle or too near a wall"
+            }
         } else {
             "outside the bounds"
         }

@@ -14,6 +14,8 @@ pub enum Counterpart {
     Bounds,
     /// The moving obstacle with this index.
     Moving(usize),
+    /// The zone with this index, which is a keepout.
+    Keepout(usize),
 }
 
 /// A close approach.

@@ -14,6 +14,7 @@ mod space;
 mod static_colliders;
 mod sweep;
 mod trajectories;
+mod zones;
 
 use std::sync::Arc;
 
@@ -37,6 +38,7 @@ pub(crate) struct MotionVerifier {
     colliders: Box<dyn Colliders>,
     /// The robots that have differential constraints, with the check of those.
     audits: Vec<(usize, Box<dyn Audit>)>,
+    rules: zones::Rules,
     state: Vec<f64>,
     pub(crate) findings: Findings,
 }
@@ -54,7 +56,14 @@ impl MotionVerifier {
             Some((robot, models[robot].steering.audit(colliders.tolerance(robot), colliders.rounding())?))
         };
         let audits = (0..models.len()).filter_map(audit).collect();
-        Self { models: models.to_vec(), colliders, audits, state: start.to_vec(), findings }
+        Self {
+            models: models.to_vec(),
+            colliders,
+            audits,
+            rules: zones::Rules::new(&environment.zones),
+            state: start.to_vec(),
+            findings,
+        }
     }
 
     /// The joint state that the robots were last [moved to](Self::move_to).
@@ -141,6 +150,12 @@ impl MotionVerifier {
     /// The first thing that `trajectory` asks of `robot` and that it cannot do, as the end of a sentence about the robot.
     pub(crate) fn first_excess(&self, robot: usize, trajectory: &RobotTrajectory) -> Option<String> {
         limits::first_excess(&self.models[robot], trajectory, self.colliders.rounding())
+            .or_else(|| self.first_breach(robot, trajectory, 0.0))
+    }
+
+    /// The same, for the rules of the zones alone. The trajectory's time 0 is the time `epoch`.
+    pub(crate) fn first_breach(&self, robot: usize, trajectory: &RobotTrajectory, epoch: f64) -> Option<String> {
+        self.rules.first_breach(&self.models[robot], trajectory, epoch, self.colliders.rounding())
     }
 
     /// Allows for a plan's end that misses the robots' by a little, unless an obstacle lies between the two.

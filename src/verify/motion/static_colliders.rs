@@ -161,13 +161,14 @@ pub(super) fn crosses_ray(edge: &Segment, point: Vector) -> bool {
     (edge.a.y > point.y) != (edge.b.y > point.y) && (side(edge, point) > 0.0) == (edge.b.y > edge.a.y)
 }
 
-/// The bounds, and then the obstacles.
+/// The bounds, the obstacles and the keepout zones.
 fn shapes(world: &Environment) -> impl Iterator<Item = (Counterpart, Cow<'_, Obstacle>)> {
     let bounds = Cow::Owned(world.bounds.shape());
     let obstacles = world.obstacles.iter().enumerate();
     [(Counterpart::Bounds, bounds)]
         .into_iter()
         .chain(obstacles.map(|(index, shape)| (Counterpart::Obstacle(index), Cow::Borrowed(shape))))
+        .chain(world.keepouts().map(|(index, shape)| (Counterpart::Keepout(index), Cow::Borrowed(shape))))
 }
 
 pub(super) fn rings(shape: &Obstacle) -> Vec<Cow<'_, [[f64; 2]]>> {

@@ -3,7 +3,7 @@
 //! These are the tolls of [`congestion`](crate::planning::fleet::congestion), counted from the routes that robots have. Each new route
 //! then follows the streams that there are, so aisles become one-way for as long as that pays.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::DVec2;
 
@@ -51,8 +51,8 @@ impl Flows {
         Self { crowding: counts.iter().map(crowding).collect(), grid }
     }
 
-    /// A guide between the ends of `roadmap` that counts the tolls, if it joins them.
-    pub(super) fn guide(&self, roadmap: Roadmap) -> Option<Guide> {
+    /// A guide between the ends of `roadmap` that counts the tolls for a robot with this top `speed`, if it joins them.
+    pub(super) fn guide(&self, roadmap: Roadmap, speed: f64) -> Option<Guide> {
         let cell = |at: &DVec2| {
             let (column, row) = self.grid.locate(*at);
             &self.crowding[row * self.grid.columns + column]
@@ -75,16 +75,6 @@ impl Flows {
                 costs.backwards.push(edge.length * factors[from][direction ^ 4]);
             }
         }
-        let (ends, distances) = (
-            [roadmap.ends[0], roadmap.ends[1]],
-            roadmap.distances(roadmap.ends[1], |_, number| costs.backwards[number as usize]),
-        );
-        distances.reaches(ends[0]).then(|| Guide {
-            roadmap: Arc::new(roadmap),
-            ends,
-            distances,
-            costs: Some(Arc::new(costs)),
-            tree: OnceLock::new(),
-        })
+        Guide::on(Arc::new(roadmap), 0, speed, Some(Arc::new(costs)))
     }
 }

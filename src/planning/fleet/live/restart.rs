@@ -146,6 +146,7 @@ impl Coordinator {
             models: &models,
             ends: &ends,
             moving: &[],
+            zones: &[],
         };
         let doublings = 2 * self.agenda.failed_restarts.min(2);
         let effort = round_effort(robots.len(), FIRST_ROUND + doublings)

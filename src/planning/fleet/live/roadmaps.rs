@@ -13,10 +13,15 @@ const LEVELS: usize = 3;
 /// A finer level is made only if it has at most this many points.
 const MAX_POINTS: f64 = 3e5;
 
+/// The largest strongly connected set of vertices is looked for from this many.
+const PIVOTS: usize = 16;
+
 pub(super) struct Level {
     pub(super) roadmap: Roadmap,
     /// For each vertex, the first one that any path joins it to.
     pub(super) parts: Vec<u32>,
+    /// For each vertex, whether one-way zones keep a robot from getting there from most of its part, or from getting back.
+    pub(super) is_dead_end: Vec<bool>,
 }
 
 pub(super) struct Roadmaps {
@@ -52,7 +57,9 @@ impl Roadmaps {
                     }
                 }
             }
-            Level { roadmap, parts }
+            let is_dead_end =
+                if workspace.zones().has_one_ways() { dead_ends(&roadmap, &parts) } else { vec![false; roadmap.len()] };
+            Level { roadmap, parts, is_dead_end }
         })
     }
 
@@ -61,8 +68,8 @@ impl Roadmaps {
     pub(super) fn between(&self, workspace: &Workspace, ends: [DVec2; 2], radius: f64, seed: usize) -> Option<Roadmap> {
         let mut second_best = None;
         for level in 0..self.count(workspace) {
-            let Level { roadmap, parts } = self.level(workspace, level);
-            let joined = roadmap.joined(ends, |from, to| workspace.is_sweep_free(from, to, radius));
+            let Level { roadmap, parts, .. } = self.level(workspace, level);
+            let joined = roadmap.joined(workspace, radius, ends);
             let parts_at = |end: usize| {
                 let near = joined.edges(joined.ends[end]).iter().map(|edge| edge.to);
                 near.filter_map(|vertex| parts.get(vertex as usize).copied()).collect::<Vec<_>>()
@@ -78,4 +85,22 @@ impl Roadmaps {
         }
         second_best
     }
+}
+
+/// For each vertex, whether it is outside the largest strongly connected set that is found in its part.
+fn dead_ends(roadmap: &Roadmap, parts: &[u32]) -> Vec<bool> {
+    let (mut is_dead_end, mut sizes) = (vec![false; roadmap.len()], vec![0; roadmap.len()]);
+    for pivot in (0..roadmap.len()).step_by(roadmap.len().div_ceil(PIVOTS).max(1)) {
+        let ways =
+            [0, 1].map(|way| roadmap.distances(pivot as u32, |_, number| roadmap.slowed_lengths(number, 0.0)[way]));
+        let is_joined = |vertex: &usize| ways.iter().all(|table| table.reaches(*vertex as u32));
+        let (size, part) = ((0..roadmap.len()).filter(is_joined).count(), parts[pivot]);
+        if size > sizes[part as usize] {
+            sizes[part as usize] = size;
+            (0..roadmap.len())
+                .filter(|&vertex| parts[vertex] == part)
+                .for_each(|vertex| is_dead_end[vertex] = !is_joined(&vertex));
+        }
+    }
+    is_dead_end
 }

@@ -9,7 +9,8 @@ use rand_pcg::Pcg64;
 use super::flows::Flows;
 use super::member::Destination;
 use super::roadmaps::{Level, Roadmaps};
-use crate::geometry::{Bounds, Shape};
+use crate::collision::ZoneMap;
+use crate::geometry::{Bounds, Environment, Shape};
 use crate::model::Model;
 use crate::planning::fleet::discs::Fleet;
 use crate::planning::fleet::guides::{Guide, Guides};
@@ -48,15 +49,16 @@ pub(super) fn center_of(model: &Model, state: &[f64]) -> DVec2 {
 }
 
 impl Site {
-    /// `obstacles` include the robots that are fixed. The lattices are fitted to the robots' first `ends`.
+    /// The obstacles of `environment` include the robots that are fixed. The lattices are fitted to the robots' first `ends`.
     pub(crate) fn new(
-        bounds: Bounds,
-        obstacles: &[Shape],
+        environment: &Environment,
         models: &[Arc<Model>],
         ends: &[[Vec<f64>; 2]],
         settings: &Settings,
     ) -> Self {
-        let team = team_among(bounds, obstacles, models, settings);
+        let size = models.iter().map(|model| model.reach).fold(f64::MAX, f64::min);
+        let zones = Arc::new(ZoneMap::new(&environment.bounds, &environment.zones, size));
+        let team = team_among(environment.bounds, &environment.barriers(), zones, models, settings);
         let trips: Vec<_> = ends.iter().map(|[start, goal]| (&start[..], Destination::parking(goal))).collect();
         let fleet = fleet_of(&team, models, &trips, settings, &Monitor::new(settings));
         let (guides, mut class_of) = (Guides::new(&fleet, 0), vec![[0; 2]; models.len()]);
@@ -74,8 +76,13 @@ impl Site {
     /// The same site with more obstacles, as it is for robots whose inner discs are at these `centers`.
     pub(super) fn with(&self, blockers: &[Shape], centers: &[DVec2]) -> Self {
         let workspace = self.team.workspace();
-        let team =
-            team_among(*workspace.bounds(), &[workspace.shapes(), blockers].concat(), &self.models, &self.settings);
+        let team = team_among(
+            *workspace.bounds(),
+            &[workspace.shapes(), blockers].concat(),
+            workspace.zones().clone(),
+            &self.models,
+            &self.settings,
+        );
         let class = |(index, class): (usize, &Roadmaps)| {
             let members =
                 centers.iter().zip(&self.class_of).filter(|(_, own)| own[0] == index).map(|(&center, _)| center);
@@ -121,7 +128,7 @@ impl Site {
         let ([class, seed], model, workspace) = (self.class_of[robot], &self.models[robot], self.team.workspace());
         // A coarse lattice that the site is not laid out on may miss whole rooms.
         let (class, center) = (&self.classes[class], DVec2::from_slice(state));
-        let Level { roadmap, parts } =
+        let Level { roadmap, parts, is_dead_end } =
             class.level(workspace, if class.lattice.is_fitted { 0 } else { class.count(workspace) - 1 });
         let part = parts[roadmap.ends[seed] as usize];
         let room = model.vehicle().map_or(0.0, |vehicle| {
@@ -132,7 +139,7 @@ impl Site {
         let vertices =
             std::iter::repeat_with(|| rng.random_range(0..roadmap.len())).take(DRAWS as usize * roadmap.len());
         let places = vertices
-            .filter(|&vertex| parts[vertex] == part)
+            .filter(|&vertex| parts[vertex] == part && !is_dead_end[vertex])
             .map(|vertex| roadmap.positions[vertex])
             .filter(|&at| at != center);
         let suits = |&(draw, at): &(u32, DVec2)| {
@@ -153,7 +160,7 @@ impl Site {
             self.between(robot, [center_of(&self.models[robot], state); 2], self.team.wall_radius(robot))?,
             DVec2::from_slice(state),
         );
-        let distances = roadmap.distances(roadmap.ends[0], |edge, _| edge.length);
+        let distances = roadmap.distances(roadmap.ends[0], |_, number| roadmap.slowed_lengths(number, 0.0)[0]);
         let mut vertices: Vec<u32> = (0..roadmap.len() as u32).filter(|&vertex| distances.reaches(vertex)).collect();
         vertices.sort_by(|&a, &b| distances.at(a).total_cmp(&distances.at(b)));
         let places = vertices
@@ -179,16 +186,22 @@ impl Site {
             return None;
         }
         let shared = self.between(robot, [own.start, own.goal], own.wall_radius).and_then(|roadmap| match flows {
-            Some(flows) => flows.guide(roadmap),
-            None => Guide::on(Arc::new(roadmap), 0),
+            Some(flows) => flows.guide(roadmap, own.speed),
+            None => Guide::on(Arc::new(roadmap), 0, own.speed, None),
         });
         shared.or_else(|| Guide::on_own_roadmap(fleet, 0, self.classes[self.class_of[robot][0]].lattice))
     }
 }
 
-fn team_among(bounds: Bounds, obstacles: &[Shape], models: &[Arc<Model>], settings: &Settings) -> DiscTeam {
+fn team_among(
+    bounds: Bounds,
+    obstacles: &[Shape],
+    zones: Arc<ZoneMap>,
+    models: &[Arc<Model>],
+    settings: &Settings,
+) -> DiscTeam {
     let radius = |model: &Arc<Model>| model.timed_disc().map_or_else(|| model.inner_disc().1, |(radius, _)| radius);
-    DiscTeam::new(bounds, obstacles, &models.iter().map(radius).collect::<Vec<_>>(), settings.margin)
+    DiscTeam::among_zones(bounds, obstacles, zones, &models.iter().map(radius).collect::<Vec<_>>(), settings.margin)
 }
 
 /// `state`, with zeros for the numbers that it leaves out.

@@ -23,6 +23,11 @@ pub(super) struct Spacing {
     pub(super) longest_edge: f64,
 }
 
+/// Pebbles take any edge either way, so they keep out of one-way zones.
+pub(super) fn is_two_way(workspace: &Workspace, from: DVec2, to: DVec2) -> bool {
+    workspace.zones().allows(from, to) && workspace.zones().allows(to, from)
+}
+
 pub(super) struct PebbleGraph {
     pub(super) positions: Vec<DVec2>,
     /// The neighbours of vertex `v` are those from `first_edges[v]` to `first_edges[v + 1]`.
@@ -81,7 +86,12 @@ impl PebbleGraph {
         for (vertex, &place) in (0..).zip(&roadmap.positions) {
             graph.add_vertex(place);
             graph.edges.extend(
-                roadmap.edges(vertex).iter().filter(|edge| f64::from(edge.length) <= longest_edge).map(|edge| edge.to),
+                roadmap
+                    .edge_numbers(vertex)
+                    .filter(|&number| {
+                        roadmap.slowed_lengths(number, 0.0).iter().all(|&length| f64::from(length) <= longest_edge)
+                    })
+                    .map(|number| roadmap.edge(number).to),
             );
             graph.close_edges();
         }
@@ -117,6 +127,7 @@ impl PebbleGraph {
                         from.distance_squared(to) <= longest_edge * longest_edge
                             && near.iter().all(is_clear_of)
                             && workspace.is_sweep_free(from, to, wall_radius)
+                            && is_two_way(workspace, from, to)
                     }
                 };
                 graph.edges.extend(is_edge.then_some(other));

@@ -11,7 +11,7 @@ mod puzzle;
 mod schedule;
 
 use glam::DVec2;
-use graph::{Instance, PebbleGraph, Spacing, Step};
+use graph::{Instance, PebbleGraph, Spacing, Step, is_two_way};
 use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_pcg::Pcg64;
@@ -145,7 +145,9 @@ fn step_onto(fleet: &Fleet, graph: &PebbleGraph, mut places: Vec<DVec2>, range: 
                             >= (robot.radius + fleet.robots[other].radius).powi(2)
                 };
                 to == from
-                    || fleet.workspace.is_sweep_free(from, to, robot.wall_radius) && (0..places.len()).all(is_clear_of)
+                    || fleet.workspace.is_sweep_free(from, to, robot.wall_radius)
+                        && is_two_way(fleet.workspace, from, to)
+                        && (0..places.len()).all(is_clear_of)
             };
             let Some(&vertex) = near.iter().find(|&&vertex| is_free(graph.position(vertex))) else { return true };
             (vertices[index], places[index]) = (vertex, graph.position(vertex));

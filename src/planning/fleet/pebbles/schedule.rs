@@ -9,7 +9,7 @@ use crate::planning::fleet::blends::straight_run;
 use crate::planning::fleet::discs::Fleet;
 use crate::planning::fleet::leg::{FOREVER, Leg, later};
 use crate::planning::fleet::reservations::{Layout, ReservationTable};
-use crate::planning::fleet::route::{Route, Segment};
+use crate::planning::fleet::route::{Robot, Route, Segment};
 use crate::planning::{Monitor, Stop};
 
 /// The monitor is asked whether to go on after this many moves.
@@ -34,7 +34,7 @@ pub(super) fn schedule(
 ) -> Result<Vec<Route>, Stop> {
     let (mut routes, mut table) = (vec![Route::default(); fleet.len()], ReservationTable::new(layout, fleet.len()));
     let lags = fleet.robots.iter().filter_map(|robot| Some(robot.speed / robot.acceleration?));
-    let (longest_lag, mut probes) = (lags.fold(0.0, f64::max), Vec::new());
+    let (longest_lag, zones, mut probes) = (lags.fold(0.0, f64::max), fleet.workspace.zones(), Vec::new());
     for (count, (index, to)) in moves.enumerate() {
         if count % CHECK_EVERY == 0 {
             monitor.check_limits(count, table.bytes() + count * size_of::<Segment>())?;
@@ -45,6 +45,8 @@ pub(super) fn schedule(
         if length == 0.0 {
             continue;
         }
+        // The whole move keeps the lowest limit on it, so that it is still about steady.
+        let robot = &Robot { speed: zones.speed_near(ends, 0.0, robot.speed), ..*robot };
         let duration = if pace == Pace::Ticks { 1.0 } else { robot.time_for(length) };
         // A robot that accelerates is ahead of or behind this steady leg. Its neighbours are held back for the most that may be.
         let lag = |robot: usize, leg: &Leg| match fleet.robots[robot].acceleration {
@@ -65,7 +67,9 @@ pub(super) fn schedule(
         departure = if pace == Pace::Ticks { departure.ceil() } else { departure };
         table.insert(index, Leg { begin: departure, end: departure + duration, ..leg });
         match robot.acceleration.filter(|_| pace == Pace::Own) {
-            Some(_) => straight_run(robot, ends).into_iter().for_each(|segment| route.push(segment.delayed(departure))),
+            Some(_) => {
+                straight_run(zones, robot, ends).into_iter().for_each(|segment| route.push(segment.delayed(departure)))
+            }
             None => {
                 route.push(Segment { times: [departure, departure + duration], ends, velocities: [leg.velocity; 2] })
             }

@@ -33,10 +33,26 @@ impl Chassis<'_> {
         }
     }
 
-    /// Visits the phases of the quickest way along `arc` between two `speeds`, each as a duration and its twists. Returns whether there is a way.
-    pub(super) fn time_arc(&self, arc: Arc, [first, last]: [f64; 2], mut visit: impl FnMut(f64, [DVec3; 2])) -> bool {
+    /// The speed limit of the zones along `arc` from `state`, or infinity.
+    pub(super) fn limit_along(&self, arc: Arc, state: &State) -> f64 {
+        if arc.truncate() == DVec2::ZERO {
+            f64::INFINITY
+        } else {
+            self.limit_near(&Piece { from: *state, duration: 1.0, twists: [arc; 2] })
+        }
+    }
+
+    /// Visits the phases of the quickest way along `arc` between two `speeds` and under a `limit`, each as a duration and its twists.
+    /// Returns whether there is a way.
+    pub(super) fn time_arc(
+        &self,
+        arc: Arc,
+        limit: f64,
+        [first, last]: [f64; 2],
+        mut visit: impl FnMut(f64, [DVec3; 2]),
+    ) -> bool {
         let ([top, acceleration], length) = (self.limits_on(arc), length(arc));
-        let unit = arc / length;
+        let (unit, top) = (arc / length, top.min(limit));
         if top == 0.0 {
             return false;
         } else if acceleration.is_infinite() {
@@ -66,17 +82,31 @@ impl Chassis<'_> {
 
     /// Adds the pieces of the quickest way along `arcs`, from `state` at this `speed` to rest. Returns whether there is one.
     pub(super) fn time_arcs(&self, arcs: &[Arc], mut state: State, speed: f64, pieces: &mut Vec<Piece>) -> bool {
-        let junction = |pair: &[Arc]| {
+        let mut at = state;
+        let limit = |&arc: &Arc| {
+            let from = at;
+            at = self.after(&Piece { from, duration: 1.0, twists: [arc; 2] });
+            self.limit_along(arc, &from)
+        };
+        let limits: Vec<f64> =
+            if self.workspace.zones().is_empty() { Vec::new() } else { arcs.iter().map(limit).collect() };
+        let limit = |index: usize| limits.get(index).copied().unwrap_or(f64::INFINITY);
+        let junction = |(index, pair): (usize, &[Arc])| {
             let turns_at_once = self.turn_acceleration.is_infinite() || pair[0].z == 0.0 && pair[1].z == 0.0;
             let goes_on = self.turning_radius.is_some() && pair[0].x * pair[1].x > 0.0 && turns_at_once;
-            if goes_on { self.limits_on(pair[0])[0].min(self.limits_on(pair[1])[0]) } else { 0.0 }
+            if goes_on {
+                self.limits_on(pair[0])[0].min(self.limits_on(pair[1])[0]).min(limit(index)).min(limit(index + 1))
+            } else {
+                0.0
+            }
         };
-        let mut speeds: Vec<f64> = [speed].into_iter().chain(arcs.windows(2).map(junction)).chain([0.0]).collect();
+        let mut speeds: Vec<f64> =
+            [speed].into_iter().chain(arcs.windows(2).enumerate().map(junction)).chain([0.0]).collect();
         let reached = |speed: f64, arc: Arc| (speed * speed + 2.0 * self.limits_on(arc)[1] * length(arc)).sqrt();
         (1..arcs.len()).for_each(|next| speeds[next] = speeds[next].min(reached(speeds[next - 1], arcs[next - 1])));
         (1..arcs.len()).rev().for_each(|next| speeds[next] = speeds[next].min(reached(speeds[next + 1], arcs[next])));
-        arcs.iter().zip(speeds.windows(2)).all(|(&arc, speeds)| {
-            self.time_arc(arc, [speeds[0], speeds[1]], |duration, twists| {
+        arcs.iter().zip(speeds.windows(2)).enumerate().all(|(index, (&arc, speeds))| {
+            self.time_arc(arc, limit(index), [speeds[0], speeds[1]], |duration, twists| {
                 pieces.push(Piece { from: state, duration, twists });
                 state = self.after(&pieces[pieces.len() - 1]);
             })

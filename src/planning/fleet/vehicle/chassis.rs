@@ -271,6 +271,37 @@ impl<'a> Chassis<'a> {
         state
     }
 
+    /// The lowest speed limit near the way of `piece`, as it is to be planned, or infinity.
+    pub(super) fn limit_near(&self, piece: &Piece) -> f64 {
+        let zones = self.workspace.zones();
+        if zones.is_empty() {
+            return f64::INFINITY;
+        }
+        let whole = piece.twists[0].abs().max(piece.twists[1].abs()) * piece.duration;
+        let (ends, way) =
+            ([piece.from, self.after(piece)].map(|state| DVec2::from_slice(&state)), whole.truncate().length());
+        let stray = if self.turning_radius.is_some() { way * (whole.z / 7.0).min(0.5) } else { 0.0 };
+        self.under(zones.speed_near(
+            ends,
+            stray + 2.0 * self.least_gap(),
+            self.speeds[0].max(self.speeds[1]) / (1.0 - ALLOWANCES[0]),
+        ))
+    }
+
+    /// The speed that is planned where a zone has this `limit`.
+    pub(super) fn under(&self, limit: f64) -> f64 {
+        if limit * (1.0 - ALLOWANCES[0]) < self.speeds[0].max(self.speeds[1]) * (1.0 - 1e-12) {
+            limit * (1.0 - ALLOWANCES[0])
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether the zones admit a motion that stays within `stray` of a segment, with a mix of these `velocities` and at most this `speed`.
+    pub(super) fn is_lawful(&self, ends: [DVec2; 2], stray: f64, velocities: &[DVec2], speed: f64) -> bool {
+        self.workspace.zones().admits(ends, stray, velocities, speed / (1.0 - ALLOWANCES[0]))
+    }
+
     /// The state at the end of `piece`.
     pub(super) fn after(&self, piece: &Piece) -> State {
         self.advance(piece, piece.duration)

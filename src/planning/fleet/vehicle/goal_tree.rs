@@ -50,9 +50,10 @@ impl GoalTree {
                 Some(roadmap.distance_at(table, chassis.center_at(state))?.0 / chassis.speeds[0].max(chassis.speeds[1]))
             };
             let whole = time_by(distances, &chassis.start).unwrap_or(0.0);
-            let mut tree = Self::grown(&Sweep::new(chassis, level), count as usize, |state| {
-                time_by(&from_start, state).unwrap_or(whole)
-            });
+            // The tree's moves are made backwards and are not timed, so the zones judge them only once they are used.
+            let mut sweep = Sweep::new(chassis, level);
+            sweep.heeds_zones = false;
+            let mut tree = Self::grown(&sweep, count as usize, |state| time_by(&from_start, state).unwrap_or(whole));
             let excess = |node: &Node| Some(node.time - time_by(distances, &node.state)?);
             // The map's order is not the same on all machines, and a sum depends on its order.
             let mut kept: Vec<usize> = tree.by_cell.values().copied().collect();

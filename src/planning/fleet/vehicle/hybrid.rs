@@ -34,6 +34,8 @@ const KEEPING_RIGHT: [f64; 2] = [6.0, 2.0];
 const SHUNNING: f64 = 3.0;
 /// A vehicle with an acceleration limit has at most this many speeds at its vertices.
 const MAX_SPEEDS: usize = 8;
+/// Besides, it has those of this many speed limits.
+const MAX_ZONE_SPEEDS: usize = 3;
 /// It aims at the point of its guide's path that is this many moves ahead.
 const LOOKAHEAD: f64 = 3.0;
 /// The heuristic counts this share of the time that it would take to turn towards there.
@@ -85,7 +87,8 @@ struct Vertex {
 }
 
 enum Move {
-    Arc(Arc),
+    /// With the speed limit on it.
+    Arc(Arc, f64),
     /// A shot's pieces, and whether they have been made to arrive exactly.
     Shot(Vec<Piece>, bool),
 }
@@ -127,6 +130,15 @@ impl<'a> Hybrid<'a> {
             chassis
                 .speeds
                 .into_iter()
+                .chain(
+                    chassis
+                        .workspace
+                        .zones()
+                        .limits()
+                        .into_iter()
+                        .take(MAX_ZONE_SPEEDS)
+                        .map(|limit| chassis.under(limit)),
+                )
                 .filter(|&speed| count > 0 && speed * speed <= 2.0 * chassis.acceleration * step * count as f64)
                 .chain([0.0]),
         );
@@ -135,7 +147,7 @@ impl<'a> Hybrid<'a> {
         let (vertices, cells, aims, credit) = Default::default();
         let graph =
             Self { sweep, chassis, roadmap, distances, goal, tree, grid, speeds, style, vertices, cells, aims, credit };
-        graph.add(chassis.start, DVec2::ZERO, 0, Move::Arc(Arc::ZERO));
+        graph.add(chassis.start, DVec2::ZERO, 0, Move::Arc(Arc::ZERO, 0.0));
         graph
     }
 
@@ -253,12 +265,14 @@ impl<'a> Hybrid<'a> {
         let (mut state, speeds) =
             (vertices[from as usize].state, [from, to].map(|vertex| self.speeds[vertices[vertex as usize].level]));
         match &mut vertices[to as usize] {
-            Vertex { by: Move::Arc(arc), state: end, .. } => chassis.time_arc(*arc, speeds, |duration, twists| {
-                pieces.push(Piece { from: state, duration, twists });
-                // The vertex was placed by the whole arc, which rounds differently.
-                state = chassis.after(&pieces[pieces.len() - 1]);
-                *end = state;
-            }),
+            Vertex { by: Move::Arc(arc, limit), state: end, .. } => {
+                chassis.time_arc(*arc, *limit, speeds, |duration, twists| {
+                    pieces.push(Piece { from: state, duration, twists });
+                    // The vertex was placed by the whole arc, which rounds differently.
+                    state = chassis.after(&pieces[pieces.len() - 1]);
+                    *end = state;
+                })
+            }
             Vertex { by: Move::Shot(own, is_exact), state: end, .. } => {
                 if !std::mem::replace(is_exact, true) {
                     *own = self.arriving(state, std::mem::take(own)).unwrap_or_default();
@@ -445,18 +459,23 @@ impl Graph for Hybrid<'_> {
             let keeps_moving =
                 arc.truncate() != DVec2::ZERO && (arc.z == 0.0 || chassis.turn_acceleration.is_infinite());
             let (onwards, mut end) = (arc.truncate().try_normalize().unwrap_or(bearing), None);
+            let limit = chassis.limit_along(arc, &state);
             // It may slow to any speed that it can, but speeds up only as much as it can.
             let fastest = (0..if keeps_moving { self.speeds.len() } else { 1 })
-                .rfind(|&next| chassis.time_arc(arc, [self.speeds[level], self.speeds[next]], |_, _| {}));
+                .rfind(|&next| chassis.time_arc(arc, limit, [self.speeds[level], self.speeds[next]], |_, _| {}));
             for next in fastest
                 .into_iter()
                 .flat_map(|fastest| (0..=fastest).rev().take(if arc.z.abs() < self.grid.turn { 3 } else { 2 }))
             {
                 let mut duration = 0.0;
-                if chassis.time_arc(arc, [self.speeds[level], self.speeds[next]], |own, _| duration += own) {
+                if chassis.time_arc(arc, limit, [self.speeds[level], self.speeds[next]], |own, _| duration += own) {
                     let end = *end
                         .get_or_insert_with(|| chassis.after(&Piece { from: state, duration: 1.0, twists: [arc; 2] }));
-                    visit(self.add(end, onwards, next, Move::Arc(arc)), duration, toll(bearing.x, arc, duration));
+                    visit(
+                        self.add(end, onwards, next, Move::Arc(arc, limit)),
+                        duration,
+                        toll(bearing.x, arc, duration),
+                    );
                 }
             }
         });

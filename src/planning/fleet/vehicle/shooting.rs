@@ -55,7 +55,11 @@ impl<'a> Shooting<'a> {
         let (is_smooth, turns_smoothly) = (chassis.acceleration.is_finite(), chassis.turn_acceleration.is_finite());
         let gear = |index: usize| pieces.get(index).map_or(0.0, |piece| piece.twists[0].x + piece.twists[1].x);
         for (index, piece) in pieces.iter().enumerate() {
-            let ([forwards, backwards], [first, then]) = (chassis.speeds, piece.twists);
+            let [first, then] = piece.twists;
+            // A piece that is slow enough for a zone near it stays so.
+            let limit =
+                Some(chassis.limit_near(piece)).filter(|limit| then.truncate().length() <= limit * (1.0 + 1e-9));
+            let [forwards, backwards] = chassis.speeds.map(|speed| speed.min(limit.unwrap_or(speed)));
             let spare = (piece.duration - least_duration(chassis, piece.twists)).max(0.0);
             unknowns.push(Unknown {
                 value: spare,

@@ -36,6 +36,8 @@ pub(in crate::planning::fleet) struct Sweep<'a> {
     pub(super) scale: f64,
     /// How far it keeps from the walls, the margin included.
     gap: f64,
+    /// Whether a piece must keep the rules of the zones to count as free.
+    pub(super) heeds_zones: bool,
     /// The work done since this was last taken.
     pub(in crate::planning::fleet) effort: Cell<u64>,
 }
@@ -69,7 +71,13 @@ impl<'a> Sweep<'a> {
                 && chassis.footprint.nearer_than(&ends[0], chassis.margin + 2.0 * gap).is_none()
                 || has_room(gap)
         });
-        Self { chassis, scale, gap: chassis.margin + gap.unwrap_or(0.0).max(chassis.least_gap()), effort: Cell::new(0) }
+        Self {
+            chassis,
+            scale,
+            gap: chassis.margin + gap.unwrap_or(0.0).max(chassis.least_gap()),
+            heeds_zones: !chassis.workspace.zones().is_empty(),
+            effort: Cell::new(0),
+        }
     }
 
     pub(super) fn spend(&self, effort: u64) {
@@ -188,7 +196,20 @@ impl<'a> Sweep<'a> {
             return false;
         }
         let [first, last] = ends.map(|knot| DVec2::from_slice(&knot.state));
-        let outer = chassis.reach() + self.gap + motions[0].origin.acceleration * duration * duration / 8.0;
+        let ([early, late], stray) = (
+            ends.map(|knot| DVec2::from_slice(&knot.rates)),
+            motions[0].origin.acceleration * duration * duration / 8.0,
+        );
+        if self.heeds_zones && !chassis.is_lawful([last; 2], 0.0, &[late], late.length()) {
+            return false;
+        }
+        let is_lawful = || {
+            let control = 3.0 * (last - first) / duration - early - late;
+            // In a turn on the spot, the control point is only rounding.
+            let speed = early.length().max(late.length());
+            speed == 0.0 || chassis.is_lawful([first, last], stray, &[early, control, late], speed)
+        };
+        let outer = chassis.reach() + self.gap + stray;
         let clears = |link: usize| {
             let Motion { origin, turn_acceleration } = motions[link.min(1)];
             // Only a corner within this distance of the link's origin can come to it.
@@ -201,6 +222,7 @@ impl<'a> Sweep<'a> {
             [from.state[axis] + from.rates[axis] * duration / 3.0, to.state[axis] - to.rates[axis] * duration / 3.0]
         };
         if keeps_limits(&controls)
+            && (!self.heeds_zones || is_lawful())
             && (chassis.workspace.is_sweep_free(first, last, outer) || (0..from.poses.len()).all(clears))
         {
             return true;
