@@ -48,12 +48,14 @@ pub(crate) struct Environment {
 }
 
 /// The obstacles of an imported map have numbers that mean nothing to its user, so messages go by this.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct MapLegend {
     /// What they all are: `the map's walls`.
     pub(crate) walls: &'static str,
     /// The part of them that blocks only because nothing is known of it.
     pub(crate) unknown: Vec<Shape>,
+    /// The map's own edge, which a yaw may have turned within the bounds.
+    pub(crate) outline: Option<Shape>,
 }
 
 /// Bounds and obstacles in three dimensions.

@@ -37,6 +37,11 @@ impl Viewport {
         Bounds { min: (self.area.low() - OVERDRAW).into(), max: (self.area.high() + OVERDRAW).into() }
     }
 
+    /// The part of the plane that those show.
+    pub(super) fn seen(&self) -> Bounds {
+        Bounds::around([-0.5, 0.5].map(|side| self.center + side * self.drawn().size() / self.scale))
+    }
+
     /// A shape in a sprite, whose origin is that of its own frame.
     pub(super) fn local(&self, shape: &Shape) -> Outline {
         self.mapped(shape, |point| self.offset(point))

@@ -68,7 +68,7 @@ impl Renderer<'_> {
 
     /// The pixels of an even grid that are well inside `shape`, and in view.
     fn spots_in(&self, shape: &Shape) -> Vec<DVec2> {
-        let (scale, seen) = (self.viewport.scale, shape.extent().intersection(&self.viewport.drawn()));
+        let (scale, seen) = (self.viewport.scale, shape.extent().intersection(&self.viewport.seen()));
         let Some(seen) = seen.filter(|_| shape.walls().len() <= MAX_SIGNED[1]) else { return Vec::new() };
         let counts = (seen.size() * scale / SIGNS[0]).round().clamp(DVec2::ONE, DVec2::splat(60.0));
         let spots = (0..counts.x as u32)
@@ -84,7 +84,7 @@ impl Renderer<'_> {
             .world
             .places()
             .iter()
-            .filter(|place| self.world.is_planar() && self.viewport.drawn().inset_of(place.at.into()) >= 0.0)
+            .filter(|place| self.world.is_planar() && self.viewport.seen().inset_of(place.at.into()) >= 0.0)
         {
             let (center, text) = (self.viewport.pixel(place.at.into()), printable(&place.name));
             marks.push(Mark::Fill(Outline::Circle { center, radius: 2.5 }, colour));

@@ -13,6 +13,8 @@ use crate::{Plan, Verdict};
 
 /// Robots arrive much later than they need to if they take this many times as long as their own ways would.
 const MUCH_LATER: f64 = 1.5;
+/// A bound is loose if the plan takes this many times as long.
+const LOOSE: f64 = 1.05;
 /// A robot grazes what it comes within this share of its reach of.
 const GRAZING: f64 = 0.15;
 
@@ -63,6 +65,12 @@ pub(crate) fn sentences(plan: &Plan) -> Vec<String> {
         lines.push(format!("This many random samples {claim} with probability at least 1 - {}.", short(gamma)));
     }
     lines.extend(edges_line(plan));
+    if plan.is_solved()
+        && world.environment().has_traffic_rules()
+        && plan.sum_of_arrivals() > solution.sum_of_arrivals_bound().map(|bound| LOOSE * bound)
+    {
+        lines.push("That bound leaves the zones' rules out, so the plan may be much nearer to optimal.".to_owned());
+    }
     if plan.trajectory().is_some() && world.moving_obstacles().iter().any(|obstacle| !obstacle.known) {
         lines.push(
             "It avoids the obstacles with `known: false` too; only `clearway simulate` keeps them from the fleet."

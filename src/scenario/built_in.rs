@@ -60,5 +60,6 @@ pub(super) const WORLDS: &[(&str, &str)] = worlds![
     "spheres_4d",
     "thin_wall_1",
     "warehouse",
+    "traffic",
     "zigzag_2",
 ];

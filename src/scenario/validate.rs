@@ -115,7 +115,7 @@ impl Scenario {
         };
         let (at, name) = (DVec2::from_slice(self.ends_of(robot)[end]), ["start", "goal"][end]);
         let who = format!("the {name} of {}, at ({}, {}),", self.robot_label(robot), short(at.x), short(at.y));
-        if let Some(MapLegend { walls, .. }) = self.environment.legend.as_deref() {
+        if let Some(MapLegend { walls, outline, .. }) = self.environment.legend.as_deref() {
             let is_unknown = fault.message.contains(walls) && self.environment.is_unknown_near(at);
             let is_covered = self.obstacles().iter().any(|shape| shape.signed_distance(at) < 0.0);
             fault.message = match (is_unknown, is_covered) {
@@ -123,6 +123,9 @@ impl Scenario {
                     let [low, high] =
                         [self.bounds().min, self.bounds().max].map(|[x, y]| format!("({}, {})", short(x), short(y)));
                     format!("{who} is off the map, which runs from {low} to {high}; move it")
+                }
+                _ if outline.as_ref().is_some_and(|shape| shape.signed_distance(at) > 0.0) => {
+                    format!("{who} is off the map, as its yaw has turned that; move it, or set the yaw to 0")
                 }
                 (true, true) => format!("{who} is on unknown cells; move it, or free those with --unknown free"),
                 (true, false) => {

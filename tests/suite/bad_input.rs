@@ -145,6 +145,7 @@ fn the_worlds_in_the_docs_are_solved() {
         include_str!("../../README.md"),
         include_str!("../../docs/worlds.md"),
         include_str!("../../docs/simulation.md"),
+        include_str!("../../docs/zones.md"),
     ] {
         let text = page.split("```ron").nth(1).unwrap().split("```").next().unwrap();
         assert!(clearway::plan(&Scenario::from_ron(text).unwrap()).unwrap().is_solved());

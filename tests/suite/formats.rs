@@ -38,10 +38,10 @@ fn a_simulated_world_opens_whole_and_its_run_is_confirmed_with_every_field_still
 
 #[test]
 fn each_world_opens_whole_and_its_plan_is_confirmed_with_every_field_still_written() {
-    let files = ["worlds", "fleets/worlds"].map(|folder| samples().join(folder).read_dir().unwrap());
+    let files = ["worlds", "fleets/worlds", "sites"].map(|folder| samples().join(folder).read_dir().unwrap());
     let files = files.into_iter().flatten().map(|entry| entry.unwrap().path());
     let worlds: Vec<PathBuf> = files.filter(|path| path.extension().unwrap() == "ron").collect();
-    assert_eq!(worlds.len(), 12);
+    assert_eq!(worlds.len(), 13);
     for path in worlds {
         let world = open_whole(&path);
         let name = path.file_stem().unwrap().to_str().unwrap();

@@ -107,7 +107,8 @@ fn every_mode_threshold_and_kind_of_image_follows_the_rule() {
     assert_eq!((plain.world.bounds().min, plain.world.bounds().max), ([-1.0, 2.0], [1.0, 3.5]));
     assert_eq!(picture(&plain.world), "...# .#.. #..#");
     assert_eq!(picture(&with(YAML, true).world), "...# .... #...");
-    assert_eq!(picture(&with(&format!("{YAML}mode: Scale"), true).world), "...# .#.. #..#");
+    let graded = with(&format!("{YAML}mode: Scale"), false);
+    assert!(picture(&graded.world) == "...# .... #..." && graded.warnings[0].contains("--lethal"), "{graded:?}");
     assert_eq!(picture(&with(&format!("{YAML}mode: raw"), false).world), "###. #### .###");
     assert_eq!(picture(&with(&YAML.replace("negate: 0", "negate: true"), false).world), "###. #### .###");
     let loose = with(&YAML.replace("0.196", "0.25"), false);

@@ -33,6 +33,7 @@ mod robots;
 mod sampled;
 mod saved_plans;
 mod simulation;
+mod sites;
 mod sizes;
 mod tasks;
 mod terminal;
@@ -42,6 +43,7 @@ mod vehicle_verifier;
 mod vehicles;
 mod warehouse;
 mod worlds;
+mod zones;
 
 use clearway::Scenario;
 

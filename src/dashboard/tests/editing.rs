@@ -138,3 +138,25 @@ fn the_wheel_zooms_about_the_pointer_and_dragging_the_floor_pans() {
     user.press(Modifiers::NONE, Key::F);
     assert_eq!(*user.window().canvas.camera(), fitted);
 }
+
+#[test]
+fn a_shape_is_made_a_zone_with_a_rule_and_is_moved_and_deleted_as_one() {
+    use crate::geometry::{Shape, Zone};
+
+    let mut user = User::of(View::new(sim::app()));
+    user.press(Modifiers::NONE, Key::R);
+    user.drag([4.0, 1.0], [6.0, 2.0]);
+    user.choose("Kind", "One way");
+    user.set("Direction", "90");
+    user.drag([4.6, 1.4], [4.6, 2.4]);
+    let shape = Shape::Rect { min: [4.0, 2.0], max: [6.0, 3.0] };
+    assert_eq!(
+        (user.world().zones(), user.world().obstacles()),
+        (&[Zone::OneWay { shape: shape.clone(), direction: [0.0, 1.0] }][..], &[][..])
+    );
+    user.choose("Kind", "Speed limit");
+    user.set("Speed limit", "0.3");
+    assert_eq!(user.world().zones(), [Zone::SpeedLimit { shape, max_speed: 0.3 }]);
+    user.press(Modifiers::NONE, Key::Delete);
+    assert!(user.world().zones().is_empty());
+}

@@ -116,7 +116,7 @@ impl<'a> Map<'a> {
                 (0..width).map(|column| self.cell(column, row).is_none_or(|cell| !terrain.contains(&cell)));
             cells.push_row(is_blocked).map_err(|fault| Error::Input(format!("cannot use {}: {fault}", self.origin)))?;
         }
-        let legend = Some(Arc::new(MapLegend { walls, unknown: Vec::new() }));
+        let legend = Some(Arc::new(MapLegend { walls, ..MapLegend::default() }));
         let environment =
             Environment { legend, ..Environment::planar(bounds, cells.trace(|corner| corner.map(f64::from))) };
         Ok(Imported::new(

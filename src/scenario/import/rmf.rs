@@ -18,6 +18,8 @@ use crate::{Error, Scenario};
 const HALF_THICKNESS: f64 = 0.05;
 /// The bounds leave this many metres round a named waypoint.
 const ROOM: f64 = 0.75;
+/// A level is placed by at most this many fiducials.
+const MAX_FIDUCIALS: usize = 500;
 const MAX_BYTES: usize = 16 << 20;
 /// The import lists this many named waypoints.
 const MAX_LISTED: usize = 200;
@@ -96,14 +98,21 @@ impl Similarity {
         self.factor.rotate(point) + self.shift
     }
 
-    /// The one that takes the first of each pair nearest to the second, by least squares. That takes two distinct pairs.
+    /// The one that takes the first of each pair near to the second, as Open-RMF finds it: from the mean turn and the mean stretch of
+    /// the lines between them. That takes two distinct pairs.
     fn fitted(pairs: &[[DVec2; 2]]) -> Option<Self> {
-        let [from, to] = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).sum::<DVec2>() / pairs.len() as f64);
-        let spread: f64 = pairs.iter().map(|pair| pair[0].distance_squared(from)).sum();
-        let product =
-            |pair: &[DVec2; 2]| DVec2::new((pair[0] - from).dot(pair[1] - to), (pair[0] - from).perp_dot(pair[1] - to));
-        let factor = pairs.iter().map(product).sum::<DVec2>() / spread;
-        factor.length().is_normal().then(|| Self { factor, shift: to - factor.rotate(from) })
+        let lines = pairs
+            .iter()
+            .enumerate()
+            .flat_map(|(index, one)| pairs[..index].iter().map(move |other| [one[0] - other[0], one[1] - other[1]]));
+        let factors = lines.map(|[from, to]| DVec2::new(from.dot(to), from.perp_dot(to)) / from.length_squared());
+        let factors: Vec<DVec2> = factors.filter(|factor| factor.length().is_normal()).collect();
+        let turn = factors.iter().map(|factor| factor.normalize()).sum::<DVec2>().try_normalize()?;
+        let factor = turn * factors.iter().map(|factor| factor.length()).sum::<f64>() / factors.len() as f64;
+        Some(Self {
+            factor,
+            shift: pairs.iter().map(|&[from, to]| to - factor.rotate(from)).sum::<DVec2>() / pairs.len() as f64,
+        })
     }
 }
 
@@ -186,8 +195,12 @@ fn placement(own: &Level, reference: (&str, &Level), warnings: &mut Vec<String>)
     let (name, flip) = (printable(reference.0), |point: DVec2| point.with_y(-point.y));
     let scale = reference.1.scale().map_err(|fault| format!("on the reference level {name}, {fault}"))?;
     let theirs = reference.1.fiducials();
-    let pairs: Vec<_> =
-        own.fiducials().into_iter().filter_map(|(name, at)| Some([at, *theirs.get(&name)?].map(flip))).collect();
+    let pairs: Vec<_> = own
+        .fiducials()
+        .into_iter()
+        .filter_map(|(name, at)| Some([at, *theirs.get(&name)?].map(flip)))
+        .take(MAX_FIDUCIALS)
+        .collect();
     let fit = if std::ptr::eq(own, reference.1) { Some(Similarity::NONE) } else { Similarity::fitted(&pairs) };
     if let Some((fit, scale)) = fit.zip(scale) {
         return Ok(Similarity { factor: fit.factor * scale, shift: fit.shift * scale });
@@ -308,7 +321,7 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<Imported, Er
             listed(repeated.iter().cloned(), repeated.len())
         )
     }));
-    let legend = Some(Arc::new(MapLegend { walls: "the building's walls", unknown: Vec::new() }));
+    let legend = Some(Arc::new(MapLegend { walls: "the building's walls", ..MapLegend::default() }));
     let world = Scenario::of(Environment { places, legend, ..Environment::planar(bounds, walls) }, Vec::new());
     let warnings = warnings.into_iter().map(|words| format!("{}: {words}", source.origin)).collect();
     Ok(Imported { world, notes, warnings, parts: Vec::new(), floors })

@@ -215,7 +215,11 @@ pub(super) fn read(path: &Path, source: &Source, options: &Import) -> Result<Imp
         environment.obstacles.push(Shape::Polygon { points, holes: vec![corners.into()] });
     }
     let unknown = if is_unknown_free { Vec::new() } else { layer.shapes(|value| value == UNKNOWN).unwrap_or_default() };
-    environment.legend = Some(Arc::new(MapLegend { walls: "the map's walls", unknown }));
+    environment.legend = Some(Arc::new(MapLegend {
+        walls: "the map's walls",
+        unknown,
+        outline: Some(Shape::Polygon { points: corners.into(), holes: Vec::new() }),
+    }));
 
     let [free, graded, occupied, unknown] =
         [map.count(0..lethal), map.count(1..lethal), map.count(lethal..UNKNOWN), map.counts[usize::from(UNKNOWN)]];

@@ -89,7 +89,7 @@ impl Rule {
             .collect::<Vec<_>>();
         if near.iter().any(|edge| places.iter().all(|&place| project(edge, place).0 <= 2.0 * depth)) {
             return Side::Outside;
-        } else if near.iter().any(|edge| Approach::of(&chord, edge).distance <= stray + depth) {
+        } else if near.iter().any(|edge| Approach::of(&chord, edge).signed_distance() <= stray + depth) {
             return Side::Unknown;
         }
         let ray = Aabb::new(chord.a, chord.a.with_x(f64::MAX));

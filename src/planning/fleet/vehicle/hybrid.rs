@@ -103,6 +103,8 @@ pub(in crate::planning::fleet) struct Hybrid<'a> {
     tree: Option<&'a GoalTree>,
     grid: Cells,
     speeds: Vec<f64>,
+    /// Those of them that are only for the zones' speed limits.
+    zone_speeds: Vec<f64>,
     style: Style,
     vertices: RefCell<Vec<Vertex>>,
     cells: RefCell<HashMap<(Key, usize, i32), u32, FixedState>>,
@@ -130,23 +132,33 @@ impl<'a> Hybrid<'a> {
             chassis
                 .speeds
                 .into_iter()
-                .chain(
-                    chassis
-                        .workspace
-                        .zones()
-                        .limits()
-                        .into_iter()
-                        .take(MAX_ZONE_SPEEDS)
-                        .map(|limit| chassis.under(limit)),
-                )
                 .filter(|&speed| count > 0 && speed * speed <= 2.0 * chassis.acceleration * step * count as f64)
                 .chain([0.0]),
         );
+        let limits =
+            chassis.workspace.zones().limits().into_iter().take(MAX_ZONE_SPEEDS).map(|limit| chassis.under(limit));
+        let zone_speeds: Vec<f64> =
+            limits.filter(|own| speeds.iter().any(|speed| speed > own) && !speeds.contains(own)).collect();
+        speeds.extend(&zone_speeds);
         speeds.sort_by(f64::total_cmp);
         speeds.dedup();
         let (vertices, cells, aims, credit) = Default::default();
-        let graph =
-            Self { sweep, chassis, roadmap, distances, goal, tree, grid, speeds, style, vertices, cells, aims, credit };
+        let graph = Self {
+            sweep,
+            chassis,
+            roadmap,
+            distances,
+            goal,
+            tree,
+            grid,
+            speeds,
+            zone_speeds,
+            style,
+            vertices,
+            cells,
+            aims,
+            credit,
+        };
         graph.add(chassis.start, DVec2::ZERO, 0, Move::Arc(Arc::ZERO, 0.0));
         graph
     }
@@ -455,6 +467,9 @@ impl Graph for Hybrid<'_> {
             }
             None => 0.0,
         };
+        let around = [DVec2::from_slice(&state); 2];
+        let is_near_a_limit =
+            chassis.workspace.zones().speed_near(around, 2.0 * self.grid.step, f64::INFINITY).is_finite();
         self.visit_arcs(&state, bearing, level == 0, |arc| {
             let keeps_moving =
                 arc.truncate() != DVec2::ZERO && (arc.z == 0.0 || chassis.turn_acceleration.is_infinite());
@@ -463,9 +478,11 @@ impl Graph for Hybrid<'_> {
             // It may slow to any speed that it can, but speeds up only as much as it can.
             let fastest = (0..if keeps_moving { self.speeds.len() } else { 1 })
                 .rfind(|&next| chassis.time_arc(arc, limit, [self.speeds[level], self.speeds[next]], |_, _| {}));
-            for next in fastest
-                .into_iter()
-                .flat_map(|fastest| (0..=fastest).rev().take(if arc.z.abs() < self.grid.turn { 3 } else { 2 }))
+            let choices = if arc.z.abs() < self.grid.turn { 3 } else { 2 }
+                + if is_near_a_limit { self.zone_speeds.len() } else { 0 };
+            let slower = fastest.into_iter().flat_map(|fastest| (0..=fastest).rev());
+            for next in
+                slower.filter(|&next| is_near_a_limit || !self.zone_speeds.contains(&self.speeds[next])).take(choices)
             {
                 let mut duration = 0.0;
                 if chassis.time_arc(arc, limit, [self.speeds[level], self.speeds[next]], |own, _| duration += own) {
