@@ -88,8 +88,13 @@ impl Renderer<'_> {
         {
             let (center, text) = (self.viewport.pixel(place.at.into()), printable(&place.name));
             marks.push(Mark::Fill(Outline::Circle { center, radius: 2.5 }, colour));
+            // The name goes below any robot that begins or ends there.
+            let is_there = |robot: &usize| self.world.ends_of(*robot).iter().any(|end| end.starts_with(&place.at));
+            let robot =
+                (0..self.world.robot_count()).find(is_there).and_then(|robot| self.scene.models.robots().get(robot));
+            let below = 10.0 + robot.map_or(0.0, |model| model.reach * self.viewport.scale);
             let (at, half) =
-                (center + DVec2::Y * 10.0, DVec2::new(LETTER[0] * text.chars().count() as f64, LETTER[1]) / 2.0);
+                (center + DVec2::Y * below, DVec2::new(LETTER[0] * text.chars().count() as f64, LETTER[1]) / 2.0);
             if labels.len() < MAX_LABELS
                 && labels.iter().all(|&[other, theirs]| ((at - other).abs() - half - theirs).max_element() > 0.0)
             {

@@ -90,7 +90,7 @@ fn random_maps_are_traced_cell_for_cell_into_valid_worlds_however_they_are_turne
                 || (0..2).any(|axis| !(bounds.min[axis]..bounds.max[axis]).contains(&outside[axis]))
         );
         let error = world.validate().unwrap_err().to_string();
-        assert!(error.starts_with("there are 0 robots"), "{round}: {error}");
+        assert!(error.contains("map.yaml: there are 0 robots"), "{round}: {error}");
     }
 }
 
@@ -108,7 +108,7 @@ fn every_mode_threshold_and_kind_of_image_follows_the_rule() {
     assert_eq!(picture(&plain.world), "...# .#.. #..#");
     assert_eq!(picture(&with(YAML, true).world), "...# .... #...");
     let graded = with(&format!("{YAML}mode: Scale"), false);
-    assert!(picture(&graded.world) == "...# .... #..." && graded.warnings[0].contains("--lethal"), "{graded:?}");
+    assert!(picture(&graded.world) == "...# .... #..." && graded.warnings[1].contains("--lethal"), "{graded:?}");
     assert_eq!(picture(&with(&format!("{YAML}mode: raw"), false).world), "###. #### .###");
     assert_eq!(picture(&with(&YAML.replace("negate: 0", "negate: true"), false).world), "###. #### .###");
     let loose = with(&YAML.replace("0.196", "0.25"), false);
@@ -242,7 +242,7 @@ fn the_commands_import_plan_and_check_maps_and_never_overwrite_unasked() {
     let refusals = [
         ("plan map.yaml", "--robot R,SX"),
         ("plan map.yaml --robot 0,2,1,1,1,1", "decimal comma"),
-        ("import map.yaml --robot 0.2,0.75,3.25,0,3 -o x.ron", "the start of robot 0 overlaps"),
+        ("import map.yaml --robot 0.2,0.75,3.25,0,3 -o x.ron", "is inside the map's walls"),
         ("import yard.scen --robots 3 -o x.ron", "has 2 robots"),
         ("import yard.map --robots 50 -o x.ron", "room for only"),
         ("import map.pgm -o x.ron", "YAML file"),

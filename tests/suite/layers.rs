@@ -129,6 +129,7 @@ fn the_verifier_takes_only_plain_data_from_the_rest() {
         "rounding_among",
         "MovingObstacle",
         "Stretch",
+        "Zone",
     ];
     let of_robots = [
         "Linkage",

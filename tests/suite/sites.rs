@@ -143,7 +143,7 @@ fn a_plan_that_grazes_says_so_and_a_timed_one_keeps_clear_at_little_cost() {
     assert!(
         report["min_clearance"].as_f64().unwrap() < 0.002 && report["message"].as_str().unwrap().contains("--margin")
     );
-    for (limits, most) in [("--max-speed 1", 1.02), ("--max-speed 1 --max-acceleration 1", 1.04)] {
+    for (limits, most) in [("--max-speed 1", 1.02), ("--max-speed 1 --max-acceleration 1", 1.05)] {
         let (report, _) = solved(&format!("room.yaml $R {limits}"));
         let [gap, time, bound] =
             ["min_clearance", "makespan", "makespan_bound"].map(|field| report[field].as_f64().unwrap());

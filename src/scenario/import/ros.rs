@@ -159,13 +159,21 @@ impl Layer {
             return Err(Error::Input(fields.faults.join("\n\n")));
         };
         let (map, mut warnings) = (Occupancy::read(&image.0, &rule)?, fields.warnings);
+        let frees_grey = rule.free >= 50.0 / 255.0;
         let mut warn =
             |is_so: bool, words: String| warnings.extend(is_so.then(|| format!("{}: {words}", source.origin)));
         warn(
-            map.doubtful > 0,
+            map.doubtful > 0 && frees_grey,
             format!(
                 "free_thresh {} makes {} cells of grey 205 free, and that grey usually means unknown; with 0.196 they would not be",
                 rule.free, map.doubtful
+            ),
+        );
+        warn(
+            map.doubtful > 0 && !frees_grey && !rule.is_negated,
+            format!(
+                "this `mode` makes {} cells of grey 205 free, and that grey usually means unknown; with `trinary` they would not be",
+                map.doubtful
             ),
         );
         warn(

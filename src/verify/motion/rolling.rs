@@ -11,6 +11,8 @@ use crate::text::{printable, short};
 
 /// No cubic follows an arc exactly. So a vehicle may slip, or cut a turn, by this share of its top speed in a piece.
 const SLIP_TOLERANCE: f64 = 5e-3;
+/// One that all but turns on the spot counts as going at this share of the speed of its outline.
+const PIVOT_SHARE: f64 = 0.1;
 /// For the same reason, a limit along its heading may be passed by this share of itself.
 const LIMIT_TOLERANCE: f64 = 1e-4;
 /// A piece is halved at most this many times, by when a rule can be broken by no more than rounding,
@@ -108,7 +110,10 @@ pub(super) fn first_excess(
         DVec2::from_angle(-axes[2].at(time)).rotate(of.map(|axis| axis.at(time)).into())
     };
     let doubt = 4.0 * (rounding + 4.0 * f64::EPSILON * (begins + duration) * speed) / duration;
-    let (slack, bend) = (SLIP_TOLERANCE * speed + doubt, jerk + 2.0 * push * spin + speed * whirl);
+    let (slack, bend) = (
+        SLIP_TOLERANCE * speed.max(PIVOT_SHARE * spin * model.reach) + doubt,
+        jerk + 2.0 * push * spin + speed * whirl,
+    );
     let first =
         |excesses: &dyn Fn(f64) -> [f64; 2], bend: f64| breach(excesses, [0.0, duration], bend, HALVINGS, &mut 0);
     let at = |time: f64| format!("at {:.2} s", begins + time);
