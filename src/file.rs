@@ -22,6 +22,17 @@ pub(crate) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
 
+/// The way from `folder` to `file` if they have a folder in common, other than the root.
+pub(crate) fn named_from(file: &Path, folder: Option<&Path>) -> String {
+    let shared = folder.into_iter().flat_map(Path::ancestors).take_while(|above| above.parent().is_some()).enumerate();
+    let way = shared
+        .filter_map(|(ups, above)| {
+            Some(std::iter::repeat_n("..", ups).collect::<PathBuf>().join(file.strip_prefix(above).ok()?))
+        })
+        .next();
+    way.as_deref().unwrap_or(file).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let too_large = || cannot_read(path, format!("it is larger than the limit of {} MB", MAX_BYTES >> 20));
     let file = File::open(path).map_err(|error| cannot_read(path, error))?;

@@ -82,9 +82,12 @@ pub(super) struct MapArguments {
     /// The seed for placing robots at random [default: 0]
     #[arg(long, value_name = "N", requires = "robots")]
     placement_seed: Option<u64>,
-    /// The arm of a MoveIt scene: a URDF, with any SRDF beside it, or `panda`
+    /// The arm of a MoveIt scene: a URDF or xacro file, with any SRDF near it, or `panda`
     #[arg(long, value_name = "URDF")]
     robot_model: Option<PathBuf>,
+    /// A folder that holds the packages of that arm's meshes. May be repeated
+    #[arg(long, value_name = "FOLDER", requires = "robot_model")]
+    package_path: Vec<PathBuf>,
 }
 
 /// A disc, and the names of its start and its goal where those are given by name.
@@ -150,6 +153,7 @@ impl MapArguments {
             turning_radius: self.turning_radius,
             discs: self.robot.iter().map(|(disc, _)| disc.clone()).collect(),
             robot_model: self.robot_model.clone(),
+            package_paths: self.package_path.clone(),
             seed: self.placement_seed.unwrap_or(0),
             is_unknown_free: self.unknown == Some(Unknown::Free),
         }

@@ -1,26 +1,25 @@
-//! Spheres that between them hold every point of an object.
+//! Spheres that between them hold every point of an object: all of a form, and the surface that a mesh is.
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DVec2, UVec3};
+use glam::{DVec2, DVec3, UVec3};
 
+use super::mesh::{Mesh, extent_of};
 use super::{Ball, Form, Object};
 
 /// No object gets more spheres than this.
 const MAX_SPHERES: u32 = 64;
+/// A mesh gets this many.
+const MESH_SPHERES: usize = 18;
 /// It is enough if they stand out by no more than this share of the object's middle width.
 const CLOSE_ENOUGH: f64 = 0.1;
 
 impl Object {
-    /// Balls, perhaps mere points, that are spread through it and lie inside it.
-    pub(crate) fn inner_balls(&self) -> Vec<Ball> {
-        let (transform, radius) = (self.pose.transform(), self.form.core().1);
-        let inner = |ball: Ball| self.form.nearest_in_core(ball.moved(&transform.inverse()).center);
-        self.cover().into_iter().map(|ball| Ball { center: inner(ball), radius }.moved(&transform)).collect()
-    }
-
     /// The fewest spheres that fit closely, or else the closest fit.
     pub(crate) fn cover(&self) -> Vec<Ball> {
+        if let Some(mesh) = &self.mesh {
+            return cover_of(mesh).into_iter().map(|ball| ball.moved(&self.pose.transform())).collect();
+        }
         let (form, (half, rounding)) = (self.form, self.form.core());
         let mut widths = (2.0 * (half + rounding)).to_array();
         widths.sort_by(f64::total_cmp);
@@ -34,6 +33,37 @@ impl Object {
         let cell = |index: u32| UVec3::new(index % cells.x, index / cells.x % cells.y, index / cells.x / cells.y);
         (0..cells.element_product()).map(|index| sphere_of(&form, cells, cell(index)).moved(&transform)).collect()
     }
+}
+
+/// Cuts the piece that has the largest sphere across its longest side, again and again.
+fn cover_of(mesh: &Mesh) -> Vec<Ball> {
+    let piece = |triangles: Vec<[DVec3; 3]>| {
+        (Ball::around(triangles.as_flattened().iter().map(|&center| Ball { center, radius: 0.0 })), triangles)
+    };
+    let mut pieces = vec![piece(mesh.triangles.iter().map(|&triangle| mesh.corners(triangle)).collect())];
+    for _ in 1..MESH_SPHERES {
+        pieces.sort_by(|a, b| a.0.radius.total_cmp(&b.0.radius));
+        let Some((ball, triangles)) = pieces.pop() else { break };
+        let [low, high] = extent_of(triangles.as_flattened().iter().copied());
+        let (axis, mut sides) = ((high - low).max_position(), [Vec::new(), Vec::new()]);
+        let side_of = |corner: DVec3| usize::from(corner[axis] > ball.center[axis]);
+        for mut triangle in triangles {
+            // The corner that is alone on its side comes first.
+            let is_alone =
+                |&own: &usize| triangle.iter().filter(|&&other| side_of(other) == side_of(triangle[own])).count() == 1;
+            let Some(alone) = (0..3).find(is_alone) else {
+                sides[side_of(triangle[0])].push(triangle);
+                continue;
+            };
+            triangle.rotate_left(alone);
+            let [a, b, c] = triangle;
+            let [ab, ac] = [b, c].map(|end| a.lerp(end, (ball.center[axis] - a[axis]) / (end[axis] - a[axis])));
+            sides[side_of(a)].push([a, ab, ac]);
+            sides[side_of(b)].extend([[ab, b, c], [ab, c, ac]]);
+        }
+        pieces.extend(sides.into_iter().filter(|side| !side.is_empty()).map(piece));
+    }
+    pieces.into_iter().map(|(ball, _)| ball).collect()
 }
 
 /// The sphere round one of the `cells` that a form is cut into. The last cell's stands out most.
@@ -55,7 +85,6 @@ fn sphere_of(form: &Form, cells: UVec3, cell: UVec3) -> Ball {
 
 #[cfg(test)]
 mod tests {
-    use glam::DVec3;
     use rand::{RngExt, SeedableRng};
     use rand_pcg::Pcg64;
 

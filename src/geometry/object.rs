@@ -1,6 +1,14 @@
-//! Convex objects in three dimensions: an arm's links, what it holds, and its obstacles.
+//! Objects in three dimensions: an arm's links, what it holds, and its obstacles.
+
+use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
+
+use super::mesh::Mesh;
+use crate::Error;
+
+/// No coordinate of a mesh is beyond this.
+pub(crate) const MESH_LIMIT: f64 = 4e5;
 
 /// A place and a rotation in three dimensions, as URDF gives them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -165,22 +173,49 @@ impl Form {
     }
 }
 
-/// A form in its place.
+/// A form or a [mesh](Self::mesh) in its place.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Object {
     /// A name for reports.
     pub name: Option<String>,
-    /// Its shape and size.
+    /// Its shape and size. For a mesh this is only a box round it.
     pub form: Form,
     /// Where its centre is, and how it is turned.
     pub pose: Pose,
+    pub(crate) mesh: Option<Arc<Mesh>>,
 }
 
 impl Object {
     /// An object with no name.
     pub fn new(form: Form, pose: Pose) -> Self {
-        Self { name: None, form, pose }
+        Self { name: None, form, pose, mesh: None }
+    }
+
+    /// A surface of triangles, each given by three indices into `vertices`. It can be an obstacle of arms, or be held by one.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if there is no triangle or over 500,000, an index is out of range, or a coordinate is NaN or huge.
+    pub fn mesh(vertices: &[[f64; 3]], triangles: &[[u32; 3]], pose: Pose) -> Result<Self, Error> {
+        let mesh =
+            Mesh::new(vertices, triangles, MESH_LIMIT).map_err(|fault| Error::Input(format!("the mesh {fault}")))?;
+        Ok(Self::of_mesh(Arc::new(mesh), pose))
+    }
+
+    pub(crate) fn of_mesh(mesh: Arc<Mesh>, pose: Pose) -> Self {
+        let [low, high] = mesh.extent();
+        Self { mesh: Some(mesh), ..Self::new(Form::Box { size: (2.0 * high.max(-low)).into() }, pose) }
+    }
+
+    /// A convex form that holds it closely, in its place: its own, or the box of its mesh.
+    pub(crate) fn convex_bound(&self) -> (Form, DAffine3) {
+        let Some([low, high]) = self.mesh.as_deref().map(Mesh::extent) else {
+            return (self.form, self.pose.transform());
+        };
+        (
+            Form::Box { size: (high - low).into() },
+            self.pose.transform() * DAffine3::from_translation(low.midpoint(high)),
+        )
     }
 
     /// The least and the greatest corner of the upright box round it.
@@ -200,31 +235,5 @@ impl Object {
         let (guess, tolerance) =
             (own.translation - other.form.nearest_in_core(own.translation), 1e-9 * self.form.core().0.length());
         !super::are_apart(farthest, guess, shrinking * self.form.core().1 + other.form.core().1 + tolerance)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Ball {
-    pub(crate) center: DVec3,
-    pub(crate) radius: f64,
-}
-
-impl Ball {
-    pub(crate) fn moved(self, by: &DAffine3) -> Self {
-        Self { center: by.transform_point3(self.center), ..self }
-    }
-
-    pub(crate) fn gap_to(self, other: Self) -> f64 {
-        self.center.distance(other.center) - self.radius - other.radius
-    }
-
-    /// A ball round `balls`, of which there are some. It is centred on their box.
-    pub(crate) fn around(balls: impl Iterator<Item = Self> + Clone) -> Self {
-        let widen = |[low, high]: [DVec3; 2], ball: Self| {
-            [low.min(ball.center - ball.radius), high.max(ball.center + ball.radius)]
-        };
-        let [low, high] = balls.clone().fold([DVec3::MAX, DVec3::MIN], widen);
-        let center = low.midpoint(high);
-        Self { center, radius: balls.map(|ball| ball.center.distance(center) + ball.radius).fold(0.0, f64::max) }
     }
 }

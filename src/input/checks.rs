@@ -62,5 +62,10 @@ pub(crate) fn pose_fault(pose: &Pose) -> Option<&'static str> {
 }
 
 pub(crate) fn object_fault(object: &Object) -> Option<&'static str> {
+    let of_mesh = "is a mesh, which only an arm can hold or have as an obstacle; use boxes, spheres or cylinders";
+    object.mesh.as_ref().map(|_| of_mesh).or_else(|| object_or_mesh_fault(object))
+}
+
+pub(crate) fn object_or_mesh_fault(object: &Object) -> Option<&'static str> {
     object.form.fault(SPATIAL_LIMIT).or(pose_fault(&object.pose))
 }

@@ -175,7 +175,7 @@ impl Model {
         }
     }
 
-    /// Whether each axis is a joint with a speed limit of its own, and the whole of the acceleration.
+    /// Whether each axis is a joint with limits of its own.
     fn has_joint_limits(&self) -> bool {
         self.steering.axes()[0].max_speed.is_some()
     }
@@ -187,7 +187,13 @@ impl Model {
             Some(duration) => [duration, 0.0],
             None if self.has_joint_limits() => {
                 let joints = self.steering.axes().iter().zip(from.iter().zip(to));
-                greatest(joints.map(|(axis, (a, b))| of((b - a).abs(), axis.max_speed.unwrap_or(self.speed_limit))))
+                greatest(joints.map(|(axis, (a, b))| {
+                    let way = (b - a).abs();
+                    [
+                        way / axis.max_speed.unwrap_or(self.speed_limit),
+                        axis.max_acceleration.map_or(0.0, |limit| way / limit),
+                    ]
+                }))
             }
             None => of(self.timed_way(from, to), self.speed_limit),
         }

@@ -17,7 +17,7 @@ pub struct Link {
     pub(crate) is_hinged: bool,
     /// On an arm, the length of the chain of links from the base to its origin.
     pub(crate) depth: f64,
-    /// The spheres that it is drawn as, if it is not drawn by its own shape.
+    /// On an arm, spheres that cover it, which frame it more closely in a picture than one round each object.
     pub(crate) spheres: Vec<Ball>,
     /// How much lighter than its robot's colour it is drawn. By default, every other link is lighter.
     pub(crate) tint: Option<f32>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use crate::geometry::{Ball, Form, Object, wrapped};
+use crate::geometry::{Ball, Form, Object, TrueShape, wrapped};
 
 /// A link with more spheres than this is split, so that its bounding spheres fit it.
 const MAX_IN_CLUSTER: usize = 18;
@@ -16,6 +16,8 @@ pub(crate) struct CoveredLink {
     pub(crate) name: String,
     /// Its true shape.
     pub(crate) objects: Vec<Object>,
+    /// The same, ready to be measured.
+    shapes: Vec<TrueShape>,
     /// Spheres that cover that.
     pub(crate) spheres: Vec<Ball>,
     /// Runs of `spheres`, each with a ball round it.
@@ -28,7 +30,8 @@ impl CoveredLink {
             Form::Sphere { radius } => vec![Ball { center: object.pose.position.into(), radius }],
             _ => object.cover(),
         };
-        let mut link = Self { name, spheres: objects.iter().flat_map(ball).collect(), objects, clusters: Vec::new() };
+        let (spheres, shapes) = (objects.iter().flat_map(ball).collect(), objects.iter().map(Into::into).collect());
+        let mut link = Self { name, spheres, shapes, objects, clusters: Vec::new() };
         if !link.spheres.is_empty() {
             link.cluster(0..link.spheres.len());
         }
@@ -50,6 +53,20 @@ impl CoveredLink {
         let middle = run.start + run.len() / 2;
         self.cluster(run.start..middle);
         self.cluster(middle..run.end);
+    }
+
+    pub(crate) fn shapes(&self) -> &[TrueShape] {
+        &self.shapes
+    }
+
+    /// Whether its true shape [keeps a gap](TrueShape::keeps_gap) from all of `others`.
+    pub(crate) fn keeps_gap(&self, frames: &[DAffine3; 2], others: &[TrueShape], gap: f64) -> bool {
+        self.shapes.iter().all(|own| others.iter().all(|other| own.keeps_gap(frames, other, gap)))
+    }
+
+    /// How far its points can be from its origin.
+    pub(crate) fn reach(&self) -> f64 {
+        self.clusters.iter().map(|(ball, _)| ball.center.length() + ball.radius).fold(0.0, f64::max)
     }
 
     /// Whether its spheres are its true shape.
@@ -113,6 +130,7 @@ pub(crate) struct Variable {
     /// A joint with none turns without end.
     pub(crate) limits: Option<[f64; 2]>,
     pub(crate) max_speed: f64,
+    pub(crate) max_acceleration: Option<f64>,
 }
 
 impl Variable {
@@ -152,23 +170,58 @@ impl Linkage {
         std::iter::successors(Some(part), |&part| self.parts[part].parent)
     }
 
-    /// One arm, with the others taken away.
-    pub(crate) fn only(&self, arm: usize) -> Self {
-        let first_part = self.parts.partition_point(|part| part.arm < arm);
-        let first_variable = self.variables.partition_point(|variable| variable.arm < arm);
-        let moved = |part: &Part| Part {
-            arm: 0,
-            parent: part.parent.map(|parent| parent - first_part),
-            body: part.body.map(|body| body - first_part),
-            motion: part.motion.map(|motion| Motion { variable: motion.variable - first_variable, ..motion }),
-            ..part.clone()
-        };
-        let variables = self.variables.iter().filter(|variable| variable.arm == arm);
-        let pairs = self.pairs.iter().filter(|pair| pair.iter().all(|&part| self.parts[part].arm == arm));
-        Self {
-            parts: self.parts.iter().filter(|part| part.arm == arm).map(moved).collect(),
-            variables: variables.map(|variable| Variable { arm: 0, ..variable.clone() }).collect(),
-            pairs: pairs.map(|pair| pair.map(|part| part - first_part)).collect(),
+    /// Where one part is.
+    pub(crate) fn pose_of(&self, part: usize, value: impl Fn(usize) -> f64) -> DAffine3 {
+        self.chain(part).map(|part| &self.parts[part]).fold(DAffine3::IDENTITY, |below, part| {
+            part.origin * part.motion.map_or(below, |motion| motion.transform(value(motion.variable)) * below)
+        })
+    }
+
+    /// Whether the true shapes of two parts overlap or touch when the parts have these `poses`.
+    pub(crate) fn overlaps(&self, [a, b]: [usize; 2], poses: &[DAffine3]) -> bool {
+        !self.parts[a].link.keeps_gap(&[poses[b].inverse() * poses[a]; 2], self.parts[b].link.shapes(), 0.0)
+    }
+
+    /// The variables of one arm.
+    pub(crate) fn axes_of(&self, arm: usize) -> Range<usize> {
+        let before = |arm: usize| self.variables.partition_point(|variable| variable.arm < arm);
+        before(arm)..before(arm + 1)
+    }
+
+    /// The `moving` arms, which are in rising order. The others stand as they do in the state `standing`, or with none are taken away.
+    pub(crate) fn with_arms(&self, moving: &[usize], standing: Option<&[f64]>) -> Self {
+        let (mut some, mut index_of, mut first_variable) = (Self::default(), vec![None; self.parts.len()], Vec::new());
+        for (rank, &arm) in moving.iter().enumerate() {
+            first_variable.push(some.variables.len());
+            some.variables
+                .extend(self.variables[self.axes_of(arm)].iter().map(|own| Variable { arm: rank, ..own.clone() }));
         }
+        let poses = standing.map(|state| self.poses(state));
+        // What stands comes first, as parts of the first arm that never move.
+        for (index, part) in self.parts.iter().enumerate().filter(|(_, part)| !moving.contains(&part.arm)) {
+            if let Some(poses) = poses.as_ref().filter(|_| !part.link.spheres.is_empty()) {
+                index_of[index] = Some(some.parts.len());
+                some.parts.push(Part {
+                    arm: 0,
+                    parent: None,
+                    origin: poses[index],
+                    motion: None,
+                    body: None,
+                    ..part.clone()
+                });
+            }
+        }
+        for (index, part) in self.parts.iter().enumerate() {
+            let Some(arm) = moving.iter().position(|&arm| arm == part.arm) else { continue };
+            index_of[index] = Some(some.parts.len());
+            let variable = |motion: Motion| first_variable[arm] + motion.variable - self.axes_of(part.arm).start;
+            let [parent, body] = [part.parent, part.body].map(|other| index_of[other?]);
+            let motion = part.motion.map(|motion| Motion { variable: variable(motion), ..motion });
+            some.parts.push(Part { arm, parent, body, motion, ..part.clone() });
+        }
+        let pairs =
+            self.pairs.iter().filter_map(|&[a, b]| index_of[a].zip(index_of[b])).map(|(a, b)| [a.min(b), a.max(b)]);
+        some.pairs = pairs.filter(|pair| pair.iter().any(|&part| some.parts[part].body.is_some())).collect();
+        some
     }
 }

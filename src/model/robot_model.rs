@@ -87,6 +87,12 @@ pub trait RobotModel: Send + Sync + 'static {
         self.travel(from, to)
     }
 
+    /// Whether `state` will do as its goal, if more than one does.
+    #[doc(hidden)]
+    fn is_a_goal(&self, _state: &[f64]) -> Option<bool> {
+        None
+    }
+
     /// For a robot in space with a fixed base: where that is, and how far its joints can slide in all.
     #[doc(hidden)]
     fn anchor(&self) -> Option<Anchor> {

@@ -15,6 +15,8 @@ pub struct Axis {
     pub(crate) scale: f64,
     /// A joint's own top speed. A robot either has one for every axis, or one for all of its points.
     pub(crate) max_speed: Option<f64>,
+    /// A joint's own greatest acceleration.
+    pub(crate) max_acceleration: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,7 +32,7 @@ pub(crate) enum AxisKind {
 
 impl Axis {
     pub(crate) fn new(name: impl Into<Cow<'static, str>>, kind: AxisKind, scale: f64) -> Self {
-        Self { name: name.into(), kind, scale, max_speed: None }
+        Self { name: name.into(), kind, scale, max_speed: None, max_acceleration: None }
     }
 
     /// A coordinate of the first link's origin. A robot that is not fixed to a base begins its state with all of them: x, y and

@@ -158,6 +158,23 @@ impl RobotTrajectory {
         part
     }
 
+    /// The same motion, begun so many `seconds` later.
+    pub(crate) fn delayed(&self, seconds: f64) -> Self {
+        let mut later = Self::at_rest(self.state(0));
+        if self.times.len() > 1 {
+            later.push(seconds, self.state(0), &vec![0.0; self.dimension()]);
+            (0..self.times.len())
+                .for_each(|knot| later.push(self.times[knot] + seconds, self.state(knot), self.velocity(knot)));
+        }
+        later
+    }
+
+    /// The motion of some of its `axes`.
+    pub(crate) fn of_axes(&self, axes: Range<usize>) -> Self {
+        let some = |all: &[f64]| all.chunks(self.dimension()).flat_map(|own| &own[axes.clone()]).copied().collect();
+        Self { times: self.times.clone(), states: some(&self.states), velocities: some(&self.velocities) }
+    }
+
     /// With a `change` to the state and the velocity of each knot, which is told the time.
     pub(crate) fn changed(mut self, change: impl Fn(f64, &mut [f64], &mut [f64])) -> Self {
         let dimension = self.dimension();

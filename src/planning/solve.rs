@@ -1,6 +1,7 @@
 //! One run of a planner: choose δ, search, shorten, bound and certify.
 
 use super::cost_to_go::Geodesics;
+use super::goal_set::to_any_goal;
 use super::shorten::{Thoroughness, shorten};
 use super::task::end_clearance;
 use super::{Answer, Monitor, Outcome, Planner, Problem, Settings, Solution, Stop, Task, check_parameters};
@@ -50,6 +51,16 @@ pub fn solve(
         return Err(Error::Settings(faults.join("\n")));
     }
 
+    to_any_goal(problem, settings, monitor, |problem| to_one_goal(problem, planner, sampler, settings, monitor))
+}
+
+fn to_one_goal(
+    problem: &Problem,
+    planner: &dyn Planner,
+    sampler: &dyn Sampler,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Solution, Error> {
     let (space, start, goal) = (problem.space(), problem.start(), problem.goal());
     let geodesics = space.as_disc_team().map(|team| Geodesics::new(team, start, goal, monitor));
     let mut task = task_for(problem, geodesics.as_ref(), sampler, settings, monitor);

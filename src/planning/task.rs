@@ -7,7 +7,7 @@ use super::{Draws, Monitor, Outcome, Settings, Stop};
 use crate::Error;
 use crate::bounds::Magnitude;
 use crate::sampling::{SampleRequest, Sampler, Samples};
-use crate::space::{DiscTeam, Space, position};
+use crate::space::{DiscTeam, GoalSet, Space, position};
 use crate::text::round_down_to_digits;
 use crate::verify::Verifier;
 
@@ -25,6 +25,8 @@ pub struct Problem {
     goal: Vec<f64>,
     /// There is one if the problem is that of a world in which there can be proofs.
     pub(crate) verifier: Option<Arc<Verifier>>,
+    /// If more than one goal will do, all of them. `goal` is then one that is free.
+    pub(crate) goal_set: Option<Arc<GoalSet>>,
 }
 
 impl Problem {
@@ -44,12 +46,17 @@ impl Problem {
                 return Err(collides(format!("{state:?} is not a free state")));
             }
         }
-        Ok(Self { space, start, goal, verifier: None })
+        Ok(Self { space, start, goal, verifier: None, goal_set: None })
     }
 
     /// The same, for ends that are known to be free but for rounding.
     pub(super) fn unchecked(space: Arc<dyn Space>, start: Vec<f64>, goal: Vec<f64>) -> Self {
-        Self { space, start, goal, verifier: None }
+        Self { space, start, goal, verifier: None, goal_set: None }
+    }
+
+    /// The same problem with just this free `goal`.
+    pub(super) fn ending_at(&self, goal: Vec<f64>) -> Self {
+        Self::unchecked(self.space.clone(), self.start.clone(), goal)
     }
 
     /// The space.
@@ -163,10 +170,7 @@ impl<'a> Task<'a> {
             Stop::Exhausted => "Try more --samples, or --planner auto.",
             Stop::TimeLimit | Stop::MemoryLimit => "Try a larger limit, or --planner auto.",
         };
-        let is_covered = self.space.as_arms().is_some_and(|arms| !arms.is_exact());
-        let caveat =
-            " Boxes and cylinders on an arm are covered by spheres, which may shut a gap that they would pass.";
-        Outcome::not_found(stop).with_advice(advice.to_owned() + if is_covered { caveat } else { "" })
+        Outcome::not_found(stop).with_advice(advice)
     }
 
     /// Whether the start and goal have clearance δ. If not, "no path of clearance δ" says nothing.

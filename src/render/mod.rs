@@ -13,6 +13,7 @@ pub(crate) mod raster;
 mod renderer;
 mod room;
 mod scene;
+mod solids;
 mod space;
 pub(crate) mod svg;
 mod trails;

@@ -56,15 +56,24 @@ impl Projection {
         (self.axes.transpose() * (point - self.pivot)).truncate()
     }
 
+    /// The way to the viewer.
+    pub(super) fn towards(&self) -> DVec3 {
+        self.axes.z_axis
+    }
+
+    /// How much lighter than the others a face with this normal is.
+    pub(super) fn lighting(&self, normal: DVec3) -> f32 {
+        (0.5 * normal.dot((self.axes * DVec3::new(-0.45, 0.0, 0.45) + DVec3::Z).normalize()) - 0.08) as f32
+    }
+
     /// The convex faces of a solid that can be seen, each with how much lighter than the others it is.
     pub(super) fn faces(&self, &(form, pose): &Placed) -> Vec<(Vec<DVec2>, f32)> {
         let ((half, rounding), place) = (form.core(), |point: DVec3| self.flat(pose.transform_point3(point)));
-        let light = (self.axes * DVec3::new(-0.45, 0.0, 0.45) + DVec3::Z).normalize();
         let circle = || (0..CORNERS).map(|corner| DVec2::from_angle(TAU * f64::from(corner) / f64::from(CORNERS)));
         // The side of this axis that faces the viewer, and its lighting.
         let facing = |axis: usize| {
             let side = pose.matrix3.col(axis).dot(self.axes.z_axis).signum();
-            (side, (0.5 * side * pose.matrix3.col(axis).dot(light) - 0.08) as f32)
+            (side, self.lighting(side * pose.matrix3.col(axis)))
         };
         match form {
             Form::Box { .. } => {

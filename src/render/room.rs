@@ -21,8 +21,8 @@ const YAWS: [f64; 2] = [4.2, 4.4];
 const GRID_SQUARES: f64 = 7.0;
 
 pub(super) struct RoomScene {
-    /// Those far from the robots are left out, and a box is cut down.
-    pub(super) obstacles: Vec<Placed>,
+    /// Those far from the robots are left out, and a box is cut down. Each has a convex form round it.
+    pub(super) obstacles: Vec<(Placed, Object)>,
     /// The grid on the floor, the edges of the bounds, and those of a task's region.
     pub(super) grid: Vec<[DVec3; 2]>,
     pub(super) walls: Vec<[DVec3; 2]>,
@@ -63,19 +63,20 @@ impl RoomScene {
         let robots = Ball::around(balls.iter().copied());
 
         let cropped = |object: &Object| {
-            let (mut form, mut pose, range) = (object.form, object.pose.transform(), DRAWN_RANGE * robots.radius);
+            let ((mut form, mut pose), range) = (object.convex_bound(), DRAWN_RANGE * robots.radius);
             let near = pose.inverse().transform_point3(robots.center);
+            let is_drawn = form.signed_distance(near) < range;
             if let Form::Box { size } = &mut form {
                 let half = DVec3::from(*size) / 2.0;
                 let [low, high] = [near - range, near + range].map(|corner| corner.clamp(-half, half));
                 (*size, pose) = ((high - low).into(), pose * DAffine3::from_translation(low.midpoint(high)));
             }
-            (object.form.signed_distance(near) < range).then_some((form, pose))
+            is_drawn.then(|| ((form, pose), object.clone()))
         };
-        let obstacles: Vec<Placed> = room.obstacles.iter().filter_map(cropped).collect();
+        let obstacles: Vec<(Placed, Object)> = room.obstacles.iter().filter_map(cropped).collect();
         let corners = obstacles
             .iter()
-            .flat_map(|(form, pose)| box_corners(form.half_size()).map(|corner| pose.transform_point3(corner)));
+            .flat_map(|((form, pose), _)| box_corners(form.half_size()).map(|corner| pose.transform_point3(corner)));
         let points: Vec<DVec3> = balls
             .iter()
             .flat_map(|ball| box_corners(DVec3::splat(ball.radius)).map(|corner| ball.center + corner))
@@ -84,7 +85,7 @@ impl RoomScene {
         let [low, high] =
             points.iter().fold([robots.center; 2], |[low, high], &point| [low.min(point), high.max(point)]);
         let bottoms =
-            obstacles.iter().map(|(form, pose)| pose.translation.z - form.reach(pose.matrix3.transpose().z_axis));
+            obstacles.iter().map(|((form, pose), _)| pose.translation.z - form.reach(pose.matrix3.transpose().z_axis));
         let floor = roamed.map(|[min, _]| min[2]).or(bottoms.chain(bases.iter().map(|base| base.z)).reduce(f64::min));
 
         let pivot = low.midpoint(high);

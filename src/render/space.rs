@@ -4,15 +4,17 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::colour::Colour;
 use super::display_list::{Instance, Mark, Outline};
-use super::projection::{Placed, SHADING};
+use super::projection::{Placed, Projection};
 use super::renderer::Renderer;
 use super::room::RoomScene;
-use crate::geometry::{Ball, Form};
+use super::solids::{Face, silhouette};
+use crate::geometry::{Ball, Form, Object};
+use crate::model::Link;
 
 /// Obstacles are painted this strongly, so that a robot shows through them,
 const OBSTACLE_OPACITY: f32 = 0.5;
-/// and each sphere of a ghost this strongly, since many overlap. A solid is twice as strong.
-const GHOST_OPACITY: f32 = 0.13;
+/// and a ghost this strongly.
+const GHOST_OPACITY: f32 = 0.26;
 /// What an arm holds has the colour of a robot this far down the list.
 const HELD_COLOUR: usize = 4;
 
@@ -39,11 +41,14 @@ impl Renderer<'_> {
         self.lines(&room.region).map(|line| Mark::dashes(line, self.palette.good, 1.3)).collect()
     }
 
-    fn faces(&self, solid: &Placed, fill: Colour, edge: Colour) -> Vec<Mark> {
-        let faces = self.projection().into_iter().flat_map(|projection| projection.faces(solid));
-        let marks = faces.flat_map(|(face, light)| {
-            let outline = Outline::Rings(vec![face.into_iter().map(|corner| self.viewport.pixel(corner)).collect()]);
-            [Mark::Fill(outline.clone(), fill.lightened(light)), Mark::stroke(outline, edge, 0.9)]
+    /// With no colour for the `edge`, each face has its own, which closes the seams.
+    fn painted(&self, faces: Vec<Face>, fill: Colour, edge: Option<Colour>) -> Vec<Mark> {
+        let marks = faces.into_iter().flat_map(|(face, light)| {
+            let (outline, fill) = (
+                Outline::Rings(vec![face.into_iter().map(|corner| self.viewport.pixel(corner)).collect()]),
+                fill.lightened(light),
+            );
+            [Mark::Fill(outline.clone(), fill), Mark::stroke(outline, edge.unwrap_or(fill), 0.9)]
         });
         marks.collect()
     }
@@ -58,60 +63,30 @@ impl Renderer<'_> {
         if is_wrong { self.palette.alarm } else { self.palette.robot(self.scene.colour_number(member) + shift) }
     }
 
-    /// The member, the link and the ball of each sphere that is drawn in place of a link's own shape.
-    fn spheres(&self) -> impl Iterator<Item = (usize, usize, Ball)> {
-        self.scene.models.members.iter().enumerate().flat_map(|(member, model)| {
-            model
-                .links
-                .iter()
-                .enumerate()
-                .flat_map(move |(index, link)| link.spheres.iter().map(move |&ball| (member, index, ball)))
-        })
-    }
-
-    /// The sprites are the obstacles, and then for each sphere itself and its ghost.
+    /// The sprites are the obstacles.
     pub(super) fn sprites_in_space(&self, room: &RoomScene) -> Vec<Vec<Mark>> {
         let (solid, is_dark) = (self.palette.solid, self.palette.is_dark());
         let [glass, edge] = if is_dark { [0.0, 0.2] } else { [0.3, 0.0] }.map(|by| solid.lightened(by));
-        let obstacles =
-            room.obstacles.iter().map(|obstacle| self.faces(obstacle, glass.faded(OBSTACLE_OPACITY), edge.faded(0.5)));
-        let spheres = self.spheres().flat_map(|(member, link, Ball { radius, .. })| {
-            let disc = |shift: DVec2, size: f64, colour: Colour| {
-                Mark::Fill(
-                    Outline::Circle {
-                        center: self.viewport.offset(shift * radius),
-                        radius: size * self.viewport.scale,
-                    },
-                    colour,
-                )
-            };
-            let ghost = |role| {
-                vec![disc(
-                    DVec2::ZERO,
-                    radius,
-                    self.link_colour(member, link, role)
-                        .lightened(if is_dark { 0.3 } else { 0.0 })
-                        .faded(GHOST_OPACITY),
-                )]
-            };
-            let (colour, margin) = (self.link_colour(member, link, Role::Present), self.emphasis.margin);
-            let halo = (margin > 0.0).then(|| disc(DVec2::ZERO, radius + margin, colour.faded(GHOST_OPACITY)));
-            let shaded = SHADING.map(|(shift, share, light)| {
-                disc(shift, share * radius, colour.lightened(self.scene.tint(member, link)).lightened(light))
-            });
-            let is_aside = self.emphasis.focus.is_some_and(|focus| focus != member);
-            [if is_aside { ghost(Role::Present) } else { halo.into_iter().chain(shaded).collect() }, ghost(Role::Goal)]
-        });
-        obstacles.chain(spheres).collect()
+        let Some(projection) = self.projection() else { return Vec::new() };
+        let sprite = |(placed, object): &(Placed, Object)| match &object.mesh {
+            // Its back shows through its front, and it has many more edges.
+            Some(mesh) => self.painted(
+                projection.mesh_faces(mesh, &object.pose.transform()),
+                glass.faded(0.6 * OBSTACLE_OPACITY),
+                Some(edge.faded(0.2)),
+            ),
+            None => self.painted(projection.faces(placed), glass.faded(OBSTACLE_OPACITY), Some(edge.faded(0.5))),
+        };
+        room.obstacles.iter().map(sprite).collect()
     }
 
     pub(super) fn frame_in_space(&self, room: &RoomScene, state: &[f64], compared: Option<&[f64]>) -> Vec<Instance> {
-        let (scene, pixel) = (self.scene, self.projector());
+        let (scene, Some(projection)) = (self.scene, self.projection()) else { return Vec::new() };
         let obstacles = room
             .obstacles
             .iter()
             .enumerate()
-            .map(|(index, &obstacle)| (obstacle, Instance::upright(index, DVec2::ZERO)));
+            .map(|(index, (placed, _))| (*placed, Instance::upright(index, DVec2::ZERO)));
         let (mut things, mut instances): (Vec<Placed>, Vec<Instance>) = obstacles.unzip();
         for (role, state) in [(Role::Present, state), (Role::Goal, &scene.goal)]
             .into_iter()
@@ -119,41 +94,61 @@ impl Renderer<'_> {
         {
             // Objects have no goal of their own, and a link that never moves needs no ghost.
             let members = if role == Role::Goal { scene.models.robots() } else { &scene.models.members };
-            let poses: Vec<_> = (0..members.len()).map(|member| scene.poses(member, state)).collect();
-            let is_drawn = |member: usize, link: usize| {
-                member < members.len() && (role == Role::Present || !members[member].links[link].is_static)
-            };
-            for (index, (member, link, ball)) in
-                self.spheres().enumerate().filter(|&(_, (member, link, _))| is_drawn(member, link))
-            {
-                let Ball { center, radius } = ball.moved(&poses[member][link].0);
-                things.push((Form::Sphere { radius }, DAffine3::from_translation(center)));
-                instances.push(Instance::upright(
-                    room.obstacles.len() + 2 * index + usize::from(role != Role::Present),
-                    pixel(center),
-                ));
-            }
             for (member, model) in members.iter().enumerate() {
-                for (index, link) in model
-                    .links
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, link)| link.spheres.is_empty() && is_drawn(member, *index))
-                {
+                let is_ghost = role != Role::Present || self.emphasis.focus.is_some_and(|focus| focus != member);
+                let links = model.links.iter().zip(scene.poses(member, state)).enumerate();
+                for (index, (link, pose)) in links.filter(|(_, (link, _))| role == Role::Present || !link.is_static) {
                     let colour = self.link_colour(member, index, role).lightened(scene.tint(member, index));
-                    let colour = colour.faded(if role == Role::Present { 1.0 } else { 2.0 * GHOST_OPACITY });
-                    for solid in link
-                        .objects()
-                        .iter()
-                        .map(|object| (object.form, poses[member][index].0 * object.pose.transform()))
-                    {
-                        things.push(solid);
-                        instances.push(Instance::Marks(self.faces(&solid, colour, colour.lightened(-0.3))));
+                    let ghost = colour.faded(GHOST_OPACITY);
+                    for (placed, faces, has_edges) in solids_of(link, &pose.0, &projection) {
+                        let mut marks = Vec::new();
+                        if let Some((outline, _)) =
+                            silhouette(&faces).filter(|_| is_ghost || self.emphasis.margin > 0.0)
+                        {
+                            let outline = Outline::Rings(vec![
+                                outline.into_iter().map(|corner| self.viewport.pixel(corner)).collect(),
+                            ]);
+                            let halo = Mark::stroke(
+                                outline.clone(),
+                                colour.faded(GHOST_OPACITY / 2.0),
+                                2.0 * self.emphasis.margin * self.viewport.scale,
+                            );
+                            marks.push(if is_ghost { Mark::Fill(outline, ghost) } else { halo });
+                        }
+                        if !is_ghost {
+                            marks.extend(self.painted(faces, colour, has_edges.then(|| colour.lightened(-0.3))));
+                        }
+                        things.push(placed);
+                        instances.push(Instance::Marks(marks));
                     }
                 }
             }
         }
-        let order = self.projection().map(|projection| projection.order(&things)).unwrap_or_default();
-        order.into_iter().map(|thing| instances[thing].clone()).collect()
+        projection.order(&things).into_iter().map(|thing| instances[thing].clone()).collect()
     }
+}
+
+/// The solids of a link at `pose`: for each, a convex form to order it by, its faces, and whether their edges are drawn.
+fn solids_of(link: &Link, pose: &DAffine3, projection: &Projection) -> Vec<(Placed, Vec<Face>, bool)> {
+    let (mut solids, mut spheres) = (Vec::new(), Vec::new());
+    for object in link.objects() {
+        let (form, place) = object.convex_bound();
+        let placed = (form, *pose * place);
+        match (&object.mesh, form) {
+            (Some(mesh), _) => {
+                solids.push((placed, projection.mesh_faces(mesh, &(*pose * object.pose.transform())), false))
+            }
+            (_, Form::Sphere { radius }) => spheres.push(Ball { center: place.translation, radius }),
+            _ => solids.push((placed, projection.faces(&placed), true)),
+        }
+    }
+    if !spheres.is_empty() {
+        let widen = |[low, high]: [DVec3; 2], ball: &Ball| {
+            [low.min(ball.center - ball.radius), high.max(ball.center + ball.radius)]
+        };
+        let [low, high] = spheres.iter().fold([DVec3::MAX, DVec3::MIN], widen);
+        let placed = (Form::Box { size: (high - low).into() }, *pose * DAffine3::from_translation(low.midpoint(high)));
+        solids.push((placed, projection.sphere_faces(&spheres, pose), false));
+    }
+    solids
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::input::Fault;
 use crate::planning::Settings;
-use crate::space::Space;
+use crate::space::{GoalSet, Space};
 use crate::verify::Verifier;
 
 /// Past this many, more faults would only bury the first.
@@ -46,6 +46,16 @@ pub(crate) trait Composite {
     /// Whether the setting `sampled_edges` has a use.
     fn can_sample_edges(&self) -> bool {
         false
+    }
+
+    /// Whether its space is one of arms, which can have meshes for obstacles and trajectories of their own.
+    fn is_of_arms(&self) -> bool {
+        false
+    }
+
+    /// The goals, if more than one state will do.
+    fn goal_set(&self) -> Option<GoalSet> {
+        None
     }
 
     /// The verifier of proofs, if there can be any. It is given the world's own numbers, and nothing that a planner has made of

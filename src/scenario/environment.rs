@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::geometry::{Bounds, Environment, Hyperbox, Solid, rounding_error};
 use crate::input::Fault;
 use crate::input::checks::{
-    SCALE_LIMIT, UNUSABLE, UNUSABLE_IN_SPACE, coordinates_fault, is_usable, is_usable_in_space, object_fault,
+    SCALE_LIMIT, UNUSABLE, UNUSABLE_IN_SPACE, coordinates_fault, is_usable, is_usable_in_space, object_or_mesh_fault,
     shape_fault,
 };
 
@@ -78,7 +78,7 @@ pub(super) fn obstacle_faults(environment: &Environment, go_on: &dyn Fn() -> boo
             return vec![Fault::in_field("obstacles", message)];
         }
         Environment { room: Some(room), .. } => {
-            room.obstacles.iter().map(|object| object_fault(object).map(str::to_owned)).collect()
+            room.obstacles.iter().map(|object| object_or_mesh_fault(object).map(str::to_owned)).collect()
         }
         Environment { hyperbox: Some(hyperbox), .. } => {
             let largest =

@@ -37,7 +37,7 @@ use crate::input::Source;
 use crate::input::checks::size_fault;
 use crate::model::JointModel;
 use crate::planning::{Objective, Settings};
-pub use crate::robot::arm::{Arm, ArmModel, ArmWorld};
+pub use crate::robot::arm::{Arm, ArmModel, ArmWorld, PoseGoal};
 pub use crate::robot::disc::Disc;
 use crate::robot::{AnyRobot, Composite, Context, composite_of};
 use crate::text::{count, short};
@@ -312,6 +312,11 @@ impl Scenario {
     pub(crate) fn is_fleet(&self) -> bool {
         let has_own_pace = |model: &Arc<crate::model::Model>| model.timed_disc().is_some() || model.vehicle().is_some();
         self.is_planar() && self.task.is_none() && self.models().robots().iter().all(has_own_pace)
+    }
+
+    /// Whether its robots are arms with no task, which can each go at their own pace too.
+    pub(crate) fn has_timed_arms(&self) -> bool {
+        self.task.is_none() && self.composite().is_of_arms()
     }
 
     pub(crate) fn ends_of(&self, robot: usize) -> [&[f64]; 2] {

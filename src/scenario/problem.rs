@@ -45,7 +45,10 @@ impl Scenario {
                 composite.description()
             )));
         }
-        let mut problem = Problem::new(composite.space(&self.settings), self.start(), self.goal())?;
+        let (space, goal_set) = (composite.space(&self.settings), composite.goal_set());
+        let goal = goal_set.as_ref().zip(space.as_arms()).and_then(|(goals, arms)| goals.first_free_goal(arms));
+        let mut problem = Problem::new(space, self.start(), goal.unwrap_or_else(|| self.goal()))?;
+        problem.goal_set = goal_set.map(Arc::new);
         problem.verifier = composite.verifier(&self.settings, Some(problem.space())).map(Arc::new);
         Ok(problem)
     }

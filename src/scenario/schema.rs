@@ -183,11 +183,20 @@ fn parse_numbers(source: &Source, name: &str, folder: &Path, kinds: &[Kind]) -> 
         Dimensions::Two => {
             parse_world(reader, name, kinds, |bounds, obstacles, _| Some(Environment::planar(bounds, obstacles)))
         }
-        Dimensions::Three => parse_world(reader, name, kinds, |bounds: Option<Bounds3>, obstacles, robots| {
-            let bases: Vec<_> = robots.iter().filter_map(AnyRobot::base).collect();
-            let room = Room { bounds: bounds.map(Bounds3::corners), obstacles };
-            (bounds.is_some() || bases.len() == robots.len()).then(|| Environment::spatial(room, &bases))
-        }),
+        Dimensions::Three => {
+            let mut world = parse_world(reader, name, kinds, |bounds: Option<Bounds3>, obstacles, robots| {
+                let bases: Vec<_> = robots.iter().filter_map(AnyRobot::base).collect();
+                let room = Room { bounds: bounds.map(Bounds3::corners), obstacles };
+                (bounds.is_some() || bases.len() == robots.len()).then(|| Environment::spatial(room, &bases))
+            })?;
+            for (index, object) in
+                world.environment_mut().room.iter_mut().flat_map(|room| &mut room.obstacles).enumerate()
+            {
+                let place = ["obstacles".into(), Key::Index(index)];
+                object.read_mesh(folder, &[]).map_err(|fault| source.blame(&place, &fault))?;
+            }
+            Ok(world)
+        }
         Dimensions::Any => parse_world(reader, name, kinds, |Corners { min, max }, obstacles, _| {
             Some(Environment::of_any_dimension(Hyperbox { min, max, obstacles }))
         }),

@@ -78,6 +78,13 @@ impl Scenario {
         let can_place = found.is_empty() && of_settings.iter().all(|&(field, _)| field != "margin");
         let (of_obstacles, robots) = (obstacle_faults(&self.environment, go_on), self.robot_faults());
         let of_zones = self.zone_faults(go_on);
+        let mut objects = self.environment.room.iter().flat_map(|room| &room.obstacles);
+        if let Some(index) = objects.position(|object| object.mesh.is_some())
+            && !self.has_timed_arms()
+        {
+            let message = "meshes are only for a world of arms with no task; use boxes, spheres or cylinders";
+            found.push(Fault::in_obstacle(index, message.to_owned()));
+        }
         let mut is_sound = vec![true; self.environment.obstacle_count()];
         is_sound.extend(self.environment.keepouts().map(|_| of_zones.is_empty()));
         for fault in &of_obstacles {

@@ -26,9 +26,10 @@ struct Corners<'a> {
 /// Files are named from `folder`, if there is one and they are near it.
 pub(super) fn to_ron(world: &Scenario, folder: Option<&Path>) -> String {
     let (bounds, obstacles) = match &world.environment {
-        Environment { room: Some(Room { bounds, obstacles }), .. } => {
-            (bounds.map(|[min, max]| ron(&Corners { min: &min, max: &max })), list(obstacles.iter().map(ron)))
-        }
+        Environment { room: Some(Room { bounds, obstacles }), .. } => (
+            bounds.map(|[min, max]| ron(&Corners { min: &min, max: &max })),
+            list(obstacles.iter().map(|object| ron(&object.seen_from(folder)))),
+        ),
         Environment { hyperbox: Some(Hyperbox { min, max, obstacles }), .. } => {
             (Some(ron(&Corners { min, max })), list(obstacles.iter().map(ron)))
         }

@@ -11,7 +11,7 @@ use super::worker::{Answered, Line, Reply};
 use crate::Error;
 use crate::error::panic_message;
 use crate::motion::{Limits, rest_to_rest};
-use crate::planning::{Answer, Monitor, Solution, Stop, solve, solve_fleet};
+use crate::planning::{Answer, Monitor, Solution, Stop, solve, solve_arms, solve_fleet};
 use crate::scenario::Scenario;
 
 /// A world to plan for, and what to plan with.
@@ -93,6 +93,9 @@ fn solve_movable(world: &Scenario, Choice { planner, sampler }: &Choice, monitor
             };
             solution.least_times = solution.least_lengths.iter().zip(world.models().limits()).map(least_time).collect();
             Ok(solution)
+        }
+        (Chosen::Timed(planner, objective), _) => {
+            solve_arms(&world.problem_of_valid()?, *objective, (planner.as_ref(), sampler), settings, monitor)
         }
         (Chosen::Fleet(planner, objective), _) => {
             solve_fleet(&world.fleet_problem(*objective)?, planner.as_ref(), sampler, settings, monitor)

@@ -67,6 +67,9 @@ impl Planners {
         if !objective.is_timed() {
             return joint.filter(|_| !world.environment().needs_times()).map(Chosen::Joint);
         }
+        if world.has_timed_arms() {
+            return joint.map(|planner| Chosen::Timed(planner, objective));
+        }
         let planner = self.fleet_planner(name).cloned().or_else(|| Some(Arc::new(InStep(joint?))))?;
         (world.has_models() && world.is_fleet() && planner.supports(&team)).then_some(Chosen::Fleet(planner, objective))
     }
@@ -198,6 +201,8 @@ impl Register for App {
 pub(crate) enum Chosen {
     Joint(Arc<dyn Planner>),
     Fleet(Arc<dyn FleetPlanner>, Objective),
+    /// A planner of joint paths for arms, whose path is then timed.
+    Timed(Arc<dyn Planner>, Objective),
 }
 
 /// The planner and sampler that a world asks for.
@@ -244,7 +249,7 @@ pub(crate) fn refusal(world: &Scenario, planners: &Planners) -> Option<Fault> {
             return Some(Fault::in_field("zones", message.to_owned()));
         }
         Some(Objective::Length) if able.is_empty() => format!(
-            "the objective `{objective}` is only for discs and vehicles that begin and end at rest, with no task, and this world has {}; use --objective length",
+            "the objective `{objective}` is only for arms, and for discs and vehicles that begin and end at rest, with no task, and this world has {}; use --objective length",
             world.contents()
         ),
         Some(_) if able.is_empty() && !objective.is_timed() => {

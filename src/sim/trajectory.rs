@@ -121,9 +121,9 @@ impl Trajectory {
     /// The robots of the valid `world`, each on its own trajectory.
     pub(crate) fn of_each(world: &Scenario, own: Arc<[RobotTrajectory]>) -> Result<Self, Error> {
         let (models, found) = (world.models().clone(), own.len());
-        if !world.is_fleet() {
+        if !world.is_fleet() && !world.has_timed_arms() {
             return Err(Error::Input(
-                "`trajectories` are only for discs and vehicles with no task; give this world a joint `path`"
+                "`trajectories` are only for discs, vehicles and arms with no task; give this world a joint `path`"
                     .to_owned(),
             ));
         } else if found != models.robots().len() {

@@ -8,7 +8,7 @@ mod steered;
 use std::any::Any;
 use std::ops::RangeInclusive;
 
-pub(crate) use arms::ArmSpace;
+pub(crate) use arms::{ArmSpace, GoalSet};
 pub(crate) use discs::{DiscTeam, position, travelled};
 pub(crate) use point::PointSpace;
 pub(crate) use steered::{SteeredSpace, free_gap};

@@ -123,6 +123,7 @@ fn the_verifier_takes_only_plain_data_from_the_rest() {
         "Solid",
         "Form",
         "Object",
+        "Mesh",
         "Environment",
         "Room",
         "Hyperbox",

@@ -71,7 +71,7 @@ impl Window {
     fn choices(&self, ui: &mut Ui, settings: &mut Settings, before: &Settings) {
         let (planners, samplers) = (self.session.planners(), self.session.samplers());
         let objective = planners.objective_in(self.document.world(), settings);
-        if self.document.world().is_fleet() || settings.objective.is_some() {
+        if self.document.world().is_fleet() || self.document.world().has_timed_arms() || settings.objective.is_some() {
             let mut name = objective.name().to_owned();
             choice(
                 ui,

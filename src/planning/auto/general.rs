@@ -5,11 +5,11 @@ use std::time::Duration;
 use super::budget::{CERTIFYING_EFFORT, IMPROVE, MAX_ROUNDS, round_effort};
 use super::certify::certified_epsilon;
 use crate::Error;
+use crate::planning::fleet::joint_path_in_turn;
 use crate::planning::shorten::{Thoroughness, shorten};
 use crate::planning::solve::has_many_joints;
 use crate::planning::trees::BidirectionalRrt;
-use crate::planning::{Answer, Draws, IaStar, Outcome, Path, Planner, Stop, Task};
-use crate::sampling::{SampleRequest, Sampler, Uniform};
+use crate::planning::{Answer, IaStar, Outcome, Path, Planner, Stop, Task};
 
 /// The effort, about a third of a second, spent on other paths for a robot that steers.
 const STEERING_EFFORT: u64 = 30_000_000;
@@ -19,21 +19,42 @@ const SHORTENING_EFFORT: usize = 100_000;
 const STEERING_STRETCH: f64 = 1.001;
 /// From this round on, a lattice search that ends undecided with effort to spare ends the run.
 const LAST_ROUND: u32 = MAX_ROUNDS - 3;
+/// Several arms are tried one at a time in this many rounds.
+const TURN_ROUNDS: u32 = 7;
 /// The effort for improving the path of an arm with many joints, whose lattice is seldom small enough to certify it.
 const ARM_CERTIFYING_EFFORT: u64 = CERTIFYING_EFFORT / 10;
 
 pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
     let monitor = task.monitor;
-    let mut trees = new_trees(task, 0)?;
+    let mut trees = BidirectionalRrt::seeded(task, 0)?;
     for round in 0.. {
         let effort = round_effort(round);
+        // Two arms are best planned together, unless that proves hard.
+        if (round > 0 || task.space.robots() > 2)
+            && let Some(path) = joint_path_in_turn(task, round)?
+        {
+            let is_done = task.space.path_length(&path) <= (1.0 + task.settings.epsilon) * task.lower_bound();
+            monitor.note_path();
+            return if is_done && task.space.robots() > 2 && task.settings.values.number(&IMPROVE) == 0.0 {
+                Ok(Outcome::path(path).already_shortened())
+            } else {
+                certify(task, path)
+            };
+        }
         monitor.set_stage("growing two trees");
         match monitor.within(effort, || trees.grow()) {
             Ok(path) => return certify(task, path),
             Err(Stop::TooLarge | Stop::MemoryLimit) => {}
             Err(stop) => return Ok(task.stopped(stop)),
         }
-        if is_lattice_futile(task) {
+        if is_lattice_futile(task)
+            && task.space.as_arms().is_some()
+            && task.space.robots() > 1
+            && round < TURN_ROUNDS
+            && monitor.check(0, 0).is_ok()
+        {
+            continue;
+        } else if is_lattice_futile(task) {
             return match monitor.within(task.effort_limit(), || trees.grow()) {
                 Ok(path) => certify(task, path),
                 Err(stop) => Ok(gave_up(task, stop)),
@@ -49,19 +70,6 @@ pub(super) fn solve(task: &Task) -> Result<Outcome, Error> {
         }
     }
     Ok(task.stopped(Stop::TooLarge))
-}
-
-/// A fresh RRT-Connect. Each `attempt` has its own seed.
-fn new_trees<'a>(task: &'a Task<'a>, attempt: u64) -> Result<BidirectionalRrt<'a>, Error> {
-    let Task { space, start, monitor, settings, .. } = *task;
-    let seed = settings.seed.wrapping_add(attempt << 32);
-    if space.as_steered().is_some() {
-        // A robot that steers has no lattice search, so the trees can use the user's sampler.
-        return Ok(BidirectionalRrt::new(task, task.seeded_draws(space, start, seed)?));
-    }
-    let request = SampleRequest { seed, ..settings.sample_request(space, start, task.delta) };
-    let stream = Uniform.sample(&request)?.into_stream(space);
-    Ok(BidirectionalRrt::new(task, Draws::new(stream, space.dimension(), monitor, None)))
 }
 
 /// Replaces `best` with shorter paths from new trees, until one is no longer than `target_length` or a limit is reached.
@@ -80,7 +88,7 @@ fn improve(task: &Task, best: &mut Path, target_length: f64) -> Result<(), Error
         if space.path_length(best) <= target_length {
             break;
         }
-        let Ok(next) = new_trees(task, attempt)?.grow() else { break };
+        let Ok(next) = BidirectionalRrt::seeded(task, attempt)?.grow() else { break };
         path = next;
         path.dedup();
     }

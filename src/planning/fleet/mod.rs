@@ -9,8 +9,11 @@
 //! The last two plan one robot by the `router`. It runs `sipp` against the `reservations` of the others three times: on the robot's
 //! `roadmap`, on the `shortcuts` of that path, and, if the robot has an acceleration limit, on the `runs` along the result. Where the traffic leaves no such run, it
 //! searches the motion `primitives` of the roadmap instead. A robot that has a heading is a `vehicle`, with a graph of its own.
+//!
+//! `arms` have no roadmap in the plane. They are planned in turn in their joint spaces, and then begin as early as each other allow.
 
 mod anytime;
+mod arms;
 mod berth;
 mod blends;
 mod bounds;
@@ -47,6 +50,8 @@ mod workers;
 use std::sync::Arc;
 
 pub(super) use anytime::{Start, plan_anytime};
+pub(super) use arms::joint_path_in_turn;
+pub(crate) use arms::solve_arms;
 pub(super) use joint_path::joint_path_by_pebbles;
 pub(crate) use solve::{FleetProblem, solve_fleet};
 pub use task::{FleetPlanner, FleetTask};

@@ -138,7 +138,8 @@ pub(super) fn coordinates_fit(lattice: &Lattice, widths: &[f64]) -> bool {
 fn without_clear_ends(task: &Task) -> Outcome {
     let clearance = end_clearance(task.space, task.start, task.goal, task.delta);
     Outcome::not_found(Stop::Exhausted).with_advice(if task.space.as_arms().is_some_and(|arms| !arms.is_exact()) {
-        "Some shapes are only covered by spheres, so there can be no proof. Try a smaller --delta.".to_owned()
+        "There are proofs only for arms of spheres with one goal, among simple shapes. Try a smaller --delta."
+            .to_owned()
     } else if clearance > 0.0 {
         let enough = crate::text::round_down_to_digits(clearance, 3);
         format!("The start or the goal has less clearance than delta. Try --delta {enough}.")

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::parameters::Parameter;
 use crate::planning::neighbours::Direction;
 use crate::planning::{Draws, Outcome, Path, Planner, Stop, Task};
+use crate::sampling::{SampleRequest, Sampler, Uniform};
 
 /// A motion comes in from the start's tree to a sample, and goes out from a sample to the goal's.
 const DIRECTIONS: [Direction; 2] = [Direction::In, Direction::Out];
@@ -56,6 +57,19 @@ impl<'a> BidirectionalRrt<'a> {
     pub(in crate::planning) fn new(task: &'a Task<'a>, draws: Draws<'a>) -> Self {
         let trees = [task.start, task.goal].map(|root| Tree::new(task.space, root));
         Self { task, draws, trees, step: step_length(task), reached: task.start.to_vec() }
+    }
+
+    /// A fresh RRT-Connect. Each `attempt` has its own seed.
+    pub(in crate::planning) fn seeded(task: &'a Task<'a>, attempt: u64) -> Result<Self, Error> {
+        let Task { space, start, monitor, settings, .. } = *task;
+        let seed = settings.seed.wrapping_add(attempt << 32);
+        if space.as_steered().is_some() {
+            // A robot that steers has no lattice search, so the trees can use the user's sampler.
+            return Ok(Self::new(task, task.seeded_draws(space, start, seed)?));
+        }
+        let request = SampleRequest { seed, ..settings.sample_request(space, start, task.delta) };
+        let stream = Uniform.sample(&request)?.into_stream(space);
+        Ok(Self::new(task, Draws::new(stream, space.dimension(), monitor, None)))
     }
 
     fn len(&self) -> usize {

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use crate::geometry::{Ball, Transform};
 use crate::model::linkage::{Linkage, Variable};
-use crate::model::{Anchor, Link, MAX_ANGLE_MISS, RobotModel};
+use crate::model::{Anchor, GoalRegion, Link, MAX_ANGLE_MISS, RobotModel};
 use crate::motion::{Axis, AxisKind, Steering, Straight};
 
 /// An arm is at a state if it is within this much of it in the joint space, beyond the verifier's tolerance.
@@ -15,14 +15,18 @@ const MOVING_TINTS: [f32; 2] = [0.3, 0.0];
 
 pub(crate) struct LinkageModel {
     pub(crate) linkage: Linkage,
-    pub(crate) max_acceleration: Option<f64>,
+    pub(crate) goal_region: Option<GoalRegion>,
 }
 
 impl RobotModel for LinkageModel {
     fn steering(&self) -> Box<dyn Steering> {
         let axis = |joint: &Variable| {
             let kind = joint.limits.map_or(AxisKind::Angle, AxisKind::Bounded);
-            Axis { max_speed: Some(joint.max_speed), ..Axis::new(joint.name.to_string(), kind, 1.0) }
+            Axis {
+                max_speed: Some(joint.max_speed),
+                max_acceleration: joint.max_acceleration,
+                ..Axis::new(joint.name.to_string(), kind, 1.0)
+            }
         };
         Box::new(Straight::new(self.linkage.variables.iter().map(axis).collect::<Vec<_>>()))
     }
@@ -62,8 +66,13 @@ impl RobotModel for LinkageModel {
         self.linkage.pairs.clone()
     }
 
+    /// That of the joint which has the greatest, if all have one.
     fn max_acceleration(&self) -> Option<f64> {
-        self.max_acceleration
+        self.linkage.variables.iter().try_fold(0.0, |most: f64, joint| Some(most.max(joint.max_acceleration?)))
+    }
+
+    fn is_a_goal(&self, state: &[f64]) -> Option<bool> {
+        self.goal_region.as_ref().map(|region| region.contains(state))
     }
 
     /// Each joint above the link turns it on a lever no longer than the chain between them.

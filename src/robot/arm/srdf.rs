@@ -1,49 +1,94 @@
-//! The pairs of links that an SRDF exempts from collision checks. Its groups and named states are not read.
+//! An SRDF: the pairs of links that need no check, the groups of joints, and the passive joints. Its named states are not read.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::tree::{Member, link_called};
 use super::xml::{self, Element};
 use crate::Error;
-use crate::file::{has_extension, read_text};
 use crate::input::Source;
 
-pub(super) fn remove_disabled(source: &Source, members: &[Member], pairs: &mut Vec<[usize; 2]>) -> Result<(), Error> {
-    let document = xml::parse(source, "an SRDF")?;
-    let robot = Element::root(source, &document).check_spelling(&["disable_collisions", "enable_collisions"])?;
-    if let Some(link) = robot.all("link").next() {
-        return Err(link.fault("this is a URDF, and an SRDF is needed here"));
-    }
-    // An SRDF often names links that a simplified URDF has left out. To skip them only adds checks.
-    let listed = |tag| {
-        let pair = |entry: Element| {
-            Ok(link_called(members, entry.text("link1")?).zip(link_called(members, entry.text("link2")?)))
-        };
-        let pairs = robot.all(tag).map(pair).filter_map(Result::transpose);
-        pairs.map(|pair| pair.map(|(a, b)| [a.min(b), a.max(b)])).collect::<Result<BTreeSet<_>, Error>>()
-    };
-    let (disabled, enabled) = (listed("disable_collisions")?, listed("enable_collisions")?);
-    if let Some(entry) = robot.all("disable_collisions").next().filter(|_| disabled.is_empty()) {
-        return Err(entry.fault("this SRDF names no pair of the URDF's links; is it for another robot?"));
-    }
-    let unchecked = robot.all("disable_default_collisions").map(|entry| Ok(link_called(members, entry.text("link")?)));
-    let unchecked: BTreeSet<_> = unchecked.collect::<Result<_, Error>>()?;
-    let is_checked_by_default = |pair: &[usize; 2]| pair.iter().all(|&link| !unchecked.contains(&Some(link)));
-    pairs.retain(|pair| !disabled.contains(pair) && (enabled.contains(pair) || is_checked_by_default(pair)));
-    Ok(())
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Srdf {
+    /// Pairs of links, the earlier one first.
+    disabled: BTreeSet<[usize; 2]>,
+    enabled: BTreeSet<[usize; 2]>,
+    /// The links that may touch anything, obstacles too, but for what is `enabled`.
+    pub(super) unchecked: BTreeSet<usize>,
+    /// The names of the joints in each group.
+    pub(super) groups: BTreeMap<String, BTreeSet<String>>,
+    pub(super) passive: BTreeSet<String>,
+    /// What its virtual joint calls the world.
+    pub(super) world_frame: Option<String>,
 }
 
-/// The SRDF in the folder of `urdf` that has its name, or else is the only one there for a robot called `robot`.
-pub(crate) fn srdf_beside(urdf: &Path, robot: &str) -> Option<PathBuf> {
-    let files = urdf.with_file_name(".").read_dir().ok()?.flatten().map(|entry| urdf.with_file_name(entry.file_name()));
-    let mut files: Vec<PathBuf> = files.filter(|file| has_extension(file, &["srdf"])).collect();
-    if let Some(index) = files.iter().position(|file| file.file_stem() == urdf.file_stem()) {
-        return Some(files.swap_remove(index));
+impl Srdf {
+    pub(super) fn read(source: &Source, members: &[Member]) -> Result<Self, Error> {
+        let document = xml::parse(source, "an SRDF")?;
+        let robot = Element::root(source, &document).check_spelling(&["disable_collisions", "enable_collisions"])?;
+        if let Some(link) = robot.all("link").next() {
+            return Err(link.fault("this is a URDF, and an SRDF is needed here"));
+        }
+        // An SRDF often names links that a simplified URDF has left out. To skip them only adds checks.
+        let listed = |tag| {
+            let pair = |entry: Element| {
+                Ok(link_called(members, entry.text("link1")?).zip(link_called(members, entry.text("link2")?)))
+            };
+            let pairs = robot.all(tag).map(pair).filter_map(Result::transpose);
+            pairs.map(|pair| pair.map(|(a, b)| [a.min(b), a.max(b)])).collect::<Result<BTreeSet<_>, Error>>()
+        };
+        let (disabled, enabled) = (listed("disable_collisions")?, listed("enable_collisions")?);
+        if let Some(entry) = robot.all("disable_collisions").next().filter(|_| disabled.is_empty()) {
+            return Err(entry.fault("this SRDF names no pair of the URDF's links; is it for another robot?"));
+        }
+        let unchecked =
+            robot.all("disable_default_collisions").map(|entry| Ok(link_called(members, entry.text("link")?)));
+        let name = |element: Element| element.attribute("name").map(str::to_owned);
+        Ok(Self {
+            disabled,
+            enabled,
+            unchecked: unchecked.filter_map(Result::transpose).collect::<Result<_, Error>>()?,
+            groups: robot
+                .all("group")
+                .filter_map(|group| Some((name(group)?, joints_of(group, robot, members))))
+                .collect(),
+            passive: robot.all("passive_joint").filter_map(name).collect(),
+            world_frame: robot
+                .all("virtual_joint")
+                .find_map(|joint| joint.attribute("parent_frame"))
+                .map(str::to_owned),
+        })
     }
-    files.retain(|file| {
-        let Ok(source) = read_text(file).map(|text| Source::new(String::new(), text)) else { return true };
-        xml::parse(&source, "").map_or(true, |document| document.root_element().attribute("name") == Some(robot))
-    });
-    <[PathBuf; 1]>::try_from(files).ok().map(|[only]| only)
+
+    pub(super) fn checks(&self, pair: &[usize; 2]) -> bool {
+        let is_checked_by_default = pair.iter().all(|link| !self.unchecked.contains(link));
+        !self.disabled.contains(pair) && (self.enabled.contains(pair) || is_checked_by_default)
+    }
+}
+
+/// A group has the joints that it names, those of the links that it names, those along its chains, and those of its subgroups.
+fn joints_of<'a>(group: Element<'a>, robot: Element<'a>, members: &[Member]) -> BTreeSet<String> {
+    let (mut joints, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![group]);
+    let chain = |link: Option<&str>| {
+        let last = link.and_then(|link| link_called(members, link));
+        std::iter::successors(last, |&member| members[member].parent).collect::<BTreeSet<usize>>()
+    };
+    while let Some(group) = pending.pop() {
+        for entry in group.children() {
+            match (entry.tag(), entry.attribute("name")) {
+                ("joint", Some(name)) => joints.extend([name.to_owned()]),
+                ("link", Some(name)) => {
+                    joints.extend(link_called(members, name).and_then(|link| members[link].joint_name.clone()))
+                }
+                ("group", Some(name)) if seen.insert(name) => {
+                    pending.extend(robot.all("group").filter(|other| other.attribute("name") == Some(name)));
+                }
+                ("chain", _) => {
+                    let [base, tip] = ["base_link", "tip_link"].map(|end| chain(entry.attribute(end)));
+                    joints.extend(tip.symmetric_difference(&base).filter_map(|&link| members[link].joint_name.clone()));
+                }
+                _ => {}
+            }
+        }
+    }
+    joints
 }

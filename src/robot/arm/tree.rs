@@ -11,15 +11,23 @@ use crate::model::linkage::{CoveredLink, Linkage, Motion, Part, Variable};
 const DEFAULT_SPEED: f64 = 1.0;
 
 /// A joint that moves.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Joint {
     pub(super) name: Arc<str>,
     pub(super) axis: DVec3,
     pub(super) is_sliding: bool,
     pub(super) limits: Option<[f64; 2]>,
     pub(super) speed: Option<f64>,
+    pub(super) acceleration: Option<f64>,
     /// The member whose joint it mimics, and the multiplier and offset.
     pub(super) leader: Option<(usize, f64, f64)>,
+}
+
+impl Joint {
+    /// The value that it stays at, if it is `locked` or its limits are equal.
+    pub(super) fn held_value(&self, locked: &BTreeMap<String, f64>) -> Option<f64> {
+        locked.get(&*self.name).copied().or(self.limits.filter(|[low, high]| low == high).map(|[low, _]| low))
+    }
 }
 
 /// A link, and how it hangs on its parent, which comes before it.
@@ -29,6 +37,8 @@ pub(super) struct Member {
     pub(super) parent: Option<usize>,
     pub(super) origin: DAffine3,
     pub(super) joint: Option<Joint>,
+    /// The name of its joint, even if that is fixed.
+    pub(super) joint_name: Option<String>,
     /// Whether it has a shape for drawing and none for collisions.
     pub(super) is_only_visual: bool,
 }
@@ -47,12 +57,18 @@ pub(super) fn add_tree(
 ) {
     let (first, arm, mut variable_of) = (linkage.parts.len(), linkage.arms(), vec![None; members.len()]);
     for (member, variable) in members.iter().zip(&mut variable_of) {
-        if let Some(Joint { name, limits, speed, leader: None, .. }) = &member.joint
-            && !locked.contains_key(&**name)
+        if let Some(joint @ Joint { name, limits, speed, acceleration, leader: None, .. }) = &member.joint
+            && joint.held_value(locked).is_none()
         {
             *variable = Some(linkage.variables.len());
             let max_speed = [*speed, max_speed].into_iter().flatten().reduce(f64::min).unwrap_or(DEFAULT_SPEED);
-            linkage.variables.push(Variable { name: name.clone(), arm, limits: *limits, max_speed });
+            linkage.variables.push(Variable {
+                name: name.clone(),
+                arm,
+                limits: *limits,
+                max_speed,
+                max_acceleration: *acceleration,
+            });
         }
     }
     for (own, member) in members.iter().enumerate() {
@@ -60,8 +76,8 @@ pub(super) fn add_tree(
         if let Some(&Joint { axis, is_sliding, leader, .. }) = member.joint.as_ref() {
             let (leader, scale, offset) = leader.unwrap_or((own, 1.0, 0.0));
             let moving = Motion { axis, is_sliding, variable: variable_of[leader].unwrap_or(0), scale, offset };
-            match members[leader].joint.as_ref().and_then(|joint| locked.get(&*joint.name)) {
-                Some(&value) => origin *= moving.transform(value),
+            match members[leader].joint.as_ref().and_then(|joint| joint.held_value(locked)) {
+                Some(value) => origin *= moving.transform(value),
                 None => motion = Some(moving),
             }
         }

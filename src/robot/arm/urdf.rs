@@ -1,6 +1,7 @@
 //! A URDF's links, with their collision shapes, and its joints. What is only for drawing or dynamics is not read.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
@@ -10,8 +11,8 @@ use super::xml::{self, Element};
 use crate::Error;
 use crate::error::suggestion;
 use crate::geometry::{Form, Object, Pose};
-use crate::input::Source;
 use crate::input::checks::SPATIAL_LIMIT;
+use crate::input::{Source, read_mesh};
 use crate::model::linkage::CoveredLink;
 use crate::text::printable;
 
@@ -20,8 +21,18 @@ pub(super) const MAX_SPHERES: usize = 4000;
 /// Single precision would not do for a larger angle.
 const MAX_ANGLE: f64 = 1000.0;
 
-/// The robot's name, and its links from the root down.
-pub(super) fn read(source: &Source) -> Result<(String, Vec<Member>), Error> {
+pub(super) struct Urdf {
+    pub(super) name: String,
+    /// From the root down.
+    pub(super) members: Vec<Member>,
+    /// What is in the file, changes the answer and is not obeyed.
+    pub(super) left_out: Vec<String>,
+}
+
+/// Where meshes are looked for: the URDF's folder, and folders that hold packages.
+type Folders<'a> = (&'a Path, &'a [PathBuf]);
+
+pub(super) fn read(source: &Source, folders: Folders) -> Result<Urdf, Error> {
     let document = xml::parse(source, "a URDF")?;
     let robot = Element::root(source, &document).check_spelling(&["link", "joint"])?;
     let (links, joints) = (by_name(robot, "link")?, by_name(robot, "joint")?);
@@ -51,12 +62,13 @@ pub(super) fn read(source: &Source) -> Result<(String, Vec<Member>), Error> {
         roots.max_by_key(|root| below.contains_key(*root)).map(|&root| (root, None)).into_iter().collect();
     while let Some((name, parent)) = pending.pop() {
         pending.extend(below.get(name).into_iter().flatten().rev().map(|&child| (child, Some(members.len()))));
-        let (element, link) = (above.get(name).copied(), link(links[name], name, MAX_SPHERES - spheres)?);
+        let (element, link) = (above.get(name).copied(), link(links[name], name, MAX_SPHERES - spheres, folders)?);
         spheres += link.spheres.len();
         let origin = element.map(origin).transpose()?.map_or(DAffine3::IDENTITY, |pose| pose.transform());
         let is_only_visual = link.objects.is_empty() && links[name].all("visual").next().is_some();
         let joint = element.map(joint).transpose()?.flatten();
-        members.push(Member { link: Arc::new(link), parent, origin, joint, is_only_visual });
+        let joint_name = element.and_then(|joint| joint.attribute("name")).map(str::to_owned);
+        members.push(Member { link: Arc::new(link), parent, origin, joint, joint_name, is_only_visual });
         elements.push(element);
     }
     if let Some((name, link)) = links.iter().find(|(name, _)| members.iter().all(|member| member.link.name != **name)) {
@@ -71,10 +83,22 @@ pub(super) fn read(source: &Source) -> Result<(String, Vec<Member>), Error> {
         return Err(robot.fault("this robot has no joint that moves"));
     }
     if spheres == 0 {
-        let fix = "give the links spheres, boxes or cylinders";
+        let fix = "give the links shapes or meshes";
         return Err(robot.fault(&format!("no link has a <collision>, so nothing could be checked; {fix}")));
     }
-    Ok((robot.attribute("name").unwrap_or("arm").to_owned(), members))
+    let held_still = joints.iter().filter_map(|(name, joint)| {
+        let kind = joint.attribute("type").filter(|kind| ["floating", "planar"].contains(kind))?;
+        Some(format!("the motion of the {kind} joint `{}`", printable(name)))
+    });
+    let has_more = |link: &Element| {
+        link.all("collision").flat_map(|own| own.all("geometry")).any(|own| own.children().count() > 1)
+    };
+    let unread = links
+        .iter()
+        .filter(|(_, link)| has_more(link))
+        .map(|(name, _)| format!("the shapes after the first in a <geometry> of `{}`, as in urdfdom", printable(name)));
+    let left_out = held_still.chain(unread).collect();
+    Ok(Urdf { name: robot.attribute("name").unwrap_or("arm").to_owned(), members, left_out })
 }
 
 fn by_name<'a>(robot: Element<'a>, tag: &'a str) -> Result<BTreeMap<&'a str, Element<'a>>, Error> {
@@ -99,12 +123,11 @@ fn origin(owner: Element) -> Result<Pose, Error> {
 }
 
 /// The link may have up to `room` spheres.
-fn link(element: Element, name: &str, room: usize) -> Result<CoveredLink, Error> {
+fn link(element: Element, name: &str, room: usize, (folder, packages): Folders) -> Result<CoveredLink, Error> {
     let object = |collision: Element| {
         let geometry = collision.check_spelling(&["origin", "geometry"])?.child("geometry")?;
-        let Ok([shape]) = <[Element; 1]>::try_from(geometry.children().collect::<Vec<_>>()) else {
-            return Err(geometry.fault("a <geometry> has exactly one shape; give each its own <collision>"));
-        };
+        let shape =
+            geometry.children().next().ok_or_else(|| geometry.fault("this <geometry> has no shape; give it one"))?;
         let number = |name: &str| shape.numbers(name).map(|[value]| value);
         let form = match shape.tag() {
             "sphere" => Form::Sphere { radius: number("radius")? },
@@ -112,38 +135,43 @@ fn link(element: Element, name: &str, room: usize) -> Result<CoveredLink, Error>
             "cylinder" => Form::Cylinder { radius: number("radius")?, length: number("length")? },
             "capsule" => Form::Capsule { radius: number("radius")?, length: number("length")? },
             "mesh" => {
-                return Err(shape.fault(&format!(
-                    "link `{}` has a collision mesh, and Clearway checks spheres; replace each collision <mesh> with <sphere>s, \
-                     <box>es or <cylinder>s that cover it, by hand or with a tool such as foam. Meshes under <visual> can stay",
-                    printable(name)
-                )));
+                let scale = shape.check_spelling(&["filename", "scale"])?.numbers_or("scale", [1.0; 3])?;
+                let mesh =
+                    read_mesh(shape.text("filename")?, scale, folder, packages).map_err(|fault| shape.fault(&fault))?;
+                return Ok(Some(Object::of_mesh(Arc::new(mesh), origin(collision)?)));
             }
             other => {
-                let hint = suggestion(other, ["sphere", "box", "cylinder", "capsule"]);
+                let hint = suggestion(other, ["sphere", "box", "cylinder", "capsule", "mesh"]);
                 return Err(shape.fault(&format!("there is no such shape; {hint}")));
             }
         };
+        // A shape of no size is a placeholder.
+        if form.half_size().truncate() == glam::DVec2::ZERO
+            && (form.half_size().z == 0.0 || !matches!(form, Form::Box { .. }))
+        {
+            return Ok(None);
+        }
         form.fault(SPATIAL_LIMIT).map_or(Ok(()), |fault| Err(shape.fault(&format!("this shape {fault}"))))?;
-        Ok(Object::new(form, origin(collision)?))
+        Ok(Some(Object::new(form, origin(collision)?)))
     };
-    let objects: Vec<Object> =
-        element.check_spelling(&["collision"])?.all("collision").map(object).collect::<Result<_, _>>()?;
+    let objects: Vec<Object> = element
+        .check_spelling(&["collision"])?
+        .all("collision")
+        .map(object)
+        .filter_map(Result::transpose)
+        .collect::<Result<_, _>>()?;
     let link = (objects.len() <= room).then(|| CoveredLink::new(name.to_owned(), objects));
     link.filter(|link| link.spheres.len() <= room).ok_or_else(|| {
         element.fault(&format!("with this link the arm has over {MAX_SPHERES} spheres; use fewer shapes"))
     })
 }
 
-/// There is none if it is fixed.
+/// There is none if it is fixed, or cannot be planned for.
 fn joint(element: Element) -> Result<Option<Joint>, Error> {
     let kind = element.check_spelling(&["origin", "axis", "limit", "mimic"])?.text("type")?;
     match kind {
-        "fixed" => return Ok(None),
+        "fixed" | "floating" | "planar" => return Ok(None),
         "revolute" | "continuous" | "prismatic" => {}
-        "floating" | "planar" => {
-            let fix = "make it fixed, or write it as prismatic and revolute joints";
-            return Err(element.fault(&format!("a {kind} joint cannot be planned for; {fix}")));
-        }
         _ => {
             let known = ["revolute", "continuous", "prismatic", "fixed"];
             return Err(element.fault(&format!("there is no such type of joint; {}", suggestion(kind, known))));
@@ -157,8 +185,14 @@ fn joint(element: Element) -> Result<Option<Joint>, Error> {
     let limits = |limit: Element| {
         let [low] = limit.check_spelling(&["lower", "upper", "velocity"])?.numbers_or("lower", [0.0])?;
         let [high] = limit.numbers_or("upper", [0.0])?;
-        if low >= high {
-            Err(limit.fault("`lower` must be less than `upper`; a joint that does not move is of the type fixed"))
+        // MoveIt keeps to the tighter of the soft and the hard limits.
+        let soft = |name, hard| {
+            element.all("safety_controller").next().map_or(Ok([hard]), |soft| soft.numbers_or(name, [hard]))
+        };
+        let [low, high] = [low.max(soft("soft_lower_limit", low)?[0]), high.min(soft("soft_upper_limit", high)?[0])];
+        if low > high {
+            Err(limit
+                .fault("`lower` is more than `upper`, or the soft limits leave nothing between them; correct them"))
         } else if kind == "revolute" && high.max(-low) > MAX_ANGLE {
             Err(limit.fault("these limits are over 1000 radians; a joint with none is of the type continuous"))
         } else {
@@ -169,7 +203,7 @@ fn joint(element: Element) -> Result<Option<Joint>, Error> {
     let speed = element.all("limit").next().map(|limit| limit.numbers_or("velocity", [0.0])).transpose()?;
     let speed = speed.map(|[speed]| speed).filter(|&speed| speed >= 1e-9);
     let name = element.text("name")?.into();
-    Ok(Some(Joint { name, axis, is_sliding: kind == "prismatic", limits, speed, leader: None }))
+    Ok(Some(Joint { name, axis, is_sliding: kind == "prismatic", limits, speed, acceleration: None, leader: None }))
 }
 
 /// What the joint of member `index` mimics in the end.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Arm;
-use super::assemble::linkage_of;
+use super::assemble::{goal_region, linkage_of};
 use super::urdf::MAX_SPHERES;
 use crate::collision::{Other, Proximity};
 use crate::geometry::{Form, Object, Pose, Room};
@@ -16,7 +16,7 @@ use crate::model::linkage::Linkage;
 use crate::planning::Settings;
 use crate::robot::composite::{Composite, Sound};
 use crate::robot::kind::Context;
-use crate::space::{ArmSpace, Space};
+use crate::space::{ArmSpace, GoalSet, Space};
 use crate::text::{count, printable, short};
 use crate::verify::{ArmProblem, Verifier};
 
@@ -80,7 +80,21 @@ impl ArmWorld {
         let walls: Vec<Object> =
             self.bounds.iter().flat_map(|&bounds| (0..6).map(move |side| wall((side / 3, side % 3), bounds))).collect();
         let (obstacles, [start, _]) = (self.obstacles.iter().chain(&walls).map(Into::into).collect(), self.ends());
-        ArmSpace::new(linkage, obstacles, start, settings.margin, settings.sampled_edges)
+        let mut space = ArmSpace::new(linkage, obstacles, start, settings.margin, settings.sampled_edges);
+        space.bars_proofs = self.bars_proofs();
+        space
+    }
+
+    /// What is in the arms' files, changes the answer and is not obeyed.
+    fn left_out(&self) -> impl Iterator<Item = &String> {
+        self.arms.iter().flat_map(|arm| arm.left_out.iter().chain(arm.model.left_out()))
+    }
+
+    /// A proof is about one goal, and the verifier of proofs knows nothing of meshes.
+    fn bars_proofs(&self) -> bool {
+        self.left_out().next().is_some()
+            || self.arms.iter().any(Arm::has_goal_region)
+            || self.obstacles.iter().any(|object| object.mesh.is_some())
     }
 }
 
@@ -119,7 +133,20 @@ impl Composite for Arms<'_> {
             );
             return vec![Fault::in_field("robots", message)];
         }
-        for (end, state) in ["start", "goal"].into_iter().zip(self.world.ends()) {
+        let mut ends = self.world.ends();
+        if let Some(goals) = self.goal_set() {
+            match goals.first_free_goal(&space).map_or_else(|| goals.any_goal(), Ok) {
+                Ok(goal) => ends[1] = goal,
+                Err(arm) => {
+                    let who = self.context.label(arm);
+                    let message = format!(
+                        "no values of the joints of {who} were found that reach its `goal_pose`; move that nearer, or widen its tolerances"
+                    );
+                    return vec![Fault::in_robot(arm, Some("goal_pose"), message)];
+                }
+            }
+        }
+        for (end, state) in ["start", "goal"].into_iter().zip(ends) {
             let before = found.len();
             for (variable, value) in variables.iter().zip(&state) {
                 if let Some([low, high]) = variable.limits.filter(|&[low, high]| !(low..=high).contains(value)) {
@@ -140,34 +167,30 @@ impl Composite for Arms<'_> {
                 continue;
             };
             let (part, link) = (&parts[part], |part: usize| format!("`{}`", printable(&parts[part].link.name)));
-            let (what, fix, is_covered) = match other {
+            let (what, fix) = match other {
                 Other::Obstacle(index) if index >= self.world.obstacles.len() => {
-                    (self.context.environment.obstacle_label(index), "move it", false)
+                    (self.context.environment.obstacle_label(index), "move it")
                 }
-                Other::Obstacle(index) => (
-                    self.context.environment.obstacle_label(index),
-                    "move it, or list the two under `may_touch`",
-                    false,
-                ),
-                Other::Part(other) if parts[other].arm == part.arm => (
-                    format!("its own {}", link(other)),
-                    "move it, or list the two in an `srdf` or under `may_touch`",
-                    !parts[other].link.is_spheres(),
-                ),
-                Other::Part(other) => (
-                    format!("{} of {}", link(other), self.context.label(parts[other].arm)),
-                    "move one",
-                    !parts[other].link.is_spheres(),
-                ),
+                Other::Obstacle(index) => {
+                    (self.context.environment.obstacle_label(index), "move it, or list the two under `may_touch`")
+                }
+                Other::Part(other) if parts[other].arm == part.arm => {
+                    (format!("its own {}", link(other)), "move it, or list the two in an `srdf` or under `may_touch`")
+                }
+                Other::Part(other) => {
+                    (format!("{} of {}", link(other), self.context.label(parts[other].arm)), "move one")
+                }
             };
             let how = match gap {
                 _ if gap < 0.0 => format!("overlaps {what} by {}", short(-gap)),
+                _ if gap == 0.0 => format!("touches or overlaps {what}"),
                 _ if gap < margin => {
                     format!("is {} from {what}, which is less than the margin of {}", short(gap), short(margin))
                 }
                 _ => format!("is {} from {what}, too near to be told from touching", short(gap - margin)),
             };
-            let by = if is_covered || !part.link.is_spheres() { ", going by the spheres that cover it" } else { "" };
+            let is_one_of_many = end == "goal" && self.world.arms[part.arm].has_goal_region();
+            let by = if is_one_of_many { ", and no other goal within its tolerances was found free" } else { "" };
             let message = format!(
                 "at the {end}, `{}` of {} {how}{by}; {fix}",
                 printable(&part.link.name),
@@ -186,7 +209,19 @@ impl Composite for Arms<'_> {
         true
     }
 
+    fn is_of_arms(&self) -> bool {
+        true
+    }
+
+    fn goal_set(&self) -> Option<GoalSet> {
+        let arms = &self.world.arms;
+        arms.iter().any(Arm::has_goal_region).then(|| GoalSet(arms.iter().map(goal_region).collect()))
+    }
+
     fn verifier(&self, settings: &Settings, space: Option<&dyn Space>) -> Option<Verifier> {
+        if self.world.bars_proofs() {
+            return None;
+        }
         let gap = space
             .and_then(<dyn Space>::as_arms)
             .map(|arms| settings.margin + arms.tolerance())
@@ -200,11 +235,29 @@ impl Composite for Arms<'_> {
         Some(settings.margin + self.world.space(settings).tolerance())
     }
 
-    /// The links that are drawn in their models and cannot collide.
     fn warning(&self) -> Option<String> {
-        let members = self.world.arms.iter().flat_map(|arm| arm.model.members()).filter(|member| member.is_only_visual);
-        let names: BTreeSet<String> = members.map(|member| format!("`{}`", printable(&member.link.name))).collect();
-        let names = names.into_iter().take(8).reduce(|all, name| format!("{all}, {name}"))?;
-        Some(format!("Not checked, for having a <visual> and no <collision>: {names}."))
+        let (arms, quoted) = (&self.world.arms, |name: &str| format!("`{}`", printable(name)));
+        let only_visual = arms.iter().flat_map(|arm| arm.model.members()).filter(|member| member.is_only_visual);
+        let overlapping = arms.iter().flat_map(|arm| {
+            let name = move |link: usize| quoted(&arm.model.members()[link].link.name);
+            arm.model.overlapping().iter().map(move |&[a, b]| format!("{} with {}", name(a), name(b)))
+        });
+        let passive = arms.iter().flat_map(|arm| arm.joints().into_iter().filter(|joint| arm.model.is_passive(joint)));
+        let lists: [(&str, BTreeSet<String>); 4] = [
+            (
+                "Not checked, for having a <visual> and no <collision>",
+                only_visual.map(|member| quoted(&member.link.name)).collect(),
+            ),
+            ("Not checked, for overlapping in every pose", overlapping.collect()),
+            ("Planned for, though the SRDF calls it passive", passive.map(quoted).collect()),
+            (
+                "Left out, so no proof is claimed",
+                self.world.left_out().map(|what| crate::text::one_line(what)).collect(),
+            ),
+        ];
+        let line = |(lead, names): (&str, BTreeSet<String>)| {
+            Some(format!("{lead}: {}.", names.into_iter().take(8).reduce(|all, name| format!("{all}, {name}"))?))
+        };
+        lists.into_iter().filter_map(line).reduce(|all, line| format!("{all} {line}"))
     }
 }

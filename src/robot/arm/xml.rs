@@ -2,15 +2,51 @@
 //!
 //! The tree is read directly, since a deserialiser would not say on which line a mistake is.
 
-use roxmltree::{Document, Node, ParsingOptions};
+use std::ops::Range;
+
+use roxmltree::{Document, Error as XmlError, Node, ParsingOptions};
 
 use crate::Error;
 use crate::input::checks::SPATIAL_LIMIT;
-use crate::input::{DECIMAL_COMMA, Source};
+use crate::input::{DECIMAL_COMMA, Source, too_deep};
 use crate::text::{misspelling_of, printable};
 
 const MAX_NODES: u32 = 1_000_000;
-const MAX_NESTING: usize = 64;
+/// The text is parsed again after each mend, so their number is kept small.
+const MAX_MENDS: usize = 40;
+
+/// Mends what urdfdom lets pass and XML does not. Every byte keeps its place.
+pub(super) fn make_well_formed(source: &mut Source) {
+    let blank = |text: &mut String, span: Range<usize>| {
+        let spaces: String = text[span.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+        text.replace_range(span, &spaces);
+    };
+    for _ in 0..if too_deep(&source.text).is_none() { MAX_MENDS } else { 0 } {
+        let (text, options) = (&mut source.text, options());
+        let Err(error) = Document::parse_with_options(text, options) else { return };
+        let at = crate::input::offset(text, error.pos().row as usize, error.pos().col as usize);
+        let up_to = |end: &str| Some(at..at + text[at..].find(end)? + end.len());
+        match error {
+            XmlError::UnknownNamespace(prefix, _) if prefix != "xacro" => {
+                for before in ["<", "</", " ", "\t", "\n"] {
+                    *text = text.replace(&format!("{before}{prefix}:"), &format!("{before}{prefix}_"));
+                }
+            }
+            XmlError::UnexpectedDeclaration(_) if let Some(span) = up_to("?>") => blank(text, span),
+            XmlError::InvalidComment(_) if let Some(span) = up_to("-->") => blank(text, span),
+            XmlError::MalformedEntityReference(_) | XmlError::UnknownEntityReference(..)
+                if let Some(span) = up_to("&") =>
+            {
+                blank(text, span.end - 1..span.end)
+            }
+            _ => return,
+        }
+    }
+}
+
+fn options<'a>() -> ParsingOptions<'a> {
+    ParsingOptions { nodes_limit: MAX_NODES, allow_dtd: true, ..ParsingOptions::default() }
+}
 
 /// Parses a file whose root is `<robot>`. `format` is what to call it.
 pub(super) fn parse<'a>(source: &'a Source, format: &str) -> Result<Document<'a>, Error> {
@@ -19,8 +55,7 @@ pub(super) fn parse<'a>(source: &'a Source, format: &str) -> Result<Document<'a>
     if let Some(at) = too_deep(&source.text) {
         return Err(fault(at, "its elements are nested too deeply"));
     }
-    let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
-    let document = Document::parse_with_options(&source.text, options).map_err(|error| {
+    let document = Document::parse_with_options(&source.text, options()).map_err(|error| {
         let (place, message) = (error.pos(), error.to_string());
         let at = crate::input::offset(&source.text, place.row as usize, place.col as usize);
         fault(at, &printable(message.rsplit_once(" at ").map_or(&*message, |(cause, _)| cause)))
@@ -33,25 +68,6 @@ pub(super) fn parse<'a>(source: &'a Source, format: &str) -> Result<Document<'a>
     match root.descendants().find(is_macro).map(|node| node.range().start) {
         Some(at) => Err(fault(at, "it has xacro macros; expand them first, with `xacro FILE > OUT`")),
         None => Ok(document),
-    }
-}
-
-/// Where the nesting first passes [`MAX_NESTING`], if it does. The parser recurses once for each level.
-fn too_deep(text: &str) -> Option<usize> {
-    let (mut depth, mut at) = (0usize, 0);
-    loop {
-        at += text[at..].find('<')?;
-        let rest = &text[at..];
-        let length = rest.find(if rest.starts_with("<!--") { "-->" } else { ">" })?;
-        match rest.as_bytes()[1] {
-            b'/' => depth = depth.saturating_sub(1),
-            b'!' | b'?' => {}
-            _ => depth += usize::from(!rest[..length].ends_with('/') || rest[..length].matches('"').count() % 2 == 1),
-        }
-        if depth > MAX_NESTING {
-            return Some(at);
-        }
-        at += length;
     }
 }
 

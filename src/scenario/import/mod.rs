@@ -26,7 +26,7 @@ use super::{Disc, Scenario};
 use crate::Error;
 use crate::file::{entries, has_extension, read_text};
 use crate::geometry::Shape;
-use crate::input::Source;
+use crate::input::{Source, from_yaml};
 use crate::planning::Objective;
 use crate::robot::{AnyRobot, BUILT_IN, Kind};
 use crate::text::printable;
@@ -87,8 +87,10 @@ pub struct Import {
     pub discs: Vec<Disc>,
     /// Whether a ROS map's unknown cells are free. By default they block.
     pub is_unknown_free: bool,
-    /// The arm of a MoveIt scene: a URDF, with any SRDF beside it, or `panda` for the built-in one.
+    /// The arm of a MoveIt scene: a URDF or xacro file, with any SRDF near it, or `panda` for the built-in one.
     pub robot_model: Option<PathBuf>,
+    /// Folders that hold the packages which its meshes are in, if they are neither near it nor in the ROS environment.
+    pub package_paths: Vec<PathBuf>,
     /// The value, from 1 to 100, from which a cell of a ROS map blocks. The default is 99.
     pub lethal: Option<u8>,
     /// The YAML files of Nav2 keepout masks.
@@ -199,7 +201,7 @@ impl Import {
         }
         let imported = match format {
             Format::Ros if is_building => rmf::read(&source, self.level.as_deref())?,
-            Format::Ros if let Some(urdf) = &self.robot_model => moveit::read(path, urdf)?,
+            Format::Ros if let Some(urdf) = &self.robot_model => moveit::read(path, urdf, &self.package_paths)?,
             Format::Ros if moveit::suits(&source) => {
                 let fix = "name its arm with --robot-model ARM.urdf, or --robot-model panda";
                 return Err(Error::Settings(format!("{} is a MoveIt scene; {fix}", source.origin)));
@@ -245,9 +247,17 @@ impl Import {
         } else if self.radius.is_some_and(|radius| !(1e-12..=1e12).contains(&radius)) {
             "--radius must be a positive number".to_owned()
         } else if self.robot_model.is_some()
-            && (format != Format::Ros || *self != Self { robot_model: self.robot_model.clone(), ..Self::default() })
+            && (format != Format::Ros
+                || *self
+                    != Self {
+                        robot_model: self.robot_model.clone(),
+                        package_paths: self.package_paths.clone(),
+                        ..Self::default()
+                    })
         {
             "--robot-model is for a MoveIt scene (.yaml), which takes none of the options for maps".to_owned()
+        } else if self.robot_model.is_none() && !self.package_paths.is_empty() {
+            "--package-path is for the meshes of --robot-model; leave it out".to_owned()
         } else if format == Format::DiscoPygal && (self.robots.is_some() || self.radius.is_some()) {
             "a DiscoPygal scene has its own robots; leave out --robots and --radius".to_owned()
         } else if format == Format::Ros && self.robots.is_some() && self.radius.is_none() {
@@ -286,12 +296,6 @@ fn robot_from_ron(robot: &str, kinds: &[Kind]) -> Result<AnyRobot, String> {
 
 fn read_source(path: &Path) -> Result<Source, Error> {
     Ok(Source::new(path.display().to_string(), read_text(path)?))
-}
-
-fn from_yaml<T: serde::de::DeserializeOwned>(source: &Source) -> Result<T, String> {
-    let options = serde_saphyr::options! { non_finite_float_policy: serde_saphyr::NonFiniteFloatPolicy::PassThrough };
-    serde_saphyr::from_str_with_options(&source.text, options)
-        .map_err(|error| error.render_with_formatter(&serde_saphyr::UserMessageFormatter))
 }
 
 /// An error that points at `part`, which is a slice of the source's text.

@@ -116,7 +116,7 @@ impl GraspCheck {
     ) {
         let world = pack.cell_at(arm, gripper, ends[0], held);
         let sweep = |linkage: Linkage, room: Room, margin: f64| {
-            let model = Arc::new(Model::new(Box::new(LinkageModel { linkage, max_acceleration: None })));
+            let model = Arc::new(Model::new(Box::new(LinkageModel { linkage, goal_region: None })));
             let mut verifier = MotionVerifier::new(&Environment::spatial(room, &[]), &[model], ends[0], margin);
             verifier.move_to(ends[1], time_at);
             verifier.findings

@@ -88,6 +88,10 @@ impl Player {
         verifier.bridge([ends[1], &world.goal()]);
         let end_fault = models.robots().iter().enumerate().find_map(|(robot, model)| {
             ["start", "goal"].into_iter().zip(world.ends_of(robot)).zip(ends).find_map(|((end, wanted), state)| {
+                if let Some(is_a_goal) = model.is_a_goal(model.part(state)).filter(|_| end == "goal") {
+                    return (!is_a_goal)
+                        .then(|| format!("{} ends outside the tolerances of its goal", world.robot_label(robot)));
+                }
                 let is_loose = end == "goal" && model.has_any_final_heading();
                 let wanted = &if is_loose { [&wanted[..2], &model.part(state)[2..]].concat() } else { wanted.to_vec() };
                 let [way, rest] = model.steering.offset(model.part(state), wanted);

@@ -7,7 +7,7 @@
 //! of its ends. The allowance shrinks with s², so even a motion that grazes an obstacle needs few checks. Two spheres
 //! are treated alike, in the frame of the last link that carries both.
 
-use super::kernel::{Gaps, Hit, Kernel, MotionBound, Scratch};
+use super::kernel::{Contact, Gaps, Hit, Kernel, MotionBound, Scratch};
 use super::lanes::{Lanes, WIDTH};
 use super::linkage::Variable;
 use super::sphere_model::SphereModel;
@@ -51,11 +51,13 @@ pub(super) struct Edge<'a> {
     pub(super) gaps: Gaps,
     pub(super) ends: [&'a [f64]; 2],
     pub(super) check_mode: CheckMode,
+    /// For spheres that collide at a share of the way: whether the shapes that they cover keep apart all the way.
+    pub(super) is_truly_clear: &'a dyn Fn(Contact, f64) -> bool,
 }
 
 impl Edge<'_> {
     #[inline(always)]
-    pub(super) fn check<L: Lanes>(self, token: L, buffers: &mut Buffers<L::Stored>) -> Result<(), Hit> {
+    pub(super) fn is_free<L: Lanes>(self, token: L, buffers: &mut Buffers<L::Stored>) -> bool {
         let (rig, Buffers { scratch, joints, speeds, motion_bounds, times, unresolved_times }) = (self.rig, buffers);
         self.find_joints(joints);
         speeds.clear();
@@ -94,7 +96,17 @@ impl Edge<'_> {
             times.resize(count.next_multiple_of(L::LEN), times[0]);
             for (first, batch) in (0..).step_by(L::LEN).zip(times.chunks_exact(L::LEN)) {
                 kernel.pose(joints, kernel.token.load_slice(batch));
-                let unresolved = kernel.check(self.gaps, motion_bounds, wanted)?;
+                let unresolved = loop {
+                    match kernel.check(self.gaps, motion_bounds, wanted) {
+                        Ok(unresolved) => break unresolved,
+                        Err(Hit { contact, lanes })
+                            if (self.is_truly_clear)(contact, batch[lanes.trailing_zeros() as usize].into()) =>
+                        {
+                            kernel.clear(contact)
+                        }
+                        Err(_) => return false,
+                    }
+                };
                 failed |= unresolved.checks;
                 if unresolved.lanes != 0 {
                     let lanes = (0..L::LEN.min(count - first)).filter(|lane| unresolved.lanes >> lane & 1 != 0);
@@ -102,10 +114,10 @@ impl Edge<'_> {
                 }
             }
             if unresolved_times.is_empty() {
-                return Ok(());
+                return true;
             }
             if reach < MIN_TIME {
-                return Err(Hit);
+                return false;
             }
             let pieces = (WIDTH / unresolved_times.len()).max(MIN_PIECES);
             (reach, wanted) = (reach / pieces as f32, failed);

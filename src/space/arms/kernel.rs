@@ -2,6 +2,7 @@
 
 use super::lanes::{Lanes, Transform, Vector3, WIDTH};
 use super::sphere_model::{Pair, Primitive, SphereGroup, SphereModel};
+use crate::collision::Other;
 
 /// What the kernel writes as it goes. It is kept from one check to the next, so that none allocates.
 #[derive(Default)]
@@ -11,6 +12,8 @@ pub(super) struct Scratch<T> {
     spheres: Vec<[T; 3]>,
     /// Whether each group's entries in `spheres` are for this batch.
     is_placed: Vec<bool>,
+    /// The contacts whose true shapes keep apart throughout the motion, so that their spheres need no check.
+    cleared: Vec<Contact>,
 }
 
 /// How far a sphere can move within the part of the motion that one check must cover.
@@ -31,8 +34,15 @@ pub(super) struct Gaps {
     pub(super) hit: f32,
 }
 
-/// A configuration collides.
-pub(super) struct Hit;
+/// A part, and something that it must keep clear of.
+pub(super) type Contact = (usize, Other);
+
+/// Spheres collide.
+pub(super) struct Hit {
+    pub(super) contact: Contact,
+    /// The configurations in which they do.
+    pub(super) lanes: u32,
+}
 
 /// The lanes whose part of the motion is not yet shown to be free, and the checks that failed to show it.
 #[derive(Clone, Copy, Default)]
@@ -68,13 +78,13 @@ impl Thresholds {
     }
 
     /// The unresolved lanes, for two things whose radii add up to `radii` and whose centres are `square` apart,
-    /// squared.
+    /// squared. If some lanes collide, those are the error.
     #[inline(always)]
-    fn unresolved_lanes<L: Lanes>(self, square: L, radii: f32) -> Result<u32, Hit> {
+    fn unresolved_lanes<L: Lanes>(self, square: L, radii: f32) -> Result<u32, u32> {
         let (hit, safe) =
             ((radii + self.hit) * (radii + self.hit), (radii + self.padded) * (radii + self.padded) + self.slack);
         let lanes = square.less_than_mask(safe.at_least(hit));
-        if lanes != 0 && square.less_than_mask(hit) != 0 { Err(Hit) } else { Ok(lanes) }
+        if lanes != 0 && square.less_than_mask(hit) != 0 { Err(square.less_than_mask(hit)) } else { Ok(lanes) }
     }
 
     #[inline(always)]
@@ -112,6 +122,7 @@ impl<'a, L: Lanes> Kernel<'a, L> {
         scratch.bounds.resize(rig.groups.len(), [zero; 3]);
         scratch.spheres.resize(rig.spheres.len(), [zero; 3]);
         scratch.is_placed.resize(rig.groups.len(), false);
+        scratch.cleared.clear();
         for axis in 0..3 {
             scratch.frames[0][axis][axis] = token.broadcast(1.0).stored();
         }
@@ -147,6 +158,11 @@ impl<'a, L: Lanes> Kernel<'a, L> {
             *bound = Transform::load(token, &frames[group.frame]).point(group.bound.center).stored();
         }
         self.scratch.is_placed.fill(false);
+    }
+
+    /// Leaves a contact out of the checks to come.
+    pub(super) fn clear(&mut self, contact: Contact) {
+        self.scratch.cleared.push(contact);
     }
 
     #[inline(always)]
@@ -207,12 +223,17 @@ impl<'a, L: Lanes> Kernel<'a, L> {
             while near != 0 {
                 let primitive = &rig.primitives[WIDTH * chunk + near.trailing_zeros() as usize];
                 near &= near - 1;
-                if thresholds.is_near(distance_sq_to(primitive, center), group.bound.radius + primitive.rounding) {
+                let contact = (group.part, Other::Obstacle(primitive.obstacle));
+                if thresholds.is_near(distance_sq_to(primitive, center), group.bound.radius + primitive.rounding)
+                    && !self.scratch.cleared.contains(&contact)
+                {
                     self.place(index);
                     let placed = &self.scratch.spheres[group.spheres.clone()];
                     for (sphere, placed) in rig.spheres[group.spheres.clone()].iter().zip(placed) {
                         let square = distance_sq_to(primitive, Vector3::load(token, placed));
-                        lanes |= thresholds.unresolved_lanes(square, sphere.radius + primitive.rounding)?;
+                        lanes |= thresholds
+                            .unresolved_lanes(square, sphere.radius + primitive.rounding)
+                            .map_err(|lanes| Hit { contact, lanes })?;
                     }
                 }
             }
@@ -225,7 +246,9 @@ impl<'a, L: Lanes> Kernel<'a, L> {
         let (token, rig, mut lanes) = (self.token, self.rig, 0);
         let (one, other, center) = (&rig.groups[a], &rig.groups[b], Vector3::load(token, &self.scratch.bounds[b]));
         let square = Vector3::load(token, &self.scratch.bounds[a]).minus(center).square();
-        if !thresholds.is_near(square, one.bound.radius + other.bound.radius) {
+        let contact = (other.part, Other::Part(one.part));
+        if !thresholds.is_near(square, one.bound.radius + other.bound.radius) || self.scratch.cleared.contains(&contact)
+        {
             return Ok(0);
         }
         self.place(a);
@@ -236,7 +259,9 @@ impl<'a, L: Lanes> Kernel<'a, L> {
                 let placed = &self.scratch.spheres[other.spheres.clone()];
                 for (sphere, placed) in rig.spheres[other.spheres.clone()].iter().zip(placed) {
                     let square = Vector3::load(token, placed).minus(at).square();
-                    lanes |= thresholds.unresolved_lanes(square, radius + sphere.radius)?;
+                    lanes |= thresholds
+                        .unresolved_lanes(square, radius + sphere.radius)
+                        .map_err(|lanes| Hit { contact, lanes })?;
                 }
             }
         }

@@ -1,12 +1,14 @@
-//! Arms in their joint space, as spheres among convex obstacles.
+//! Arms in their joint space. A vector kernel checks spheres that cover them, and where those collide the true shapes decide.
 
 mod edge;
+mod goals;
 mod kernel;
 mod lanes;
 mod proximity;
 mod sphere_model;
 #[cfg(test)]
 mod tests;
+mod true_shapes;
 
 use std::cell::RefCell;
 use std::f64::consts::TAU;
@@ -16,7 +18,8 @@ use std::sync::LazyLock;
 use edge::{Buffers, CheckMode, Edge};
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use glam::{DAffine3, DVec3};
-use kernel::Gaps;
+pub(crate) use goals::GoalSet;
+use kernel::{Contact, Gaps};
 use lanes::Row;
 use sphere_model::SphereModel;
 
@@ -24,7 +27,7 @@ use crate::model::linkage::{self, Linkage, Variable};
 
 use super::Space;
 use crate::geometry::distance::between_sq;
-use crate::geometry::{Form, Object};
+use crate::geometry::{Form, Object, TrueShape};
 
 /// The instruction set, or none for the scalar code, which is there to be compared with.
 static LEVEL: LazyLock<Option<Level>> =
@@ -36,14 +39,17 @@ thread_local! {
 
 #[derive(Clone)]
 pub(crate) struct Obstacle {
+    /// For a mesh, its box.
     form: Form,
-    /// From the world to its own frame.
+    /// From the world to that form's frame.
     inverse: DAffine3,
+    shape: TrueShape,
 }
 
 impl From<&Object> for Obstacle {
     fn from(object: &Object) -> Self {
-        Self { form: object.form, inverse: object.pose.transform().inverse() }
+        let (form, pose) = object.convex_bound();
+        Self { form, inverse: pose.inverse(), shape: object.into() }
     }
 }
 
@@ -64,6 +70,8 @@ pub(crate) struct ArmSpace {
     step: Option<f64>,
     level: Option<Level>,
     wraps: bool,
+    /// Whether the answer must claim no proof, since this space is not all there is to the problem.
+    pub(crate) bars_proofs: bool,
 }
 
 impl ArmSpace {
@@ -76,7 +84,7 @@ impl ArmSpace {
     ) -> Self {
         let rig = SphereModel::new(&linkage, &obstacles, margin);
         let wraps = linkage.variables.iter().any(|variable| variable.limits.is_none());
-        Self { linkage, obstacles, rig, start, margin, step, level: *LEVEL, wraps }
+        Self { linkage, obstacles, rig, start, margin, step, level: *LEVEL, wraps, bars_proofs: false }
     }
 
     pub(crate) fn linkage(&self) -> &Linkage {
@@ -88,9 +96,32 @@ impl ArmSpace {
         3.0 * self.rig.rounding
     }
 
-    /// Whether the spheres are the links' true shapes. If not, what blocks the spheres may not block the arm.
+    /// Whether it is all spheres among convex obstacles, with nothing left out, which is all that proofs know of.
     pub(crate) fn is_exact(&self) -> bool {
-        self.linkage.parts.iter().all(|part| part.link.is_spheres())
+        !self.bars_proofs
+            && self.linkage.parts.iter().all(|part| part.link.is_spheres())
+            && !self.obstacles.iter().any(|obstacle| obstacle.shape.is_mesh())
+    }
+
+    /// The space of the `moving` arms, which are in rising order. The others stand as in the state `standing`, or are taken away.
+    pub(crate) fn with_arms(&self, moving: &[usize], standing: Option<&[f64]>) -> Self {
+        let (linkage, start) = (self.linkage.with_arms(moving, standing), self.start_of(moving));
+        Self {
+            bars_proofs: self.bars_proofs,
+            ..Self::new(linkage, self.obstacles.clone(), start, self.margin, self.step)
+        }
+    }
+
+    /// The space of two arms in which they can hit nothing but each other, if they can do that.
+    pub(crate) fn between(&self, arms: [usize; 2]) -> Option<Self> {
+        let mut linkage = self.linkage.with_arms(&arms, None);
+        linkage.pairs.retain(|&[a, b]| linkage.parts[a].arm != linkage.parts[b].arm);
+        Some(Self::new(linkage, Vec::new(), self.start_of(&arms), self.margin, None))
+            .filter(|both| !both.rig.pairs.is_empty())
+    }
+
+    fn start_of(&self, arms: &[usize]) -> Vec<f64> {
+        arms.iter().flat_map(|&arm| &self.start[self.linkage.axes_of(arm)]).copied().collect()
     }
 
     /// Adds whole turns to the waypoints, so that straight lines between them are the motions that were checked.
@@ -109,24 +140,41 @@ impl ArmSpace {
 
     /// Whether a motion is free at every instant, even if the space's own are only sampled.
     pub(crate) fn is_proved_free(&self, from: &[f64], to: &[f64]) -> bool {
-        self.passes([from, to], CheckMode::Continuous)
+        self.passes([from, to], CheckMode::Continuous, 0.0)
     }
 
-    fn edge<'a>(&'a self, ends: [&'a [f64]; 2], check_mode: CheckMode) -> Edge<'a> {
-        let gap = |roundings: f64| (self.margin + roundings * self.rig.rounding) as f32;
-        let gaps = Gaps { kept: gap(1.0), hit: gap(2.0) };
-        Edge { rig: &self.rig, variables: &self.linkage.variables, gaps, ends, check_mode }
+    /// The same, for every motion that strays from that one by at most `strays` on each axis.
+    pub(crate) fn is_tube_free(&self, from: &[f64], to: &[f64], strays: &[f64]) -> bool {
+        let moves = |frame: &sphere_model::Frame| {
+            let turn_or_slide = |lever: &sphere_model::Lever| {
+                let motion = self.rig.frames[lever.frame].motion;
+                let arm = f64::from(lever.length) + if motion.is_sliding { 0.0 } else { self.rig.thickest };
+                motion.scale.abs() * strays[motion.variable] * arm
+            };
+            self.rig.levers[frame.levers.clone()].iter().map(turn_or_slide).sum::<f64>()
+        };
+        // Two links may stray towards each other.
+        self.passes([from, to], CheckMode::Continuous, 2.0 * self.rig.frames.iter().map(moves).fold(0.0, f64::max))
     }
 
-    fn passes(&self, ends: [&[f64]; 2], check_mode: CheckMode) -> bool {
+    fn edge<'a>(&'a self, ends: [&'a [f64]; 2], check_mode: CheckMode, gap: f64) -> Edge<'a> {
+        let gap = |roundings: f64| (gap + roundings * self.rig.rounding) as f32;
+        let (gaps, variables) = (Gaps { kept: gap(1.0), hit: gap(2.0) }, &self.linkage.variables);
+        Edge { rig: &self.rig, variables, gaps, ends, check_mode, is_truly_clear: &|_, _| false }
+    }
+
+    /// Whether a motion keeps `extra` more than the margin.
+    fn passes(&self, ends: [&[f64]; 2], check_mode: CheckMode, extra: f64) -> bool {
         let is_allowed = |(value, variable): (&f64, &Variable)| {
             variable.limits.map_or(value.is_finite(), |[low, high]| (low - 1e-12..=high + 1e-12).contains(value))
         };
-        let edge = self.edge(ends, check_mode);
+        let gap = self.margin + extra;
+        let is_truly_clear = &|contact: Contact, share: f64| self.is_truly_clear(contact, ends, share, gap);
+        let edge = Edge { is_truly_clear, ..self.edge(ends, check_mode, gap) };
         ends[1].iter().zip(&self.linkage.variables).all(is_allowed)
             && BUFFERS.with_borrow_mut(|(wide, narrow)| match self.level {
-                Some(level) => dispatch!(level, simd => edge.check(f32x16::splat(simd, 0.0), wide).is_ok()),
-                None => edge.check(0.0, narrow).is_ok(),
+                Some(level) => dispatch!(level, simd => edge.is_free(f32x16::splat(simd, 0.0), wide)),
+                None => edge.is_free(0.0, narrow),
             })
     }
 }
@@ -143,12 +191,12 @@ impl Space for ArmSpace {
     }
 
     fn is_free(&self, state: &[f64]) -> bool {
-        self.passes([state; 2], CheckMode::EndOnly)
+        self.passes([state; 2], CheckMode::EndOnly, 0.0)
     }
 
     fn is_motion_free(&self, from: &[f64], to: &[f64]) -> bool {
         let samples = |step: f64| CheckMode::Samples((self.distance(from, to) / step) as usize + 1);
-        self.passes([from, to], self.step.map_or(CheckMode::Continuous, samples))
+        self.passes([from, to], self.step.map_or(CheckMode::Continuous, samples), 0.0)
     }
 
     fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
@@ -179,13 +227,10 @@ impl Space for ArmSpace {
     }
 
     fn robot(&self, index: usize) -> Option<Box<dyn Space>> {
-        let of_arm = self.start.iter().zip(&self.linkage.variables).filter(|(_, variable)| variable.arm == index);
-        let start = of_arm.map(|(&value, _)| value).collect();
-        let alone = || Self::new(self.linkage.only(index), self.obstacles.clone(), start, self.margin, self.step);
-        (index < self.robots()).then(|| Box::new(alone()) as Box<dyn Space>)
+        (index < self.robots()).then(|| Box::new(self.with_arms(&[index], None)) as Box<dyn Space>)
     }
 
-    /// An arm that is only covered by spheres has none, which rules out every claim that rests on a search having missed nothing.
+    /// A space that is not [exact](Self::is_exact) has none, which rules out every claim that rests on a search having missed nothing.
     fn clearance(&self, state: &[f64], at_most: f64) -> f64 {
         let limits = self.linkage.variables.iter().map(|variable| variable.limits).zip(state);
         let to_limits = limits.filter_map(|(limits, value)| limits.map(|[low, high]| (value - low).min(high - value)));

@@ -46,6 +46,7 @@ pub(super) struct Sphere {
 
 /// Some spheres of one link, and a sphere round them.
 pub(super) struct SphereGroup {
+    pub(super) part: usize,
     pub(super) frame: usize,
     pub(super) bound: Sphere,
     pub(super) spheres: Range<usize>,
@@ -64,6 +65,7 @@ pub(super) struct Pair {
 
 /// An obstacle: the points within `rounding` of a box or a cylinder.
 pub(super) struct Primitive {
+    pub(super) obstacle: usize,
     pub(super) axes: [[f32; 3]; 3],
     /// Its centre, along those axes.
     pub(super) center: [f32; 3],
@@ -95,6 +97,8 @@ pub(super) struct SphereModel {
     pub(super) origin: DVec3,
     /// The longest lever, or travel of a sliding joint.
     pub(super) size: f64,
+    /// The radius of the largest sphere that moves.
+    pub(super) thickest: f64,
     /// No distance that the kernel finds is out by more than this.
     pub(super) rounding: f64,
 }
@@ -188,11 +192,18 @@ impl SphereModel {
                 joints.push(joint);
                 (frame, place) = (self.frames.len() - 1, DAffine3::from_mat3(turn.transpose()));
             }
-            let (first_sphere, first_group) = (self.spheres.len(), self.groups.len());
+            let (first_sphere, first_group, index) = (self.spheres.len(), self.groups.len(), self.frame_of.len());
             self.spheres.extend(part.link.spheres.iter().map(|ball| sphere(ball.moved(&place))));
             self.groups.extend(part.link.clusters.iter().map(|(bound, run)| {
                 let spheres = first_sphere + run.start..first_sphere + run.end;
-                SphereGroup { frame, bound: sphere(bound.moved(&place)), spheres, obstacles: 0..0, lever: 0 }
+                SphereGroup {
+                    part: index,
+                    frame,
+                    bound: sphere(bound.moved(&place)),
+                    spheres,
+                    obstacles: 0..0,
+                    lever: 0,
+                }
             }));
             groups_of.push(first_group..self.groups.len());
             self.frame_of.push(frame);
@@ -218,6 +229,7 @@ impl SphereModel {
                 let Frame { parent, motion, .. } = &self.frames[above];
                 let (length, swept) = sweep(held, motion.is_sliding.then(|| travel(motion)));
                 self.levers.push(Lever { frame: above, length: (LEVER_MARGIN * length) as f32 });
+                self.thickest = self.thickest.max(thickest);
                 longest[above] = longest[above].max(length);
                 self.size = self.size.max(swept.radius + thickest);
                 (held, above) = (swept.moved(&joints[above]), *parent);
@@ -244,7 +256,7 @@ impl SphereModel {
             (0..obstacles.len()).filter(|&index| obstacles[index].distance_to(whole.center) < whole.radius).collect();
         self.boxes.resize(kept.len().div_ceil(WIDTH), Boxes::default());
         let mut largest = 0.0f64;
-        for (slot, Obstacle { form, inverse }) in kept.iter().map(|&index| &obstacles[index]).enumerate() {
+        for (slot, Obstacle { form, inverse, .. }) in kept.iter().map(|&index| &obstacles[index]).enumerate() {
             let (axes, (half, rounding)) = (inverse.matrix3.transpose(), form.core());
             let (near, room) = (inverse.transform_point3(whole.center), 2.0 * whole.radius + rounding);
             let room = if form.is_cylinder() { DVec3::new(f64::MAX, f64::MAX, room) } else { DVec3::splat(room) };
@@ -256,6 +268,7 @@ impl SphereModel {
                 (centers[slot % WIDTH], halves[slot % WIDTH]) = (middle[axis] as f32, sides[axis] as f32);
             }
             self.primitives.push(Primitive {
+                obstacle: kept[slot],
                 axes: [axes.x_axis, axes.y_axis, axes.z_axis].map(single),
                 center: single(center),
                 half: single(half),

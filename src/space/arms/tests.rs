@@ -33,7 +33,13 @@ fn random_space(rng: &mut Pcg64) -> ArmSpace {
             }
             let limits =
                 if is_sliding { Some([-0.1 * unit, 0.5 * unit]) } else { rng.random_bool(0.9).then_some([-3.0, 3.0]) };
-            linkage.variables.push(Variable { name: "joint".into(), arm: 0, limits, max_speed: 1.0 });
+            linkage.variables.push(Variable {
+                name: "joint".into(),
+                arm: 0,
+                limits,
+                max_speed: 1.0,
+                max_acceleration: None,
+            });
             Motion { axis, is_sliding, variable: linkage.variables.len() - 1, scale: 1.0, offset: 0.0 }
         });
         let sphere = |_| {
@@ -122,7 +128,7 @@ fn single_precision_stays_well_within_its_allowance() {
     for _ in 0..500 {
         let (space, mut joints, mut scratch) = (random_space(&mut rng), Vec::new(), Scratch::default());
         let ([from, to], time) = ([(); 2].map(|()| random_state(&space, &mut rng)), rng.random::<f32>());
-        space.edge([&from, &to], CheckMode::Continuous).find_joints(&mut joints);
+        space.edge([&from, &to], CheckMode::Continuous, 0.0).find_joints(&mut joints);
         let (mut kernel, mut state) = (Kernel::new(0.0f32, &space.rig, &mut scratch), from.clone());
         kernel.pose(&joints, time);
         space.interpolate(&from, &to, time.into(), &mut state);

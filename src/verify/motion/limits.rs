@@ -1,4 +1,4 @@
-//! Whether a trajectory in the plane is one that its robot can drive: with no jumps, and within its limits at every instant.
+//! Whether a trajectory is one that its robot can drive: with no jumps, and within its limits at every instant.
 
 use std::ops::Range;
 
@@ -7,12 +7,16 @@ use glam::DVec2;
 use super::rolling;
 use crate::model::Model;
 use crate::motion::RobotTrajectory;
-use crate::text::short;
+use crate::text::{printable, short};
 
 /// A limit may be passed by this share of itself, which allows for a file's having fewer digits than a double.
 const LIMIT_TOLERANCE: f64 = 1e-6;
 /// An angle with no limit of its own may change by this many radians a second.
 const MAX_TURN_RATE: f64 = 1e12;
+/// A joint may pass its limits by this much, which is rounding.
+pub(super) const POSITION_TOLERANCE: f64 = 1e-9;
+/// A joint that turns without end stays within this many radians.
+const MAX_TURNS: f64 = 2e6;
 /// The top speed of a piece is found to well within that by this many halvings.
 const HALVINGS: u32 = 14;
 
@@ -36,6 +40,9 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     if model.is_fixed() {
         let knot = pieces.clone().find(|&knot| trajectory.moves_after(knot))?;
         return Some(format!("is fixed, and moves at {:.2} s", trajectory.times()[knot]));
+    }
+    if model.anchor().is_some() {
+        return (0..trajectory.dimension()).find_map(|axis| excess_of_joint(model, trajectory, axis));
     }
     let position = Channel {
         axes: 0..2,
@@ -61,6 +68,35 @@ pub(super) fn first_excess(model: &Model, trajectory: &RobotTrajectory, rounding
     let of_wheels =
         || pieces.clone().find_map(|knot| rolling::first_excess(model, &vehicle?, trajectory, knot, rounding));
     channels.find_map(|channel| excess_on(channel, trajectory)).or_else(of_wheels)
+}
+
+/// The same, for one joint of an arm.
+fn excess_of_joint(model: &Model, trajectory: &RobotTrajectory, axis: usize) -> Option<String> {
+    let (joint, times) = (&model.steering.axes()[axis], trajectory.times());
+    let largest = trajectory.states().map(|state| state[axis].abs()).fold(1.0, f64::max);
+    let channel = Channel {
+        axes: axis..axis + 1,
+        max_speed: joint.max_speed.unwrap_or(model.speed_limit),
+        max_acceleration: joint.max_acceleration,
+        is_on_wheels: false,
+        rounding: 256.0 * f64::EPSILON * largest,
+        words: ["a speed", "an acceleration", "max_speed", "max_acceleration"],
+    };
+    let [low, high] = joint.limits().unwrap_or([-MAX_TURNS, MAX_TURNS]);
+    // A cubic is farthest out at an end, or where its velocity a·s² + b·s + c is zero.
+    let past_limits = |knot: usize| {
+        let (next, from) = ((knot + 1).min(times.len() - 1), trajectory.state(knot)[axis]);
+        let [c, last] = [knot, next].map(|own| (times[next] - times[knot]) * trajectory.velocity(own)[axis]);
+        let way = trajectory.state(next)[axis] - from;
+        let (a, b) = (3.0 * (c + last - 2.0 * way), 2.0 * (3.0 * way - 2.0 * c - last));
+        let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
+        let shares = [0.0, q / a, c / q].into_iter().filter(|share| (0.0..=1.0).contains(share));
+        let mut values = shares.map(|s| from + s * (c + s * (b / 2.0 + s * a / 3.0)));
+        let value = values.find(|value| !(low - POSITION_TOLERANCE..=high + POSITION_TOLERANCE).contains(value))?;
+        Some(format!("goes to {} after {:.2} s, past its limits", short(value), times[knot]))
+    };
+    let excess = excess_on(channel, trajectory).or_else(|| (0..times.len()).find_map(past_limits))?;
+    Some(format!("has a joint, `{}`, that {excess}", printable(joint.name())))
 }
 
 fn excess_on(channel: Channel, trajectory: &RobotTrajectory) -> Option<String> {

@@ -6,6 +6,7 @@ mod cubic;
 mod findings;
 mod hyperbox;
 mod limits;
+mod meshes;
 mod moving;
 mod plane;
 mod rolling;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub(crate) use findings::Findings;
 pub use findings::{Counterpart, Gap};
+use limits::POSITION_TOLERANCE;
 use moving::Encounter;
 use sweep::{Colliders, JointMotion};
 
@@ -30,8 +32,6 @@ use crate::text::{printable, short};
 
 /// A motion that turns a joint or a body by more radians than this is refused, since it would take long to measure.
 const MAX_TURN: f64 = 1e4;
-/// A joint may pass its limits by this much, which is rounding.
-const LIMIT_TOLERANCE: f64 = 1e-9;
 
 pub(crate) struct MotionVerifier {
     models: Vec<Arc<Model>>,
@@ -87,7 +87,7 @@ impl MotionVerifier {
         self.colliders.sweep(&motion, &mut self.findings);
     }
 
-    /// Takes the robots, which are in the plane, along their own trajectories between the times of `span`.
+    /// Takes the robots along their own trajectories between the times of `span`.
     pub(crate) fn follow(&mut self, trajectories: &[RobotTrajectory], span: [f64; 2]) {
         let Self { models, colliders, findings, .. } = self;
         let sweep = |span: [f64; 2], findings: &mut Findings| {
@@ -109,7 +109,7 @@ impl MotionVerifier {
                 }
             }
             Some(_) => {}
-            None => findings.note_violation(Some("trajectories are checked only in the plane".to_owned())),
+            None => sweep(span, findings),
         }
     }
 
@@ -172,7 +172,8 @@ fn limit_fault(motion: &JointMotion, robot: usize) -> Option<String> {
     }
     let of_axes = model.steering.axes().iter().zip(from.iter().zip(to)).find_map(|(axis, (&from, &to))| {
         let is_past = |value: &f64| {
-            axis.limits().is_some_and(|[low, high]| !(low - LIMIT_TOLERANCE..=high + LIMIT_TOLERANCE).contains(value))
+            axis.limits()
+                .is_some_and(|[low, high]| !(low - POSITION_TOLERANCE..=high + POSITION_TOLERANCE).contains(value))
         };
         let fault = match [from, to].into_iter().find(is_past) {
             Some(value) => format!("goes to {}, past its limits", short(value)),

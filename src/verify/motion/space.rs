@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use parry3d_f64::math::{Pose, Rotation, Vector};
 use parry3d_f64::query;
-use parry3d_f64::shape::SharedShape;
+use parry3d_f64::shape::{SharedShape, SupportMap};
 
 use super::findings::{Counterpart, Findings};
+use super::meshes::{self, Cloud};
 use super::sweep::{Against, Bisection, Colliders, Distances, JointMotion, Nearest, Pair};
 use crate::geometry::{Form, Object, Room, Transform};
 use crate::model::{Anchor, Model};
@@ -19,8 +20,13 @@ const BODY_TOLERANCE: f64 = 5e-5;
 /// About this many pairs are bisected at a time, which bounds the memory.
 const BATCH: usize = 4096;
 
-/// One convex object.
+/// With meshes, the smallest gap is found only to within this share of itself, since each distance takes far longer.
+const MESH_PRECISION: f64 = 0.25;
+
+/// One convex object, or a mesh.
 struct Piece {
+    /// A mesh has one.
+    cloud: Option<Cloud>,
     /// Its lengths, unlike all others here, are multiplied by the `scale`.
     shape: SharedShape,
     /// On its link or, for an obstacle, in the world.
@@ -45,6 +51,14 @@ pub(super) struct Space {
     own_others: Vec<Vec<Vec<Range<usize>>>>,
     /// The power of two that makes the robots about a unit across, since parry's own tolerances are absolute.
     scale: f64,
+    has_meshes: bool,
+}
+
+impl Piece {
+    /// Something convex that holds it.
+    fn hull(&self) -> Option<&dyn SupportMap> {
+        self.cloud.as_ref().map(|cloud| cloud as &dyn SupportMap).or(self.shape.as_support_map())
+    }
 }
 
 fn rotation(rpy: &[f64]) -> Rotation {
@@ -53,6 +67,13 @@ fn rotation(rpy: &[f64]) -> Rotation {
 
 fn piece(object: &Object, owner: [usize; 2], scale: f64) -> Piece {
     let (position, turn, half) = (object.pose.position, rotation(&object.pose.rpy), scale / 2.0);
+    if let Some(mesh) = &object.mesh {
+        let (middle, shape, cloud) = meshes::centred(mesh, scale);
+        let radius = mesh.vertices.iter().map(|vertex| vertex.distance(middle)).fold(0.0, f64::max);
+        let pose = Pose::from_parts(Vector::from(position) + turn * middle, turn);
+        let reach = pose.translation.length() + radius;
+        return Piece { cloud: Some(cloud), shape, pose, owner, reach, radius, inradius: 0.0 };
+    }
     // parry's cylinders lie along y.
     let upright = Rotation::from_rotation_x(std::f64::consts::FRAC_PI_2);
     let (shape, turn) = match object.form {
@@ -64,6 +85,7 @@ fn piece(object: &Object, owner: [usize; 2], scale: f64) -> Piece {
     let radius = shape.compute_local_bounding_sphere().radius / scale;
     let size = if shape.as_ball().is_some() { 0.0 } else { radius };
     Piece {
+        cloud: None,
         inradius: shape.compute_local_aabb().half_extents().min_element() / scale,
         shape,
         pose: Pose::from_parts(position.into(), turn),
@@ -85,6 +107,7 @@ fn cropped(object: &Object, center: Vector, radius: f64) -> Object {
         (shift[axis], *side) = (low.midpoint(high), high - low);
     };
     match &mut object.form {
+        _ if object.mesh.is_some() => {}
         Form::Box { size } => size.iter_mut().enumerate().for_each(|(axis, side)| crop(axis, side)),
         Form::Cylinder { length, .. } | Form::Capsule { length, .. } => crop(2, length),
         Form::Sphere { .. } => {}
@@ -111,8 +134,8 @@ impl Space {
                 })
                 .collect()
         };
-        let mut reaches = vec![0.0; models.len()];
-        for Piece { owner: [robot, link], radius, reach, .. } in pieces_at(1.0) {
+        let (unscaled, mut reaches) = (pieces_at(1.0), vec![0.0; models.len()]);
+        for &Piece { owner: [robot, link], radius, reach, .. } in &unscaled {
             reaches[robot] = f64::max(reaches[robot], radius + reach + models[robot].links[link].depth);
         }
         let (reach, bounds) =
@@ -130,7 +153,7 @@ impl Space {
             }
             None => bounds.map_or((Vector::ZERO, f64::MAX), |[min, max]| (min.midpoint(max), min.distance(max))),
         };
-        let pieces = pieces_at(scale);
+        let pieces = if scale == 1.0 { unscaled } else { pieces_at(scale) };
         let mut own_others: Vec<_> = models.iter().map(|model| vec![Vec::new(); model.links.len()]).collect();
         for (robot, model) in models.iter().enumerate() {
             model.pairs.iter().for_each(|&[other, link]| {
@@ -147,11 +170,31 @@ impl Space {
                 .map(|object| piece(&cropped(object, center, radius), [0; 2], scale))
                 .collect(),
             tolerances: models.iter().zip(reaches).map(tolerance).collect(),
+            has_meshes: pieces.iter().any(|piece| piece.cloud.is_some())
+                || room.obstacles.iter().any(|object| object.mesh.is_some()),
             pieces,
             bounds,
             own_others,
             scale,
         }
+    }
+
+    /// The bounds are no piece.
+    fn counterpart(&self, against: Against) -> Option<&Piece> {
+        match against {
+            Against::Collider(other) => Some(&self.pieces[other]),
+            Against::One(Counterpart::Obstacle(index)) => Some(&self.obstacles[index]),
+            _ => None,
+        }
+    }
+
+    /// The pieces of a pair in their scaled places, if one of the two is a mesh.
+    fn with_mesh(&self, pair: &Pair, poses: [&[Pose]; 2]) -> Option<[(&Piece, Pose); 2]> {
+        let (own, other) = (&self.pieces[pair.own], self.counterpart(pair.against)?);
+        own.cloud.as_ref().or(other.cloud.as_ref())?;
+        let frame = if let Against::Collider(_) = pair.against { poses[1][other.owner[1]] } else { Pose::IDENTITY };
+        let places = [(own, poses[0][own.owner[1]] * own.pose), (other, frame * other.pose)];
+        Some(places.map(|(piece, pose)| (piece, Pose::from_parts(pose.translation * self.scale, pose.rotation))))
     }
 
     /// Sweeps a robot against what stands still and itself if the two `robots` are one, or else against the other.
@@ -160,15 +203,18 @@ impl Space {
         let tolerance = self.tolerances[robots[0]].min(self.tolerances[robots[1]]);
         let bisection = Bisection { distances: self, motion, robots, tolerance, depth_tolerance: 0.0 };
         let [own_pieces, other_pieces] = robots.map(|robot| run(&self.pieces, [robot, 0], [robot + 1, 0]));
-        let (model, ends, mut pairs) = (&motion.models[robots[0]], motion.ends_of(robots[0]), Vec::new());
+        let mut pairs = Vec::new();
         let link_of = |piece: &Piece| &motion.models[piece.owner[0]].links[piece.owner[1]];
         for index in own_pieces {
             // The middle of a piece must keep the tolerance. Else a thin one could pass through a thin obstacle, or between two that
             // touch, and never overlap by that much.
             let (own, (at, travel)) = (&self.pieces[index], centers[index]);
-            let (link, contact) = (link_of(own), tolerance - own.inradius);
-            let range = findings.range().max(contact);
+            let (link, range) = (link_of(own), findings.range());
             let mut add = |against: Against, rate: f64, apart: f64| {
+                // A mesh has no depth to overlap by.
+                let is_mesh = self.counterpart(against).is_some_and(|other| other.cloud.is_some());
+                let contact = if is_mesh { tolerance } else { tolerance - own.inradius };
+                let range = range.max(contact);
                 pairs.extend((apart - own.radius - rate < range).then_some(Pair {
                     own: index,
                     against,
@@ -201,8 +247,7 @@ impl Space {
                     add(Against::One(Counterpart::Bounds), travel, f64::MIN);
                 }
                 for other in self.own_others[robots[0]][own.owner[1]].iter().cloned().flatten() {
-                    let relative =
-                        |a: &Piece, b: &Piece| model.link_travel(a.owner[1], a.reach, Some(b.owner[1]), ends);
+                    let relative = |a: &Piece, b: &Piece| motion.link_travel(a.owner, a.reach, Some(b.owner[1]));
                     add(
                         Against::Collider(other),
                         relative(own, &self.pieces[other]) + relative(&self.pieces[other], own),
@@ -230,7 +275,21 @@ impl Distances for Space {
         self.pieces[collider].owner
     }
 
-    fn measure(&self, pair: &Pair, poses: [&[Pose]; 2], _: f64) -> Option<Nearest> {
+    fn precision(&self) -> Option<f64> {
+        self.has_meshes.then_some(MESH_PRECISION)
+    }
+
+    fn gap_over(&self, pair: &Pair, poses: [&[Pose]; 2], floor: f64, enough: f64) -> Option<f64> {
+        let [(own, own_pose), (other, other_pose)] = self.with_mesh(pair, poses)?;
+        let of_balls = own_pose.translation.distance(other_pose.translation) / self.scale - own.radius - other.radius;
+        if of_balls > enough {
+            return Some(of_balls);
+        }
+        let hulls = [(&own_pose, own.hull()?), (&other_pose, other.hull()?)];
+        Some(meshes::hull_distance(hulls) / self.scale - self.tolerances[own.owner[0]]).filter(|&gap| gap > floor)
+    }
+
+    fn measure(&self, pair: &Pair, poses: [&[Pose]; 2], range: f64) -> Option<Nearest> {
         let scaled = |pose: Pose| Pose::from_parts(pose.translation * self.scale, pose.rotation);
         let (piece, place) =
             (&self.pieces[pair.own], |piece: &Piece, poses: &[Pose]| scaled(poses[piece.owner[1]] * piece.pose));
@@ -245,17 +304,27 @@ impl Distances for Space {
             }
             _ => {
                 let (hull, [min, max]) = (piece.shape.compute_aabb(&pose), self.bounds?);
-                let [low, high] = [hull.mins, hull.maxs].map(|corner| corner / self.scale);
+                let of_mesh = piece.shape.as_trimesh().map(|mesh| {
+                    let placed = mesh.vertices().iter().map(|&vertex| pose * vertex);
+                    placed.fold([Vector::MAX, Vector::MIN], |[low, high], own| [low.min(own), high.max(own)])
+                });
+                let [low, high] = of_mesh.unwrap_or([hull.mins, hull.maxs]).map(|corner| corner / self.scale);
                 return Some(((low - min).min(max - high).min_element(), low.midpoint(high), Counterpart::Bounds));
             }
         };
-        let (gap, point) = if let Some(ball) = piece.shape.as_ball() {
+        // What cannot be measured is not taken to be clear.
+        let unknown = (-2.0 * self.tolerances[piece.owner[0]] * self.scale, pose.translation);
+        let (gap, point) = if piece.cloud.is_some() || other.as_trimesh().is_some() {
+            let shapes = [(&pose, piece.shape.as_ref()), (&other_pose, other.as_ref())];
+            match meshes::nearest(shapes, (range * self.scale).min(f64::MAX)) {
+                Some((gap, point)) => (gap, point?),
+                None => unknown,
+            }
+        } else if let Some(ball) = piece.shape.as_ball() {
             (other.distance_to_point(&other_pose, pose.translation, false) - ball.radius, pose.translation)
         } else {
             let contact =
                 query::contact(&pose, piece.shape.as_ref(), &other_pose, other.as_ref(), f64::MAX).ok().flatten();
-            // What cannot be measured is not taken to be clear.
-            let unknown = (-2.0 * self.tolerances[piece.owner[0]] * self.scale, pose.translation);
             contact.map_or(unknown, |contact| (contact.dist, contact.point1))
         };
         Some((gap / self.scale, point / self.scale, counterpart))
@@ -270,10 +339,7 @@ impl Colliders for Space {
     fn sweep(&self, motion: &JointMotion, findings: &mut Findings) {
         let poses: Vec<Vec<Transform>> = (0..motion.models.len()).map(|robot| motion.poses(robot, 0.0)).collect();
         let center = |&Piece { owner: [robot, link], pose, reach, .. }: &Piece| {
-            (
-                poses[robot][link].0.transform_point3(pose.translation),
-                motion.models[robot].link_travel(link, reach, None, motion.ends_of(robot)),
-            )
+            (poses[robot][link].0.transform_point3(pose.translation), motion.link_travel([robot, link], reach, None))
         };
         let centers: Vec<_> = self.pieces.iter().map(center).collect();
         for robot in 0..motion.models.len() {

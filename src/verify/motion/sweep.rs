@@ -42,6 +42,25 @@ impl JointMotion<'_> {
         model.poses_at(&state)
     }
 
+    /// The same as [`travel`](Self::travel), for the points within `reach` of a link's origin, as seen from the link `other`.
+    pub(super) fn link_travel(&self, [robot, link]: [usize; 2], reach: f64, other: Option<usize>) -> f64 {
+        let (model, ends) = (&self.models[robot], self.ends_of(robot));
+        let Some((own, [begin, end])) = self.own else { return model.link_travel(link, reach, other, ends) };
+        // No joint is quicker than in half of a straight motion that spans, either way, all that its top speed allows.
+        let (own, times, mut ways) = (&own[robot], own[robot].times(), vec![0.0f64; ends[0].len()]);
+        let pieces = (own.knot_at(begin)..times.len() - 1).take_while(|&knot| times[knot] < end);
+        for knot in pieces.filter(|&knot| times[knot] < times[knot + 1]) {
+            for (axis, way) in ways.iter_mut().enumerate() {
+                let mean = (own.state(knot + 1)[axis] - own.state(knot)[axis]) / (times[knot + 1] - times[knot]);
+                let [first, last] = [knot, knot + 1].map(|knot| own.velocity(knot)[axis]);
+                *way = way.max((end - begin) * first.abs().max(last.abs()).max((3.0 * mean - first - last).abs()));
+            }
+        }
+        let [low, high] =
+            [-1.0, 1.0].map(|side| ends[0].iter().zip(&ways).map(|(at, way)| at + side * way).collect::<Vec<_>>());
+        model.link_travel(link, reach, other, [&low, &high]) / 2.0
+    }
+
     /// In any share of the motion, no point of `robot` goes farther than that share of this.
     pub(super) fn travel(&self, robot: usize) -> f64 {
         let (model, [from, to]) = (&self.models[robot], self.ends_of(robot));
@@ -126,6 +145,16 @@ pub(super) trait Distances {
     /// The robot and the link that a collider is of.
     fn owner(&self, collider: usize) -> [usize; 2];
 
+    /// The share of itself that the smallest gap is found to within, if not the usual one.
+    fn precision(&self) -> Option<f64> {
+        None
+    }
+
+    /// A lower bound on a pair's gap that is over `floor`, if that is much quicker to find than the gap. It need not be over `enough`.
+    fn gap_over(&self, _pair: &Pair, _poses: [&[Self::Pose]; 2], _floor: f64, _enough: f64) -> Option<f64> {
+        None
+    }
+
     /// A pair's gap, unless that is sure to be over `range`. `poses` has the links of its own robot, and those of the other.
     fn measure(&self, pair: &Pair, poses: [&[Self::Pose]; 2], range: f64) -> Option<Nearest>;
 }
@@ -166,8 +195,13 @@ impl<D: Distances> Bisection<'_, D> {
             |robot| motion.poses(robot, share).into_iter().map(|pose| distances.pose(pose)).collect::<Vec<_>>();
         let (own, other) = (poses_of(robots[0]), (robots[1] != robots[0]).then(|| poses_of(robots[1])));
         for pair in pairs {
+            let (floor, poses) = (findings.range().max(pair.contact), [&own[..], other.as_ref().unwrap_or(&own)]);
+            if let Some(bound) = distances.gap_over(pair, poses, floor, floor + pair.rate * span) {
+                pair.gaps[end] = bound;
+                continue;
+            }
             let range = range.max(pair.contact) + pair.rate * span;
-            let nearest = distances.measure(pair, [&own, other.as_ref().unwrap_or(&own)], range);
+            let nearest = distances.measure(pair, poses, range);
             pair.gaps[end] = nearest.map_or(range, |(gap, ..)| gap);
             let Some((gap, point, other)) = nearest else { continue };
             findings.has_contact |= gap <= pair.contact;
@@ -189,8 +223,9 @@ impl<D: Distances> Bisection<'_, D> {
     fn halve(&self, mut pairs: Vec<Pair>, [begin, end]: [f64; 2], for_depth: &mut usize, findings: &mut Findings) {
         let (least, middle) = (findings.least().min(f64::MAX), begin.midpoint(end));
         let resolution = if findings.has_contact { self.depth_tolerance.max(self.tolerance) } else { self.tolerance };
-        let precision =
-            (RELATIVE_PRECISION * least.abs()).max(TOLERANCES_OF_PRECISION * self.tolerance).max(resolution);
+        let precision = (self.distances.precision().unwrap_or(RELATIVE_PRECISION) * least.abs())
+            .max(TOLERANCES_OF_PRECISION * self.tolerance)
+            .max(resolution);
         // However small the gain in precision, it must become known whether the margin is kept and whether anything touches.
         let required =
             if findings.lacks_margin || findings.has_contact { f64::MIN } else { findings.margin - self.tolerance };
