@@ -11,6 +11,8 @@ const LEAF_FILL: usize = LEAF - 2;
 /// multiple of log₂ of its size.
 const DEPTH_SLACK: u32 = 8;
 const DEPTH_FACTOR: u32 = 3;
+/// With no more axes than this, a search allocates nothing.
+const FEW_AXES: usize = 16;
 
 #[derive(Clone, Copy)]
 enum Node {
@@ -149,7 +151,10 @@ impl KdTree {
     /// `limit` of `query`, nearer regions first. It returns the limit from then on. The result is the work done.
     #[inline]
     pub(crate) fn search(&self, query: &[f64], limit: f64, visit: impl FnMut(f64, u32) -> f64) -> usize {
-        let mut search = Search { tree: self, query, outside: vec![0.0; self.dimension], limit, visit, leaves: 0 };
+        let (mut few, mut many) = ([0.0; FEW_AXES], Vec::new());
+        many.resize(if self.dimension > FEW_AXES { self.dimension } else { 0 }, 0.0);
+        let outside = if many.is_empty() { &mut few[..] } else { &mut many[..] };
+        let mut search = Search { tree: self, query, outside, limit, visit, leaves: 0 };
         search.descend(0, 0.0);
         8 + search.leaves * (4 + self.dimension / 3)
     }
@@ -163,7 +168,7 @@ struct Search<'a, F> {
     tree: &'a KdTree,
     query: &'a [f64],
     /// For each axis, the square of how far the query is outside the node being searched.
-    outside: Vec<f64>,
+    outside: &'a mut [f64],
     limit: f64,
     visit: F,
     leaves: usize,

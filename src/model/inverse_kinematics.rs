@@ -13,6 +13,8 @@ const PRECISION: f64 = 1e-11;
 const DAMPING: f64 = 0.1;
 /// Added to the damping, to keep the system solvable at a singularity.
 const MIN_DAMPING: f64 = 1e-9;
+/// With fewer joints than this, a part can seldom move without turning.
+const MIN_HAND_JOINTS: usize = 5;
 
 /// A point of a part that is to be put somewhere.
 #[derive(Clone, Copy)]
@@ -46,43 +48,72 @@ impl<'a> Tool<'a> {
     /// Values of the joints, within their limits and found from `seed`, that put it at the `target` for its present pose.
     /// The error has the last values that were tried.
     pub(crate) fn reach(&self, seed: &[f64], target: impl Fn(&DAffine3) -> DAffine3) -> Result<Vec<f64>, Vec<f64>> {
-        let (linkage, length, mut state) = (self.linkage, self.length(), seed.to_vec());
-        let [of_shift, of_turn] = self.counts.map(|counts| f64::from(u8::from(counts)));
-        let twist = |shift: DVec3, turn: DVec3| {
-            Vector6::from_row_slice(
-                [(of_shift * shift / length).to_array(), (of_turn * turn).to_array()].as_flattened(),
-            )
-        };
+        let (length, mut state) = (self.length(), seed.to_vec());
         for _ in 0..MAX_STEPS {
-            let poses = linkage.poses(&state);
-            let tool = poses[self.part] * DAffine3::from_translation(self.offset);
-            let target = target(&tool);
-            let turn = DQuat::from_mat3(&(target.matrix3 * tool.matrix3.transpose()));
-            let error = twist(target.translation - tool.translation, 2.0 * turn.xyz() * turn.w.signum());
+            let (tool, columns) = self.jacobian(&state, length);
+            let target = tool.inverse() * target(&tool);
+            let turn = DQuat::from_mat3(&target.matrix3);
+            let error = self.twist(target.translation / length, 2.0 * turn.xyz() * turn.w.signum());
             if error.norm() < PRECISION {
                 return Ok(state);
-            }
-            let mut columns = vec![Vector6::zeros(); state.len()];
-            for (part, motion) in linkage.chain(self.part).filter_map(|part| Some((part, linkage.parts[part].motion?)))
-            {
-                let axis = poses[part].matrix3 * motion.axis * motion.scale;
-                columns[motion.variable] += match motion.is_sliding {
-                    true => twist(axis, DVec3::ZERO),
-                    false => twist(axis.cross(tool.translation - poses[part].translation), axis),
-                };
-            }
-            let damping = Matrix6::identity() * (DAMPING * error.norm_squared() + MIN_DAMPING);
-            let Some(factors) =
-                columns.iter().fold(damping, |sum, column| sum + column * column.transpose()).cholesky()
-            else {
+            } else if self.step(&columns, error, &mut state).is_none() {
                 break;
-            };
-            let step = factors.solve(&error);
-            for ((value, column), variable) in state.iter_mut().zip(&columns).zip(&linkage.variables) {
-                let [low, high] = variable.limits.unwrap_or([f64::MIN, f64::MAX]);
-                *value = (*value + column.dot(&step)).clamp(low, high);
             }
         }
         Err(state)
     }
+
+    /// Changes `state` so that, to first order, the tool turns by `turn` and moves by `shift` times `length`, both in its own frame.
+    /// Returns how far the joints have moved.
+    pub(crate) fn shift(&self, state: &mut [f64], shift: DVec3, turn: DVec3, length: f64) -> f64 {
+        let (columns, twist) = (self.jacobian(state, length).1, self.twist(shift, turn));
+        self.step(&columns, twist, state).unwrap_or(0.0)
+    }
+
+    fn twist(&self, shift: DVec3, turn: DVec3) -> Vector6<f64> {
+        let [shift, turn] = [(shift, 0), (turn, 1)].map(|(part, at)| if self.counts[at] { part } else { DVec3::ZERO });
+        Vector6::new(shift.x, shift.y, shift.z, turn.x, turn.y, turn.z)
+    }
+
+    /// The tool's pose, and for each variable the twist that it gives the tool, in the tool's frame and with lengths over `length`.
+    fn jacobian(&self, state: &[f64], length: f64) -> (DAffine3, Vec<Vector6<f64>>) {
+        let (mut tool, mut columns) = (DAffine3::from_translation(self.offset), vec![Vector6::zeros(); state.len()]);
+        for part in self.linkage.chain(self.part).map(|part| &self.linkage.parts[part]) {
+            if let Some(motion) = part.motion {
+                let (axis, back) = (motion.axis * motion.scale, tool.matrix3.transpose());
+                columns[motion.variable] += match motion.is_sliding {
+                    true => self.twist(back * axis / length, DVec3::ZERO),
+                    false => self.twist(back * axis.cross(tool.translation) / length, back * axis),
+                };
+                tool = motion.transform(state[motion.variable]) * tool;
+            }
+            tool = part.origin * tool;
+        }
+        (tool, columns)
+    }
+
+    /// One step of damped least squares, cut to the limits. Returns its length, if there is one.
+    fn step(&self, columns: &[Vector6<f64>], twist: Vector6<f64>, state: &mut [f64]) -> Option<f64> {
+        let damping = Matrix6::identity() * (DAMPING * twist.norm_squared() + MIN_DAMPING);
+        let square = columns.iter().fold(damping, |sum, column| sum + column * column.transpose());
+        let (step, mut moved) = (square.cholesky()?.solve(&twist), 0.0);
+        for ((value, column), variable) in state.iter_mut().zip(columns).zip(&self.linkage.variables) {
+            let ([low, high], before) = (variable.limits.unwrap_or([f64::MIN, f64::MAX]), *value);
+            *value = (before + column.dot(&step)).clamp(low, high);
+            moved += (*value - before).powi(2);
+        }
+        Some(moved.sqrt())
+    }
+}
+
+/// The last part of each branch that has enough joints to move without turning, and the arm's length out to it.
+pub(crate) fn hands(linkage: &Linkage) -> Vec<(Tool<'_>, f64)> {
+    let is_jointed = |part: &usize| linkage.parts[*part].motion.is_some();
+    let mut carries_joint = vec![false; linkage.parts.len()];
+    for part in (0..linkage.parts.len()).filter(is_jointed) {
+        linkage.chain(part).skip(1).for_each(|above| carries_joint[above] = true);
+    }
+    let last = (0..linkage.parts.len()).filter(|part| is_jointed(part) && !carries_joint[*part]);
+    let hands = last.filter(|&part| linkage.chain(part).filter(is_jointed).count() >= MIN_HAND_JOINTS);
+    hands.map(|part| Tool::new(linkage, part)).map(|tool| (tool, tool.length())).collect()
 }

@@ -40,7 +40,7 @@ impl CoveredLink {
 
     fn cluster(&mut self, run: Range<usize>) {
         let spheres = &mut self.spheres[run.clone()];
-        let bound = Ball::around(spheres.iter().copied());
+        let bound = Ball::tightly_around(spheres);
         if spheres.len() <= MAX_IN_CLUSTER {
             return self.clusters.push((bound, run));
         }

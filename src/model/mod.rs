@@ -1,7 +1,7 @@
 //! What the planners, the verifier and the renderer know of a robot, whatever its kind.
 
 mod goal_region;
-mod inverse_kinematics;
+pub(crate) mod inverse_kinematics;
 mod joint;
 mod link;
 pub(crate) mod linkage;

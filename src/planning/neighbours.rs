@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::{Monitor, Path, Stop};
 use crate::collision::KdTree;
-use crate::space::{Space, SteeredSpace};
+use crate::space::Space;
 
 /// A batch rebuilds the tree if it adds at least the present size over this. Smaller ones are inserted one by one.
 const REBUILD_DIVISOR: usize = 4;
@@ -34,13 +34,22 @@ pub(super) struct NeighbourIndex<'a> {
     pub(super) space: &'a dyn Space,
     dimension: usize,
     states: Vec<f64>,
-    /// For a robot that steers, a Euclidean embedding of each state. Its distances are lower bounds, by which the tree
-    /// prunes.
-    embedding: Option<(&'a SteeredSpace, Vec<f64>)>,
+    /// If the space has one, the [embedding](embed) of each state. The tree prunes by it.
+    embedded: Option<Vec<f64>>,
     /// The states that queries can return. In a space that is neither Euclidean nor embedded, it is scanned as a list.
     tree: KdTree,
     is_euclidean: bool,
     motion_effort: usize,
+}
+
+/// Adds to `points` a point for `state`, such that Euclidean distances are lower bounds on the space's. Nothing is
+/// added for a space that is Euclidean itself, or has no such embedding.
+fn embed(space: &dyn Space, state: &[f64], points: &mut Vec<f64>) {
+    if let Some(steered) = space.as_steered() {
+        steered.steering().embed(state, points);
+    } else if let Some(arms) = space.as_arms().filter(|_| !space.is_euclidean()) {
+        arms.embed(state, points);
+    }
 }
 
 impl<'a> NeighbourIndex<'a> {
@@ -48,12 +57,12 @@ impl<'a> NeighbourIndex<'a> {
         let dimension = space.dimension();
         let usual_effort = 4 + dimension * if space.as_arms().is_some() { 10 } else { 1 };
         let (steered, mut point) = (space.as_steered(), vec![]);
-        steered.inspect(|steered| steered.steering().embed(&vec![0.0; dimension], &mut point));
+        embed(space, &vec![0.0; dimension], &mut point);
         Self {
             space,
             dimension,
             states: Vec::new(),
-            embedding: steered.map(|steered| (steered, Vec::new())),
+            embedded: (!point.is_empty()).then(Vec::new),
             tree: KdTree::new(point.len().max(dimension)),
             is_euclidean: space.is_euclidean(),
             motion_effort: steered.map_or(usual_effort, |steered| steered.efforts()[1]),
@@ -76,17 +85,17 @@ impl<'a> NeighbourIndex<'a> {
 
     /// The memory held, with room to rebuild the tree.
     pub(super) fn bytes(&self) -> usize {
-        let embedded = self.embedding.as_ref().map_or(0, |(_, points)| size_of_val(&points[..]));
+        let embedded = self.embedded.as_ref().map_or(0, |points| size_of_val(&points[..]));
         size_of_val(&self.states[..]) + embedded + 2 * self.tree.bytes()
     }
 
     pub(super) fn push(&mut self, state: &[f64]) -> u32 {
         let index = self.len() as u32;
         self.states.extend_from_slice(state);
-        if let Some((steered, points)) = &mut self.embedding {
-            steered.steering().embed(state, points);
+        if let Some(points) = &mut self.embedded {
+            embed(self.space, state, points);
         }
-        self.tree.insert(self.embedding.as_ref().map_or(&self.states, |(_, points)| points), index);
+        self.tree.insert(self.embedded.as_ref().unwrap_or(&self.states), index);
         index
     }
 
@@ -106,14 +115,14 @@ impl<'a> NeighbourIndex<'a> {
         self.states.extend(order.iter().flat_map(|&index| &states[index as usize * dimension..][..dimension]));
         let mut ids: Vec<u32> = self.tree.listed().chain(before as u32..self.len() as u32).collect();
         monitor.spend(40 * ids.len());
-        if let Some((steered, points)) = &mut self.embedding {
+        if let Some(points) = &mut self.embedded {
             let added = self.states[before * dimension..].chunks_exact(dimension);
-            added.for_each(|state| steered.steering().embed(state, points));
+            added.for_each(|state| embed(self.space, state, points));
         }
         let built = KdTree::of(self.tree.dimension(), self.points(), &mut ids, proceed);
         if built.is_err() {
             self.states.truncate(before * dimension);
-            self.embedding.iter_mut().for_each(|(_, points)| points.truncate(before * self.tree.dimension()));
+            self.embedded.iter_mut().for_each(|points| points.truncate(before * self.tree.dimension()));
         }
         self.tree = built?;
         Ok(())
@@ -121,7 +130,7 @@ impl<'a> NeighbourIndex<'a> {
 
     /// The coordinates that the tree indexes.
     fn points(&self) -> &[f64] {
-        self.embedding.as_ref().map_or(&self.states, |(_, points)| points)
+        self.embedded.as_ref().unwrap_or(&self.states)
     }
 
     /// From now on, only the states that pass `keep` can be found.
@@ -140,11 +149,11 @@ impl<'a> NeighbourIndex<'a> {
         if self.is_euclidean {
             return monitor.spend(self.tree.search(query, limit, visit));
         }
-        let (first_limit, effort) = (limit, self.embedding.as_ref().map_or(2, |(steered, _)| steered.efforts()[0]));
+        let steered = self.space.as_steered();
+        let (first_limit, effort) = (limit, steered.map_or(2, |steered| steered.efforts()[0]));
         let mut measure = |index: u32| {
             let [from, to] = direction.order(query, self.state(index));
-            if self.embedding.as_ref().is_some_and(|(steered, _)| steered.steering().is_beyond(from, to, limit.sqrt()))
-            {
+            if steered.is_some_and(|steered| steered.steering().is_beyond(from, to, limit.sqrt())) {
                 monitor.spend(2);
                 return limit;
             }
@@ -155,11 +164,11 @@ impl<'a> NeighbourIndex<'a> {
             }
             limit
         };
-        let Some((steered, _)) = &self.embedding else {
+        if self.embedded.is_none() {
             return self.tree.listed().for_each(|index| _ = measure(index));
-        };
+        }
         let mut point = Vec::with_capacity(self.tree.dimension());
-        steered.steering().embed(query, &mut point);
+        embed(self.space, query, &mut point);
         monitor.spend(self.tree.search(&point, first_limit, |_, index| measure(index)));
     }
 

@@ -2,6 +2,7 @@
 
 mod app;
 mod arm_files;
+mod arm_trajectories;
 mod arms;
 mod auto;
 mod bad_input;
@@ -22,7 +23,9 @@ mod layers;
 mod live;
 mod live_command;
 mod live_work;
+mod meshes;
 mod mixed_teams;
+mod moveit;
 mod moving_obstacles;
 mod oracle;
 mod outputs;

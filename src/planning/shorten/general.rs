@@ -6,15 +6,38 @@ use crate::space::Space;
 
 /// Most paths stop gaining well before this.
 const MAX_ROUNDS: usize = 12;
-/// The shares of the length that a corner cut, a partial shortcut and a whole round must save.
-const MIN_GAINS: [f64; 3] = [1e-4, 1e-5, 1e-4];
-/// The same for quick shortening of an arm's path. Its checks cost more, and the last hundredth of the length would
-/// take most of them.
-const QUICK_ARM_MIN_GAINS: [f64; 3] = [1e-3, 1e-3, 5e-3];
-/// A partial shortcut that is blocked is tried again at half strength.
-const PARTIAL_SHARES: [f64; 2] = [1.0, 0.5];
-/// How far along its two sides a corner is cut, boldest first.
-const CUT_SHARES: [f64; 3] = [0.5, 0.25, 0.1];
+/// The first pass over an arm's path looks this many waypoints ahead.
+const LOOK_AHEAD: usize = 24;
+
+/// Which shortcuts are tried.
+struct Tuning {
+    /// The shares of the length that a corner cut, a partial shortcut and a whole round must save.
+    min_gains: [f64; 3],
+    /// How far along its two sides a corner is cut, boldest first.
+    cut_shares: [f64; 3],
+    /// How nearly straight a partial shortcut makes an axis, boldest first.
+    partial_shares: &'static [f64],
+    /// Partial shortcuts span the whole path, then its halves, and so on, up to this many lengths.
+    span_lengths: usize,
+    /// Whether the first round leaps to far waypoints and cuts no corner, which keeps the waypoints few.
+    starts_coarse: bool,
+}
+
+const THOROUGH: Tuning = Tuning {
+    min_gains: [1e-4, 1e-5, 1e-4],
+    cut_shares: [0.5, 0.25, 0.1],
+    partial_shares: &[1.0, 0.5],
+    span_lengths: usize::MAX,
+    starts_coarse: false,
+};
+/// An arm's checks cost more, and the last hundredth of the length would take most of them.
+const QUICK_FOR_ARMS: Tuning = Tuning {
+    min_gains: [1.2e-3, 4e-3, 1.4e-2],
+    cut_shares: [0.35, 0.22, 0.1],
+    partial_shares: &[0.83],
+    span_lengths: 3,
+    starts_coarse: true,
+};
 
 /// How long shortening goes on for.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,8 +56,7 @@ struct Context<'a> {
     is_free: Check<'a>,
     /// Whether a part of a free motion must be checked again, since rounding can take it to the wrong side of a contact.
     checks_parts: bool,
-    /// As in [`MIN_GAINS`].
-    min_gain: [f64; 3],
+    tuning: &'a Tuning,
 }
 
 pub(super) fn shorten(space: &dyn Space, path: &mut Path, thoroughness: Thoroughness, monitor: &Monitor) {
@@ -44,33 +66,50 @@ pub(super) fn shorten(space: &dyn Space, path: &mut Path, thoroughness: Thorough
     let is_free = &|from: &[f64], to: &[f64]| {
         arms.map_or_else(|| space.is_motion_free(from, to), |arms| arms.is_proved_free(from, to))
     };
-    let min_gain = if arms.is_some() && thoroughness == Thoroughness::Quick { QUICK_ARM_MIN_GAINS } else { MIN_GAINS };
-    let context = Context { space, monitor, is_free, checks_parts: arms.is_none(), min_gain };
+    let tuning = if arms.is_some() && thoroughness == Thoroughness::Quick { &QUICK_FOR_ARMS } else { &THOROUGH };
+    let context = Context { space, monitor, is_free, checks_parts: arms.is_none(), tuning };
+    if tuning.starts_coarse {
+        leap(is_free, path, monitor);
+        straighten_axes(context, path);
+    }
     skip_waypoints(is_free, path, monitor);
     for _ in 0..MAX_ROUNDS {
         let before = space.path_length(path);
         cut_corners(context, path);
-        if space.is_euclidean() {
-            straighten_axes(context, path);
-        }
+        straighten_axes(context, path);
         skip_waypoints(is_free, path, monitor);
-        if space.path_length(path) > before * (1.0 - min_gain[2]) {
+        if space.path_length(path) > before * (1.0 - tuning.min_gains[2]) {
             break;
         }
     }
 }
 
+/// Goes from each waypoint that is kept to the farthest one in sight. The ends are known not to see each other.
+fn leap(is_free: Check, path: &mut Path, monitor: &Monitor) {
+    let mut from = 0;
+    while from + 2 < path.len() && monitor.check(path.len(), 0).is_ok() {
+        let ahead = from + 2..(path.len() - usize::from(from == 0)).min(from + LOOK_AHEAD);
+        if let Some(to) = ahead.rev().find(|&to| is_free(&path[from], &path[to])) {
+            path.drain(from + 1..to);
+        }
+        from += 1;
+    }
+}
+
 /// Makes one coordinate at a time change steadily along stretches of the path, long ones first. An obstacle
 /// that rules out a shortcut seldom rules out every axis of it.
-fn straighten_axes(Context { space, monitor, is_free, min_gain, .. }: Context, path: &mut [Vec<f64>]) {
-    let (min_gain, last) = (min_gain[1] * space.path_length(path), path.len() - 1);
+fn straighten_axes(Context { space, monitor, is_free, tuning, .. }: Context, path: &mut [Vec<f64>]) {
+    if !space.is_euclidean() {
+        return;
+    }
+    let (min_gain, last) = (tuning.min_gains[1] * space.path_length(path), path.len() - 1);
     let spans = std::iter::successors(Some(last), |&span| (span > 2).then(|| span.div_ceil(2)));
     let firsts = |span: usize| {
         (0..last - span).step_by(span.div_ceil(2)).chain([last - span]).map(move |first| first..=first + span)
     };
     // The motion that was blocked last is tried first, since it is likely to be again.
     let (mut old, mut travelled, mut blocked) = (Vec::new(), Vec::new(), 0);
-    for range in spans.flat_map(firsts) {
+    for range in spans.take(tuning.span_lengths).flat_map(firsts) {
         if monitor.check(last, 0).is_err() {
             return;
         }
@@ -89,7 +128,7 @@ fn straighten_axes(Context { space, monitor, is_free, min_gain, .. }: Context, p
             if travelled[end].hypot(old[end] - old[0]) >= length - min_gain {
                 continue;
             }
-            let shorter = PARTIAL_SHARES.into_iter().find_map(|share| {
+            let shorter = tuning.partial_shares.iter().find_map(|share| {
                 for index in 1..end {
                     stretch[index][axis] = old[index]
                         + share * (old[0] + (old[end] - old[0]) * travelled[index] / travelled[end] - old[index]);
@@ -122,12 +161,12 @@ pub(super) fn skip_waypoints(is_free: Check, path: &mut Path, monitor: &Monitor)
 }
 
 /// Replaces each corner by a motion between points on its two sides, as far from it as is free.
-fn cut_corners(Context { space, monitor, is_free, checks_parts, min_gain }: Context, path: &mut Path) {
-    let min_gain = min_gain[0] * space.path_length(path);
+fn cut_corners(Context { space, monitor, is_free, checks_parts, tuning }: Context, path: &mut Path) {
+    let min_gain = tuning.min_gains[0] * space.path_length(path);
     let mut corner = 1;
     while corner + 1 < path.len() && monitor.check(path.len(), 0).is_ok() {
         let [before, at, after] = [&path[corner - 1], &path[corner], &path[corner + 1]];
-        let cut = CUT_SHARES.into_iter().find_map(|share| {
+        let cut = tuning.cut_shares.into_iter().find_map(|share| {
             let mut ends = [at.clone(), at.clone()];
             space.interpolate(before, at, 1.0 - share, &mut ends[0]);
             space.interpolate(at, after, share, &mut ends[1]);

@@ -5,6 +5,7 @@ mod informed;
 mod rrt_connect;
 mod rrt_star;
 mod tree;
+mod workspace_bias;
 
 pub use bit_star::BitStar;
 pub(super) use rrt_connect::BidirectionalRrt;

@@ -2,6 +2,7 @@
 //! extends towards a sample, and the other tries to connect to the new vertex.
 
 use super::tree::{STEP, Tree, step_length};
+use super::workspace_bias::{self, HAND_STEPS, WorkspaceBias};
 use crate::Error;
 use crate::parameters::Parameter;
 use crate::planning::neighbours::Direction;
@@ -49,6 +50,8 @@ pub(in crate::planning) struct BidirectionalRrt<'a> {
     /// From the start and from the goal.
     trees: [Tree<'a>; 2],
     step: f64,
+    /// Only `auto` has one, for arms.
+    bias: Option<WorkspaceBias<'a>>,
     /// Scratch space for the state that a step leads to.
     reached: Vec<f64>,
 }
@@ -56,7 +59,7 @@ pub(in crate::planning) struct BidirectionalRrt<'a> {
 impl<'a> BidirectionalRrt<'a> {
     pub(in crate::planning) fn new(task: &'a Task<'a>, draws: Draws<'a>) -> Self {
         let trees = [task.start, task.goal].map(|root| Tree::new(task.space, root));
-        Self { task, draws, trees, step: step_length(task), reached: task.start.to_vec() }
+        Self { task, draws, trees, step: step_length(task), bias: None, reached: task.start.to_vec() }
     }
 
     /// A fresh RRT-Connect. Each `attempt` has its own seed.
@@ -69,7 +72,10 @@ impl<'a> BidirectionalRrt<'a> {
         }
         let request = SampleRequest { seed, ..settings.sample_request(space, start, task.delta) };
         let stream = Uniform.sample(&request)?.into_stream(space);
-        Ok(Self::new(task, Draws::new(stream, space.dimension(), monitor, None)))
+        let mut trees = Self::new(task, Draws::new(stream, space.dimension(), monitor, None));
+        trees.bias = space.as_arms().and_then(|arms| WorkspaceBias::new(arms, start, seed));
+        trees.step *= if trees.bias.is_some() { workspace_bias::STEP_SCALE } else { 1.0 };
+        Ok(trees)
     }
 
     fn len(&self) -> usize {
@@ -88,6 +94,7 @@ impl<'a> BidirectionalRrt<'a> {
         }
         let (mut target, mut len_at_rewind) = (start.to_vec(), 0);
         let most = settings.samples.filter(|_| self.draws.size().is_none()).unwrap_or(u64::MAX);
+        let larger_every = if self.bias.is_some() { workspace_bias::LARGER_TREE_EVERY } else { LARGER_TREE_EVERY };
         while self.draws.drawn() < most {
             if self.draws.drawn().is_multiple_of(8) {
                 monitor.check(self.len(), self.bytes())?;
@@ -103,12 +110,8 @@ impl<'a> BidirectionalRrt<'a> {
             };
             target.copy_from_slice(sample);
             let smaller = usize::from(self.trees[1].nn_index.len() < self.trees[0].nn_index.len());
-            let side = if self.draws.drawn().is_multiple_of(LARGER_TREE_EVERY) { 1 - smaller } else { smaller };
-            let (distance, nearest) = self.trees[side].nn_index.closest((&target, DIRECTIONS[side]), monitor);
-            let Some(added) = (distance > 0.0).then(|| self.extend_tree(side, nearest, &target, distance)).flatten()
-            else {
-                continue;
-            };
+            let side = if self.draws.drawn().is_multiple_of(larger_every) { 1 - smaller } else { smaller };
+            let Some(added) = self.explore(side, &mut target) else { continue };
             target.copy_from_slice(self.trees[side].nn_index.state(added));
             if let Some(met) = self.connect(1 - side, &target) {
                 let [from_start, from_goal] = if side == 0 { [added, met] } else { [met, added] };
@@ -119,6 +122,29 @@ impl<'a> BidirectionalRrt<'a> {
             }
         }
         Err(Stop::Exhausted)
+    }
+
+    /// Adds to one tree by a step towards `sample`, or else by steps of a hand. Returns the last vertex that it adds.
+    fn explore(&mut self, side: usize, sample: &mut [f64]) -> Option<u32> {
+        let (task, tree) = (self.task, &self.trees[side]);
+        self.bias.iter_mut().for_each(|bias| bias.focus(task, sample, self.draws.drawn()));
+        let nearest = || tree.nn_index.closest((sample, DIRECTIONS[side]), task.monitor);
+        if let Some((first, mut step)) =
+            self.bias.as_mut().and_then(|bias| bias.hand_step((side, tree), || nearest().1))
+        {
+            let take_step = |from: &mut u32, _| {
+                sample.copy_from_slice(self.trees[side].nn_index.state(*from));
+                step.apply(sample).then_some(())?;
+                let distance = task.space.distance(self.trees[side].nn_index.state(*from), sample);
+                *from = self.extend_tree(side, *from, sample, distance)?;
+                Some(*from)
+            };
+            return (0..HAND_STEPS).scan(first, take_step).last();
+        }
+        let (distance, vertex) = nearest();
+        let added = (distance > 0.0).then(|| self.extend_tree(side, vertex, sample, distance)).flatten();
+        self.bias.iter_mut().for_each(|bias| bias.note_step(side, vertex, added.is_some()));
+        added
     }
 
     /// The paper's EXTEND: steps one tree from `vertex` towards `target`, `distance` away, if that is free.

@@ -188,7 +188,8 @@ impl ArmModel {
         &self.0.pairs
     }
 
-    pub(crate) fn link_names(&self) -> impl Iterator<Item = &str> {
+    /// The names of its links, from the root.
+    pub fn link_names(&self) -> impl Iterator<Item = &str> {
         self.0.members.iter().map(|member| member.link.name.as_str())
     }
 

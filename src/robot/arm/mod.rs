@@ -102,6 +102,12 @@ impl Arm {
             .collect()
     }
 
+    /// The least and the greatest value of each of its [joints](Self::joints). One that turns without end has none.
+    pub fn joint_limits(&self) -> Vec<Option<[f64; 2]>> {
+        let joints = self.joints();
+        self.model.joint_limits().filter(|(name, _)| joints.contains(name)).map(|(_, limits)| limits).collect()
+    }
+
     /// Where the link or held object called `link` is in the world when the [joints](Self::joints) have these values.
     /// There is no answer for an unknown name, or for the wrong number of values.
     pub fn pose_of(&self, link: &str, joints: &[f64]) -> Option<Pose> {

@@ -16,7 +16,7 @@ use crate::geometry::wrapped;
 /// The first checks of a proof are this far apart at most, as a share of the arms' size.
 const FIRST_STRIDE: f32 = 0.1;
 /// The order of a batch's places along the motion. It lets the scalar code find a collision early.
-const ORDER: [f32; WIDTH] = [15.0, 7.0, 11.0, 3.0, 13.0, 5.0, 9.0, 1.0, 14.0, 6.0, 10.0, 2.0, 12.0, 4.0, 8.0, 0.0];
+const ORDER: [f32; WIDTH] = [7.0, 3.0, 5.0, 1.0, 6.0, 2.0, 4.0, 0.0];
 /// Times closer than this cannot be told apart in single precision.
 const MIN_TIME: f32 = 1.2e-7;
 /// An unresolved interval is split into at least this many pieces, or more if that fills a batch.

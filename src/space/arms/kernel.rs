@@ -97,11 +97,12 @@ impl Thresholds {
 #[inline(always)]
 fn distance_sq_to<L: Lanes>(primitive: &Primitive, point: Vector3<L>) -> L {
     let (&Primitive { axes, center, half, .. }, zero) = (primitive, point.0[0].broadcast(0.0));
-    let [x, y, z] = [point.dot(axes[0]) - center[0], point.dot(axes[1]) - center[1], point.dot(axes[2]) - center[2]];
+    let [x, y, z] =
+        [point.dot_plus(axes[0], -center[0]), point.dot_plus(axes[1], -center[1]), point.dot_plus(axes[2], -center[2])];
     let z = (z.absolute() - half[2]).at_least(zero);
     if primitive.is_cylinder {
-        let out = ((x * x + y * y).square_root() - half[0]).at_least(zero);
-        out * out + z * z
+        let out = (x.times_plus(x, y * y).square_root() - half[0]).at_least(zero);
+        out.times_plus(out, z * z)
     } else {
         Vector3([(x.absolute() - half[0]).at_least(zero), (y.absolute() - half[1]).at_least(zero), z]).square()
     }
@@ -145,12 +146,12 @@ impl<'a, L: Lanes> Kernel<'a, L> {
                 None => [parent.direction(x), parent.direction(y), parent.direction(z)],
             };
             let origin = parent.point(origin);
-            let value = times * rate + value;
+            let value = times.scaled_plus(rate, token.broadcast(value));
             let basis = if frame.motion.is_sliding {
-                [x, y, z, origin.plus(z.times(value))]
+                [x, y, z, z.times_plus(value, origin)]
             } else {
                 let [sine, cosine] = value.sine_cosine();
-                [x.times(cosine).plus(y.times(sine)), y.times(cosine).minus(x.times(sine)), z, origin]
+                [x.times_plus(cosine, y.times(sine)), y.times_plus(cosine, x.times(sine * -1.0)), z, origin]
             };
             frames[index] = Transform(basis).stored();
         }
@@ -214,7 +215,7 @@ impl<'a, L: Lanes> Kernel<'a, L> {
                     let apart = (token.load_slice(&centers[first..]) - 0.5 * (low + high)).absolute()
                         - token.load_slice(&halves[first..]);
                     let apart = (apart - 0.5 * (high - low)).at_least(token.broadcast(0.0));
-                    square = square + apart * apart;
+                    square = apart.times_plus(apart, square);
                 }
                 let reach = group.bound.radius + thresholds.far + thresholds.hit;
                 near |= square.less_than_mask(reach * reach) << first;

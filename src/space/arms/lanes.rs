@@ -1,17 +1,17 @@
-//! Arithmetic on one configuration or on sixteen, so that the scalar and the vector checks are one piece of code.
+//! Arithmetic on one configuration or on eight, so that the scalar and the vector checks are one piece of code.
 //!
-//! Nothing fuses a multiplication with an addition, so every instruction set gives the same answers, bit for bit.
+//! A multiplication is fused with an addition in the same places on every instruction set, so all give the same answers, bit for bit.
 
 use std::f32::consts::TAU;
 use std::ops::{Add, Mul, Sub};
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 
 /// The configurations in a batch.
-pub(super) const WIDTH: usize = 16;
+pub(super) const WIDTH: usize = 8;
 
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[repr(align(32))]
 pub(super) struct Row([f32; WIDTH]);
 
 pub(super) trait Lanes:
@@ -32,6 +32,8 @@ pub(super) trait Lanes:
     fn load_slice(self, values: &[f32]) -> Self;
     fn loaded(self, stored: &Self::Stored) -> Self;
     fn stored(self) -> Self::Stored;
+    /// `self * factor + addend`, rounded once.
+    fn times_plus(self, factor: Self, addend: Self) -> Self;
     fn absolute(self) -> Self;
     fn square_root(self) -> Self;
     fn at_least(self, other: Self) -> Self;
@@ -40,18 +42,40 @@ pub(super) trait Lanes:
     /// A bit for each lane that is less than `limit`.
     fn less_than_mask(self, limit: f32) -> u32;
 
+    #[inline(always)]
+    fn scaled_plus(self, factor: f32, addend: Self) -> Self {
+        self.times_plus(self.broadcast(factor), addend)
+    }
+
+    /// The polynomial with these coefficients, from the constant one up.
+    #[inline(always)]
+    fn polynomial<const N: usize>(self, coefficients: [f32; N]) -> Self {
+        let mut sum = self.broadcast(coefficients[N - 1]);
+        for power in (0..N - 1).rev() {
+            sum = sum.times_plus(self, self.broadcast(coefficients[power]));
+        }
+        sum
+    }
+
     /// The sine and cosine, to within 1e-6 for angles up to a few turns.
     #[inline(always)]
     fn sine_cosine(self) -> [Self; 2] {
         const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
-        let half = (self - (self * TAU.recip() + ROUNDER - ROUNDER) * TAU) * 0.5;
-        let (x, xx) = (half * half, (half * half) * (half * half));
+        let turns = self.scaled_plus(TAU.recip(), self.broadcast(ROUNDER)) - ROUNDER;
+        let half = turns.scaled_plus(-TAU, self) * 0.5;
+        let square = half * half;
         let sine = half
-            * ((x * (-1.0 / 6.0) + 1.0)
-                + xx * ((x * (-1.0 / 5040.0) + 1.0 / 120.0) + xx * (x * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0)));
-        let last = (x * (-1.0 / 3_628_800.0) + 1.0 / 40_320.0) + xx * (1.0 / 479_001_600.0);
-        let cosine = (x * -0.5 + 1.0) + xx * ((x * (-1.0 / 720.0) + 1.0 / 24.0) + xx * last);
-        [sine * cosine * 2.0, cosine * cosine - sine * sine]
+            * square.polynomial([1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0]);
+        let cosine = square.polynomial([
+            1.0,
+            -0.5,
+            1.0 / 24.0,
+            -1.0 / 720.0,
+            1.0 / 40_320.0,
+            -1.0 / 3_628_800.0,
+            1.0 / 479_001_600.0,
+        ]);
+        [(sine + sine) * cosine, (cosine - sine) * (cosine + sine)]
     }
 }
 
@@ -80,6 +104,11 @@ impl Lanes for f32 {
     }
 
     #[inline(always)]
+    fn times_plus(self, factor: Self, addend: Self) -> Self {
+        self.mul_add(factor, addend)
+    }
+
+    #[inline(always)]
     fn absolute(self) -> Self {
         self.abs()
     }
@@ -105,7 +134,7 @@ impl Lanes for f32 {
     }
 }
 
-impl<S: Simd> Lanes for f32x16<S> {
+impl<S: Simd> Lanes for f32x8<S> {
     const LEN: usize = WIDTH;
     type Stored = Row;
 
@@ -127,6 +156,11 @@ impl<S: Simd> Lanes for f32x16<S> {
     #[inline(always)]
     fn stored(self) -> Row {
         Row(self.into())
+    }
+
+    #[inline(always)]
+    fn times_plus(self, factor: Self, addend: Self) -> Self {
+        self.mul_add_precise(factor, addend)
     }
 
     #[inline(always)]
@@ -171,8 +205,8 @@ impl<L: Lanes> Vector3<L> {
     }
 
     #[inline(always)]
-    pub(super) fn plus(self, Self([x, y, z]): Self) -> Self {
-        Self([self.0[0] + x, self.0[1] + y, self.0[2] + z])
+    pub(super) fn times_plus(self, factor: L, Self([x, y, z]): Self) -> Self {
+        Self([self.0[0].times_plus(factor, x), self.0[1].times_plus(factor, y), self.0[2].times_plus(factor, z)])
     }
 
     #[inline(always)]
@@ -186,13 +220,14 @@ impl<L: Lanes> Vector3<L> {
     }
 
     #[inline(always)]
-    pub(super) fn dot(self, [x, y, z]: [f32; 3]) -> L {
-        self.0[0] * x + self.0[1] * y + self.0[2] * z
+    pub(super) fn dot_plus(self, [x, y, z]: [f32; 3], addend: f32) -> L {
+        self.0[2].scaled_plus(z, self.0[1].scaled_plus(y, self.0[0].scaled_plus(x, self.0[0].broadcast(addend))))
     }
 
     #[inline(always)]
     pub(super) fn square(self) -> L {
-        self.0[0] * self.0[0] + self.0[1] * self.0[1] + self.0[2] * self.0[2]
+        let [x, y, z] = self.0;
+        z.times_plus(z, y.times_plus(y, x * x))
     }
 }
 
@@ -214,11 +249,12 @@ impl<L: Lanes> Transform<L> {
     #[inline(always)]
     pub(super) fn direction(&self, [a, b, c]: [f32; 3]) -> Vector3<L> {
         let [x, y, z, _] = self.0;
-        x.times(x.0[0].broadcast(a)).plus(y.times(x.0[0].broadcast(b))).plus(z.times(x.0[0].broadcast(c)))
+        z.times_plus(x.0[0].broadcast(c), y.times_plus(x.0[0].broadcast(b), x.times(x.0[0].broadcast(a))))
     }
 
     #[inline(always)]
-    pub(super) fn point(&self, at: [f32; 3]) -> Vector3<L> {
-        self.direction(at).plus(self.0[3])
+    pub(super) fn point(&self, [a, b, c]: [f32; 3]) -> Vector3<L> {
+        let [x, y, z, origin] = self.0;
+        z.times_plus(x.0[0].broadcast(c), y.times_plus(x.0[0].broadcast(b), x.times_plus(x.0[0].broadcast(a), origin)))
     }
 }

@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use edge::{Buffers, CheckMode, Edge};
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, dispatch, f32x8, prelude::*};
 use glam::{DAffine3, DVec3};
 pub(crate) use goals::GoalSet;
 use kernel::{Contact, Gaps};
@@ -138,6 +138,17 @@ impl ArmSpace {
         }
     }
 
+    /// Adds the values of `state` to `points`, with a point of the unit circle for each joint that turns without end.
+    /// A chord is no longer than its arc, so Euclidean distances between these are lower bounds.
+    pub(crate) fn embed(&self, state: &[f64], points: &mut Vec<f64>) {
+        for (&value, variable) in state.iter().zip(&self.linkage.variables) {
+            match variable.limits {
+                Some(_) => points.push(value),
+                None => points.extend(<[f64; 2]>::from(value.sin_cos())),
+            }
+        }
+    }
+
     /// Whether a motion is free at every instant, even if the space's own are only sampled.
     pub(crate) fn is_proved_free(&self, from: &[f64], to: &[f64]) -> bool {
         self.passes([from, to], CheckMode::Continuous, 0.0)
@@ -173,8 +184,9 @@ impl ArmSpace {
         let edge = Edge { is_truly_clear, ..self.edge(ends, check_mode, gap) };
         ends[1].iter().zip(&self.linkage.variables).all(is_allowed)
             && BUFFERS.with_borrow_mut(|(wide, narrow)| match self.level {
-                Some(level) => dispatch!(level, simd => edge.is_free(f32x16::splat(simd, 0.0), wide)),
-                None => edge.is_free(0.0, narrow),
+                Some(level) => dispatch!(level, simd => edge.is_free(f32x8::splat(simd, 0.0), wide)),
+                // With the processor's own fused multiply-add, as the vector code has.
+                None => dispatch!(Level::new(), _simd => edge.is_free(0.0, narrow)),
             })
     }
 }

@@ -76,7 +76,7 @@ pub(super) struct Primitive {
 
 /// The axis-aligned bounding boxes of some primitives: their centres and half their sides, axis by axis.
 #[derive(Clone, Default)]
-#[repr(align(64))]
+#[repr(align(32))]
 pub(super) struct Boxes(pub(super) [[[f32; WIDTH]; 2]; 3]);
 
 #[derive(Default)]

@@ -42,8 +42,8 @@ pub(crate) fn solve_arms(
         for round in 0..if settings.planner.eq_ignore_ascii_case("auto") { TURN_ROUNDS } else { 0 } {
             let Some(turns) = find_turns(&task, round)? else { continue };
             monitor.note_path();
-            let timed = |Turn { arm, space, path }: &Turn| (*arm, smooth(space, path, settings, monitor));
-            in_turn = Some(overlap(all, turns.iter().map(timed)));
+            let timed = |Turn { space, path, .. }: &Turn| Ok(smooth(space, path, settings, monitor));
+            in_turn = Some(overlap(all, &turns, timed)?);
             break;
         }
         let jointly = || solve(problem, planner, sampler, settings, monitor);

@@ -1,16 +1,22 @@
 //! `cargo bench --bench arms`: the vector and the scalar checks, and the three lattices, on the built-in worlds of arms.
 //!
-//! `cargo bench --bench arms -- PROBLEMS ARM.urdf`: every MoveIt scene in the folders of PROBLEMS, such as MotionBenchMaker's.
+//! `cargo bench --bench arms -- problems FOLDER ARM.urdf SECONDS [PEER]`: every MoveIt scene in the folders of FOLDER, such as MotionBenchMaker's.
+//! PEER is a program that is given a scene's path, and prints its seconds to a first path and in all, and its length, a line each.
+//!
+//! `cargo bench --bench arms -- models ARM.urdf...`: each arm round an obstacle.
+//!
+//! `cargo bench --bench arms -- ring`: eight Pandas in one cell.
+
+mod cells;
+mod problems;
 
 use std::error::Error;
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
 
 use clearway::bevy_app::App;
-use clearway::scenario::Import;
 use clearway::sim::{self, LoadWorld, Request, Status};
 use clearway::{Plan, Scenario};
 use rand::{RngExt, SeedableRng};
@@ -36,62 +42,6 @@ fn run(app: &mut App, world: &Scenario) -> Result<Arc<Plan>> {
         Status::Planned(plan) => Ok(plan),
         other => Err(format!("{other:?}").into()),
     }
-}
-
-fn files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    files.sort();
-    Ok(files)
-}
-
-/// Each valid world under `problems`, with the name of its folder.
-fn read_problems(problems: &Path, urdf: &str) -> Result<Vec<(String, Scenario)>> {
-    let (mut import, mut worlds) = (Import::default(), Vec::new());
-    import.robot_model = Some(urdf.into());
-    for family in files(problems)?.into_iter().filter(|family| family.is_dir()) {
-        let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        for scene in files(&family)?.into_iter().filter(|file| name(file).starts_with("scene")) {
-            let world = import.read(&scene)?.world;
-            match world.validate() {
-                Ok(()) => worlds.push((name(&family), world)),
-                Err(error) => println!("Not valid: {}/{}: {error}\n", name(&family), name(&scene)),
-            }
-        }
-    }
-    Ok(worlds)
-}
-
-fn problems(mut worlds: Vec<(String, Scenario)>) -> Result<()> {
-    println!(
-        "| edges | problems | confirmed | first path, µs | 95th percentile | shortened, µs | 95th percentile | length |"
-    );
-    println!("|---|---|---|---|---|---|---|---|");
-    let mut app = sim::app();
-    for (edges, step) in EDGES {
-        let mut rows = Vec::new();
-        for (family, world) in &mut worlds {
-            (world.settings.sampled_edges, world.settings.time_limit, world.settings.shorten) =
-                (step, Some(10.0), false);
-            let first = run(&mut app, world)?;
-            world.settings.shorten = true;
-            rows.push((family.as_str(), [first, run(&mut app, world)?]));
-        }
-        let mut families: Vec<&str> = rows.iter().map(|&(family, _)| family).collect();
-        families.dedup();
-        for family in families.into_iter().filter(|_| step.is_none()).chain(["all"]) {
-            let plans = |which: usize| {
-                rows.iter().filter(move |(of, _)| [*of, "all"].contains(&family)).map(move |(_, plans)| &plans[which])
-            };
-            let [first, shortened] = [0, 1].map(|which| {
-                let seconds = || plans(which).map(|plan| plan.solution().seconds).collect();
-                format!("{:.0} | {:.0}", 1e6 * quantile(seconds(), 0.5), 1e6 * quantile(seconds(), 0.95))
-            });
-            let length = quantile(plans(1).map(|plan| plan.solution().length.unwrap_or(f64::INFINITY)).collect(), 0.5);
-            let (confirmed, all) = (plans(1).filter(|plan| plan.is_solved()).count(), plans(1).count());
-            println!("| {edges} | {family} | {confirmed} of {all} | {first} | {shortened} | {length:.2} |");
-        }
-    }
-    Ok(())
 }
 
 /// Prints, for each world and kind of edge, the seconds for a random motion of 1 rad and for a plan.
@@ -175,7 +125,12 @@ fn main() -> Result<()> {
     match &std::env::args().skip(1).filter(|argument| argument != "--bench").collect::<Vec<_>>()[..] {
         [] => vector_and_scalar().and_then(|()| lattices()),
         [flag] if flag == "--time-checks" => time_checks(),
-        [folder, urdf] => problems(read_problems(folder.as_ref(), urdf)?),
-        _ => Err("give nothing, or a folder of folders of MoveIt scenes and a URDF".into()),
+        [job, folder, urdf, seconds, peer @ ..] if job == "problems" => {
+            problems::all(folder.as_ref(), [urdf, seconds], peer.first())
+        }
+        [job, scene, urdf, seconds] if job == "--problem" => problems::one(scene, urdf, seconds.parse()?),
+        [job, urdfs @ ..] if job == "models" => cells::models(urdfs),
+        [job] if job == "ring" => cells::ring(),
+        _ => Err("give nothing, `problems FOLDER ARM.urdf SECONDS [PEER]`, `models ARM.urdf...` or `ring`".into()),
     }
 }
