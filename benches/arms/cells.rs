@@ -39,7 +39,7 @@ fn try_add(cell: &mut ArmWorld, mut arm: Arm, rng: &mut Pcg64) {
     }
 }
 
-/// A ball stands where the last link would be halfway along the straight motion.
+/// A ball stands where the link that goes farthest would be halfway along the straight motion.
 pub(crate) fn models(urdfs: &[String]) -> Result<()> {
     println!("| arm | reading, ms | planning, ms | longest | with playback, ms | longest |\n|---|---|---|---|---|---|");
     for urdf in urdfs {
@@ -50,10 +50,18 @@ pub(crate) fn models(urdfs: &[String]) -> Result<()> {
             let mut cell = ArmWorld::default();
             try_add(&mut cell, Arm::new(model.clone(), Vec::new(), Vec::new()), &mut rng);
             let Some(arm) = cell.arms.first() else { continue };
+            // Other ends may have no path at all, as when an elbow is folded past its upper arm.
+            if !Scenario::from(cell.clone()).problem()?.space().is_motion_free(&arm.start, &arm.goal) {
+                continue;
+            }
             let halfway: Vec<f64> = arm.start.iter().zip(&arm.goal).map(|(from, &to)| from.midpoint(to)).collect();
-            let last =
-                model.link_names().last().and_then(|link| arm.pose_of(link, &halfway)).ok_or("it has no link")?;
-            cell.obstacles.push(Object::new(Form::Sphere { radius: 0.08 }, last));
+            let travel = |link: &str| {
+                let [from, to] = [&arm.start, &arm.goal].map(|end| arm.pose_of(link, end).unwrap_or_default().position);
+                (0..3).map(|axis| to[axis] - from[axis]).fold(0.0, f64::hypot).to_bits()
+            };
+            let fastest = model.link_names().max_by_key(|link| travel(link));
+            let place = fastest.and_then(|link| arm.pose_of(link, &halfway)).ok_or("it has no link")?;
+            cell.obstacles.push(Object::new(Form::Sphere { radius: 0.08 }, place));
             if Scenario::from(cell.clone()).validate().is_ok() {
                 runs.push(time(&cell, Objective::Length)?);
             }
@@ -61,6 +69,13 @@ pub(crate) fn models(urdfs: &[String]) -> Result<()> {
         println!("| {urdf} | {:.0} | {} |", 1e3 * reading, summary(&runs));
     }
     Ok(())
+}
+
+/// Whether each arm's goal is free while those before it are at their goals, and those after it at their starts.
+fn can_end_in_turn(cell: &ArmWorld) -> Result<bool> {
+    let problem = Scenario::from(cell.clone()).problem()?;
+    let after = |axes: usize| [&problem.goal()[..axes], &problem.start()[axes..]].concat();
+    Ok((0..problem.start().len()).step_by(cell.arms[0].start.len()).all(|axes| problem.space().is_free(&after(axes))))
 }
 
 pub(crate) fn ring() -> Result<()> {
@@ -75,7 +90,7 @@ pub(crate) fn ring() -> Result<()> {
             (arm.base, arm.max_acceleration) = (Pose { position, rpy: [0.0, 0.0, angle + PI] }, Some(5.0));
             try_add(&mut cell, arm, &mut rng);
             if cell.arms.len() == 8 {
-                cells.push(cell);
+                cells.extend(can_end_in_turn(&cell)?.then_some(cell));
                 break;
             }
         }

@@ -123,7 +123,8 @@ fn compare_auto(peer: &Path, worlds: Vec<(String, String)>) -> Result<()> {
     for (name, input) in worlds {
         let (mut ours, mut theirs) = (Vec::new(), Vec::<Value>::new());
         for seed in 1..=RUNS {
-            ours.push(crate::ours(&name, &["--time-limit", "10"])?);
+            // With a time limit, `auto` would go on to tighten its bound.
+            ours.push(crate::ours(&name, &["--seed", &(seed - 1).to_string()])?);
             // Once most seeds have failed, the median is known.
             let has_failed = theirs.iter().filter(|report| report["status"] == "not_found").count() > RUNS as usize / 2;
             if ours[0]["status"] != "infeasible" && !has_failed {

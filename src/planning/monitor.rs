@@ -70,6 +70,8 @@ pub struct Monitor {
     /// Work done, in units of roughly ten nanoseconds. Unlike time, it is the same in every run.
     effort: Cell<u64>,
     effort_limit: Cell<u64>,
+    /// The most threads to work on, if the user has said.
+    threads: Option<usize>,
 }
 
 impl Monitor {
@@ -90,7 +92,19 @@ impl Monitor {
             first_path: Cell::new(None),
             effort: Cell::new(0),
             effort_limit: Cell::new(u64::MAX),
+            threads: settings.threads,
         }
+    }
+
+    /// A monitor for another thread, with the same deadline, cancel flag and memory limit. It counts its own effort.
+    pub(crate) fn helper(&self) -> Self {
+        let mut helper = Self::new(&Settings::default());
+        (helper.deadline, helper.byte_limit) = (self.deadline.clone(), self.byte_limit.clone());
+        helper.cancel_on(self.cancelled.clone())
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        Settings { threads: self.threads, ..Settings::default() }.thread_count()
     }
 
     /// The least memory limit, in megabytes, that leaves room for `bytes`.

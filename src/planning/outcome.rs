@@ -68,6 +68,8 @@ pub struct Outcome {
     /// The δ that the answer is about, if that is not the task's.
     pub(super) delta: Option<f64>,
     pub(super) is_shortened: bool,
+    /// A length that no free path is shorter than, if the planner knows more than its task does.
+    pub(super) lower_bound: f64,
     /// Whether a proof holds for every clearance: there is no free path at all.
     pub(super) is_absolute: bool,
     pub(super) proof: Option<Arc<Proof>>,
@@ -86,6 +88,7 @@ impl Outcome {
             advice: None,
             delta: None,
             is_shortened: false,
+            lower_bound: 0.0,
             is_absolute: false,
             proof: None,
             gamma: None,
@@ -132,6 +135,10 @@ impl Outcome {
     /// Claims [`Guarantee::Probabilistic`] for a path, or for samples that are [exhausted](Stop::Exhausted).
     pub fn with_gamma(self, gamma: f64) -> Self {
         Self { gamma: Some(gamma).filter(|gamma| (0.0..1.0).contains(gamma)), ..self }
+    }
+
+    pub(super) fn no_path_shorter_than(self, lower_bound: f64) -> Self {
+        Self { lower_bound, ..self }
     }
 
     pub(super) fn already_shortened(self) -> Self {

@@ -66,7 +66,8 @@ fn to_one_goal(
     let mut task = task_for(problem, geodesics.as_ref(), sampler, settings, monitor);
     let (mut outcome, theorem_applies) = (search(planner, &mut task)?, space.supports_guarantee());
     check_blame(planner.name(), space, &outcome)?;
-    let (mut length, mut lower_bound) = (None, if outcome.is_absolute { f64::INFINITY } else { task.lower_bound() });
+    let (mut length, mut lower_bound) =
+        (None, if outcome.is_absolute { f64::INFINITY } else { task.lower_bound().max(outcome.lower_bound) });
     if let Answer::Path { waypoints, certified } = &mut outcome.answer {
         monitor.note_path();
         waypoints.dedup();

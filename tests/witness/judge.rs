@@ -61,6 +61,10 @@ pub(crate) fn choose_settings(case: &mut Case, rng: &mut Pcg64) {
     // At the witness's own clearance there may be no proof. Just over it there may.
     let own = case.clearance.max(case.size * 1e-3);
     settings.delta = pick(rng, &[None, None, Some(own), Some(own), Some(1.1 * own), Some(case.size / 2.0)]);
+    // This has the bound tightened by searches of small groups.
+    if planner == "auto" && dimension > 2 && rng.random_ratio(1, 2) {
+        settings.values.set("improve", 0.01);
+    }
 }
 
 fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {

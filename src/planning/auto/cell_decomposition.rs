@@ -11,18 +11,16 @@
 //! clearance is. That makes this far quicker than the lattice wherever robots are blocked by more
 //! than a small margin. Unlike the lattice it never gives a path, and may never decide.
 
-use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::f64::consts::SQRT_2;
 
 use foldhash::fast::FixedState;
-use glam::{DVec2, IVec2};
+use glam::DVec2;
 use hashbrown::HashMap;
 
-use crate::collision::Workspace;
+use super::cell_grid::{CellGrid, are_joined, may_be_apart, next_door, slack};
 use crate::planning::{Monitor, Stop};
 use crate::space::{DiscTeam, position};
 
-/// A cell's clear part is bounded to within this share of its side.
-const SUBCELLS: i32 = 8;
 /// For one robot. With more, the joint cells of even two would not fit in memory.
 const MAX_CELLS: usize = 200_000;
 
@@ -41,74 +39,34 @@ struct RobotCells {
     start: Option<u32>,
 }
 
-/// Cuts one robot's plane into cells. Positions are counted in subcells from the corner of the bounds.
-struct Decomposer<'a> {
-    workspace: &'a Workspace,
-    subcell: f64,
-    /// A point is clear if it is this far from the walls.
-    needed: f64,
-    monitor: &'a Monitor,
-}
-
-impl Decomposer<'_> {
-    fn point(&self, subcells: IVec2) -> DVec2 {
-        self.workspace.bounds().low() + subcells.as_dvec2() * self.subcell
-    }
-
-    fn cell_of(&self, point: DVec2) -> IVec2 {
-        ((point - self.workspace.bounds().low()) / (self.subcell * f64::from(SUBCELLS))).floor().as_ivec2()
-    }
-
-    /// A box round the points that may be clear in the square at `corner`, if any may.
-    fn clear_box(&self, corner: IVec2, side: i32) -> Option<[IVec2; 2]> {
-        self.monitor.spend(6);
-        let reach = self.subcell * f64::from(side) * (FRAC_1_SQRT_2 + 1e-6);
-        let distance =
-            self.workspace.wall_distance(self.point(corner).midpoint(self.point(corner + side)), self.needed + reach);
-        if distance + reach < self.needed {
-            None
-        } else if side == 1 || distance >= self.needed + reach {
-            Some([corner, corner + side])
-        } else {
-            let quarters = [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].into_iter();
-            let boxes = quarters.filter_map(|quarter| self.clear_box(corner + quarter * (side / 2), side / 2));
-            boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+/// Breadth-first search of the cells, from the goal's.
+fn robot_cells(grid: &CellGrid, [start, goal]: [DVec2; 2], monitor: &Monitor) -> Result<RobotCells, Stop> {
+    let (first, first_box) = grid.around(goal);
+    let mut found = vec![(first, first_box, 0)];
+    // For each cell that has been looked at: its box, and its index once it is reached.
+    let mut known = HashMap::with_hasher(FixedState::default());
+    known.insert(first, (Some(first_box), Some(0)));
+    let mut cells = Vec::new();
+    while let Some(&(at, [low, high], to_go)) = found.get(cells.len()) {
+        if cells.len() % 16 == 15 {
+            monitor.check(cells.len(), 300 * cells.len())?;
         }
-    }
-
-    /// Breadth-first search of the cells, from the goal's.
-    fn robot_cells(&self, start: DVec2, goal: DVec2) -> Result<RobotCells, Stop> {
-        let first = self.cell_of(goal);
-        // The goal is clear, so its cell has a box; a whole cell is in any case a safe answer.
-        let first_box =
-            self.clear_box(first * SUBCELLS, SUBCELLS).unwrap_or([first * SUBCELLS, (first + 1) * SUBCELLS]);
-        let mut found = vec![(first, first_box, 0)];
-        // For each cell that has been looked at: its box, and its index once it is reached.
-        let mut known = HashMap::with_hasher(FixedState::default());
-        known.insert(first, (Some(first_box), Some(0)));
-        let mut cells = Vec::new();
-        while let Some(&(at, [low, high], to_go)) = found.get(cells.len()) {
-            if cells.len() % 16 == 15 {
-                self.monitor.check(cells.len(), 300 * cells.len())?;
-            }
-            if cells.len() > MAX_CELLS {
-                return Err(Stop::MemoryLimit);
-            }
-            let mut neighbours = Vec::new();
-            for next in IVec2::AXES.into_iter().flat_map(|axis| [at + axis, at - axis]) {
-                let (clear, index) =
-                    known.entry(next).or_insert_with(|| (self.clear_box(next * SUBCELLS, SUBCELLS), None));
-                if let Some(other) = clear.filter(|other| other[0].cmple(high).all() && low.cmple(other[1]).all()) {
-                    neighbours.push(*index.get_or_insert_with(|| {
-                        found.push((next, other, to_go + 1));
-                        found.len() as u32 - 1
-                    }));
-                }
-            }
-            cells.push(Cell { low: self.point(low), high: self.point(high), neighbours, to_go });
+        if cells.len() > MAX_CELLS {
+            return Err(Stop::MemoryLimit);
         }
-        Ok(RobotCells { cells, start: known.get(&self.cell_of(start)).and_then(|&(_, index)| index) })
+        let mut neighbours = Vec::new();
+        for next in next_door(at) {
+            let (clear, index) = known.entry(next).or_insert_with(|| (grid.box_of(next), None));
+            if let Some(other) = clear.filter(|&other| are_joined([low, high], other)) {
+                neighbours.push(*index.get_or_insert_with(|| {
+                    found.push((next, other, to_go + 1));
+                    found.len() as u32 - 1
+                }));
+            }
+        }
+        cells.push(Cell { low: grid.point(low), high: grid.point(high), neighbours, to_go });
     }
+    Ok(RobotCells { cells, start: known.get(&grid.cell_of(start)).and_then(|&(_, index)| index) })
 }
 
 /// Whether cells of this `side` prove that `team` has no path of `clearance` between `ends`, which have it.
@@ -123,15 +81,13 @@ pub(super) fn is_disproved(
     monitor: &Monitor,
 ) -> Result<bool, Stop> {
     monitor.set_stage("looking for a proof");
-    let (workspace, robots, subcell) = (team.workspace(), team.len(), side / f64::from(SUBCELLS));
-    if workspace.bounds().size().max_element() / subcell > f64::from(i32::MAX / 2) {
-        return Err(Stop::MemoryLimit);
-    }
-    // Relaxing every test by this much keeps the proof sound despite rounding.
-    let slack = 8.0 * workspace.bounds().rounding_error();
+    let (robots, slack) = (team.len(), slack(team));
     let robot_cells = |robot: usize| {
-        let needed = team.wall_radius(robot) + clearance - slack;
-        Decomposer { workspace, subcell, needed, monitor }.robot_cells(position(start, robot), position(goal, robot))
+        robot_cells(
+            &CellGrid::new(team, robot, clearance, side, monitor)?,
+            [start, goal].map(|end| position(end, robot)),
+            monitor,
+        )
     };
     let cells_of = (0..robots).map(robot_cells).collect::<Result<Vec<_>, _>>()?;
     let Some(mut here) = cells_of.iter().map(|robot_cells| robot_cells.start).collect::<Option<Vec<u32>>>() else {
@@ -176,8 +132,7 @@ pub(super) fn is_disproved(
                 let may_be_clear_of = |other: usize| {
                     let (there, apart) =
                         (cell(other, here[other]), team.separation(robot, other) + SQRT_2 * clearance - slack);
-                    other == robot
-                        || (moved.high - there.low).max(there.high - moved.low).length_squared() >= apart * apart
+                    other == robot || may_be_apart([moved.low, moved.high], [there.low, there.high], apart)
                 };
                 if is_seen[number / 64] >> (number % 64) & 1 == 0 && (0..robots).all(may_be_clear_of) {
                     is_seen[number / 64] |= 1 << (number % 64);

@@ -20,7 +20,7 @@ const STEERING_STRETCH: f64 = 1.001;
 /// From this round on, a lattice search that ends undecided with effort to spare ends the run.
 const LAST_ROUND: u32 = MAX_ROUNDS - 3;
 /// Several arms are tried one at a time in this many rounds.
-const TURN_ROUNDS: u32 = 7;
+const TURN_ROUNDS: u32 = 9;
 /// The effort for improving the path of an arm with many joints, whose lattice is seldom small enough to certify it.
 const ARM_CERTIFYING_EFFORT: u64 = CERTIFYING_EFFORT / 10;
 

@@ -7,10 +7,12 @@
 //! - `coupled` finds a path or a proof for robots that block each other, by `cell_decomposition`, `pebble_motion` or
 //!   iA*. Its last group is the whole team, which keeps the planner (δ, ε)-complete.
 //!
-//! A crowd that defeats them falls back on the fleet planner's pebble motion. `improve` and `certify` then work on the path. Every other space goes to `general`.
+//! A few robots first get the quick searches of `small_team`. A crowd that defeats them falls back on the fleet planner's pebble motion. `improve`, `tightening` and `certify` then work on the path and its bound. Every other space goes to `general`.
 
+mod bottleneck_bound;
 mod budget;
 mod cell_decomposition;
+mod cell_grid;
 mod certify;
 mod cost_to_go;
 mod coupled;
@@ -22,7 +24,9 @@ mod prioritized;
 mod reservation_table;
 mod roadmap_hierarchy;
 mod sipp;
+mod small_team;
 mod sparse_roadmap;
+mod tightening;
 mod velocity_tuning;
 
 use std::time::Duration;
@@ -31,6 +35,7 @@ use budget::{CERTIFYING_EFFORT, IMPROVE, MAX_ROUNDS, round_effort};
 use coupled::{CoupledPlanner, Finding};
 use improve::{Incumbent, SMALL_TEAM};
 use prioritized::{Attempt, PrioritizedPlanner};
+use small_team::SmallTeam;
 
 use super::fleet::{Start, joint_path_by_pebbles, plan_anytime};
 use super::{FleetPlanner, FleetTask, Outcome, Path, Planner, Stop, Task, Team, Unproved};
@@ -106,7 +111,8 @@ impl Planner for Auto {
         if let Some(proof) = task.disconnection_proof() {
             return Ok(proof);
         }
-        let mut run = Run { task, prioritized: PrioritizedPlanner::new(task, geodesics, lattice.kind()), rounds: 0 };
+        let prioritized = PrioritizedPlanner::new(task, geodesics, lattice.kind());
+        let mut run = Run { task, prioritized, small_team: SmallTeam::default(), rounds: 0 };
         let outcome = run.answer().unwrap_or_else(|stop| stopped(stop, &run.prioritized.coupled));
         Ok(outcome
             .refinable_if(true)
@@ -170,6 +176,7 @@ fn stopped(stop: Stop, coupled: &CoupledPlanner) -> Outcome {
 struct Run<'a> {
     task: &'a Task<'a>,
     prioritized: PrioritizedPlanner<'a>,
+    small_team: SmallTeam<'a>,
     rounds: u32,
 }
 
@@ -202,7 +209,7 @@ impl Run<'_> {
                 // when it is split into ticks.
                 Finding::Path(path) if self.task.space.is_path_free(&path) => {
                     self.task.monitor.note_path();
-                    let path = self.quick_restarts(path);
+                    let path = if self.small_team.is_joint { path } else { self.quick_restarts(path) };
                     let best = Incumbent::new(self.task, path, self.prioritized.bytes());
                     return Ok(self.finish(best));
                 }
@@ -232,6 +239,12 @@ impl Run<'_> {
             // Reserving starts helps only where robots begin tightly packed, so it is tried in one round in four.
             reserves_starts: round % 4 == 1,
         };
+        if (2..=small_team::MAX_ROBOTS).contains(&robots) {
+            let found = self.small_team.search(&mut self.prioritized, attempt, round, effort)?;
+            if found != Finding::Undecided {
+                return Ok(found);
+            }
+        }
         let began = self.task.monitor.effort();
         let attempted = self.prioritized.attempt(attempt)?;
         if attempted != Finding::Undecided {
@@ -285,12 +298,16 @@ impl Run<'_> {
     /// Improves the path if that is asked for or needed, and certifies it if the limits allow.
     fn finish(&mut self, mut best: Incumbent) -> Outcome {
         let (task, monitor) = (self.task, self.task.monitor);
-        let (least, seconds) = (task.lower_bound(), task.settings.values.number(&IMPROVE));
+        let (began, time) = (monitor.elapsed(), Duration::from_secs_f64(task.settings.values.number(&IMPROVE)));
+        let tighten = || tightening::lower_bound(task, self.prioritized.geodesics, &best.path, time);
+        let least = monitor.holding(self.prioritized.bytes(), tighten);
         let target_length = (1.0 + task.settings.epsilon) * least;
         // Whichever limit ends this, the best path so far is the answer.
         let mut improve = |best: &mut Incumbent, target_length| _ = best.improve(&mut self.prioritized, target_length);
-        if seconds > 0.0 {
-            monitor.for_at_most(Duration::from_secs_f64(seconds), || improve(&mut best, least * (1.0 + 1e-9)));
+        if !time.is_zero() {
+            monitor.for_at_most((began + time).saturating_sub(monitor.elapsed()), || {
+                improve(&mut best, least * (1.0 + 1e-9))
+            });
         }
         if best.length > target_length {
             let effort = (monitor.effort().saturating_mul(IMPROVING_FACTOR)).min(CERTIFYING_EFFORT);
@@ -305,6 +322,6 @@ impl Run<'_> {
             Ok(delta) => Outcome::certified_path(best.path).for_delta(delta),
             Err(advice) => Outcome::path(best.path).with_advice(advice),
         };
-        outcome.already_shortened().with_stat("unshortened_length", best.found_length)
+        outcome.already_shortened().no_path_shorter_than(least).with_stat("unshortened_length", best.found_length)
     }
 }

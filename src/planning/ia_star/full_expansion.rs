@@ -1,13 +1,16 @@
-//! A* with full expansion, which generates all of a vertex's successors at once. It is for small neighbour sets.
+//! A* over a list of all the offsets. It is for small neighbour sets.
 //!
 //! Nearly every successor is a known vertex with no better cost, so the work lies in finding that
 //! out. A vertex's integer coordinates are packed into one word, and scrambled by an odd
 //! multiplier. Both steps are linear, so a successor's code is one addition away, and one look in
-//! a table, with no branch, dismisses it.
+//! a table, with no branch, dismisses it. With hundreds of offsets even that is too slow, so an exact search
+//! first sifts the offsets by their keys, and leaves those beyond a band for a later visit.
 
-use super::graph::JointGraph;
+use super::bands;
+use super::graph::{JointGraph, Step};
 use super::lattice_heuristic::LatticeHeuristic;
 use super::projection::RowCache;
+use super::sieve::{self, Sieve};
 use super::tree::{IMPROVEMENT, Successor, Tree};
 use crate::planning::Stop;
 use crate::planning::queue::{bits, round_down};
@@ -16,11 +19,10 @@ use crate::space::position;
 
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 const EMPTY: Slot = Slot { code: 0, cost: f64::INFINITY };
-/// The edge to the goal may exceed the connection radius by rounding. This covers that.
-const GOAL_EDGE_MARGIN: f64 = 1.001;
-/// Learning solves a linear program, so it waits for the expansions so far over this, and a few more, each time.
-const LEARNING_DIVISOR: usize = 8;
-const MIN_LEARNING_GAP: usize = 4;
+/// With fewer neighbours than this, to sift them by their keys costs as much as to look them all up.
+const MIN_SIFTED: usize = 500;
+/// A table of up to this many slots is kept a quarter full, and a larger one half full.
+const SPARSE_SLOTS: usize = 1 << 16;
 
 /// What each integer coordinate is multiplied by in a vertex's code, if codes can be unique.
 pub(super) fn code_factors(graph: &JointGraph) -> Option<Vec<u64>> {
@@ -112,21 +114,23 @@ pub(super) struct FullSearch<'a> {
     coords: Vec<u32>,
     /// A second, tighter heuristic. It pays only at weight 1.
     lattice_heuristic: Option<LatticeHeuristic>,
-    /// The number of expansions at which that heuristic next adds a vector.
-    learn_at: usize,
+    /// For a search that sifts: the sieve, each robot's steps from each of its points, and the offsets that have passed.
+    sieve: Option<Sieve>,
+    rows: Vec<RowCache<Step>>,
+    sifted: Vec<u32>,
     displacement: Vec<f64>,
 }
 
 impl<'a> FullSearch<'a> {
     pub(super) fn new(graph: &JointGraph, diagram: &'a Diagram, factors: Vec<u64>, weight: f64) -> Self {
         let robots = diagram.levels.len();
-        let (mut offsets, mut moves, mut directions) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut offsets, mut moves, mut displacements) = (Vec::new(), Vec::new(), Vec::new());
         diagram.for_each_offset(|length, chosen| {
             let steps = chosen.iter().map(|&step| &diagram.moves[step as usize]);
             let integers = steps.clone().map(|step| [step.whole[0], step.whole[1]]);
             offsets.push(Offset { code: encode(&factors, integers), length });
             moves.extend_from_slice(chosen);
-            directions.extend(steps.flat_map(|step| (step.displacement / length).to_array()));
+            displacements.extend(steps.flat_map(|step| step.displacement.to_array()));
         });
         let words = offsets.len().div_ceil(64);
         let mut uses = vec![0; robots * diagram.moves.len() * words];
@@ -136,8 +140,11 @@ impl<'a> FullSearch<'a> {
         }
         let mut table = Table::new((4 * offsets.len()).next_power_of_two().max(256));
         table.slots[0] = Slot { code: 0, cost: 0.0 };
-        let lattice_heuristic =
-            (weight == 1.0).then(|| LatticeHeuristic::new(2 * robots, directions, graph.radius * GOAL_EDGE_MARGIN));
+        let lattice_heuristic = (weight == 1.0).then(|| LatticeHeuristic::new(2 * robots, displacements, graph.radius));
+        let sieve = (weight == 1.0 && offsets.len() >= MIN_SIFTED && robots <= sieve::MAX_ROBOTS).then(|| {
+            let lengths = offsets.iter().map(|offset| round_down(offset.length / graph.radius));
+            Sieve::new(robots, lengths.zip(moves.chunks_exact(robots)))
+        });
         Self {
             diagram,
             weight,
@@ -151,7 +158,9 @@ impl<'a> FullSearch<'a> {
             tree: Tree::new(&vec![0; robots], weight == 1.0),
             coords: vec![0; robots],
             lattice_heuristic,
-            learn_at: 0,
+            sieve,
+            rows: vec![RowCache::new(diagram.moves.len()); robots],
+            sifted: Vec::new(),
             displacement: vec![0.0; 2 * robots],
         }
     }
@@ -162,23 +171,31 @@ impl<'a> FullSearch<'a> {
         loop {
             if graph.is_check_due() {
                 cached = size_of_val(&self.uses[..])
-                    + self.blocked.iter_mut().map(|rows| rows.trim(graph.cache_bytes())).sum::<usize>();
+                    + self.blocked.iter_mut().map(|rows| rows.trim(graph.cache_bytes())).sum::<usize>()
+                    + self.rows.iter_mut().map(|rows| rows.trim(graph.cache_bytes())).sum::<usize>()
+                    + self.lattice_heuristic.as_ref().map_or(0, LatticeHeuristic::bytes);
                 graph.check(&self.tree, cached + self.table.bytes())?;
             }
-            if 2 * (self.tree.len() + self.offsets.len()) > self.table.slots.len() {
+            let spread = if self.table.slots.len() < SPARSE_SLOTS { 4 } else { 2 };
+            if spread * self.tree.len() + 2 * self.offsets.len() > self.table.slots.len() {
                 self.table.grow(|bytes| graph.check(&self.tree, cached + bytes))?;
             }
-            let Some((vertex, key, _)) = self.tree.pop() else { return Ok(()) };
+            let Some((vertex, key, visits)) = self.tree.pop() else { return Ok(()) };
             if let Some(key) = self.revised_key(graph, vertex).filter(|&revised| revised > key) {
-                self.tree.postpone(vertex, key);
+                self.tree.put_back(vertex, key);
                 continue;
             }
-            graph.enter(&mut self.tree, vertex, true);
+            graph.enter(&mut self.tree, vertex, visits == 0);
             let points = graph.projections.iter().zip(&graph.current);
             let code = encode(&self.factors, points.map(|(projection, &point)| projection.whole(point)));
             if !self.tree.reopens {
                 let at = self.table.find(code);
                 self.table.slots[at].cost = 0.0;
+            }
+            if self.sieve.is_some() {
+                let threshold = bands::threshold(key, visits, graph.radius).min(self.tree.cost_bound);
+                self.expand_band(graph, (vertex, code), threshold, cached)?;
+                continue;
             }
             self.find_walls(graph);
             let mut effort = 20 + self.offsets.len() / 4;
@@ -190,6 +207,53 @@ impl<'a> FullSearch<'a> {
             }
             graph.monitor.spend(effort);
         }
+    }
+
+    /// Offers the successors whose keys may be within `threshold`, and puts the vertex back if it has others. `self.displacement`
+    /// is its way to the goal.
+    fn expand_band(
+        &mut self,
+        graph: &mut JointGraph,
+        (vertex, code): (u32, u64),
+        threshold: f64,
+        cached: usize,
+    ) -> Result<(), Stop> {
+        let (Some(sieve), Some(heuristic)) = (&mut self.sieve, &mut self.lattice_heuristic) else { return Ok(()) };
+        let cost = self.tree.cost(vertex);
+        for (slot, rows) in self.rows.iter_mut().enumerate() {
+            sieve.set_steps(
+                slot,
+                graph.steps(slot, &self.diagram.moves, rows, &self.tree, cached + self.table.bytes())?,
+            );
+        }
+        let candidates = heuristic.first_steps(&self.displacement, threshold - cost);
+        // Single precision must not lose a successor that is just within the threshold.
+        let room = (((threshold - cost) / graph.radius) as f32 * (1.0 + 1e-6)).min(1e18);
+        sieve.sift(candidates, room, &mut self.sifted);
+        let (tried, kept, mut unknown) = (candidates.len(), self.sifted.len(), 0);
+        let is_last_visit = tried == self.offsets.len() && sieve.passes_all(room);
+        // Nothing branches in this loop, so its cache misses overlap.
+        for index in 0..kept {
+            let offset = self.sifted[index];
+            self.sifted[unknown] = offset;
+            unknown += usize::from(self.may_improve(code, cost, offset as usize));
+        }
+        for index in 0..unknown {
+            self.relax(graph, vertex, code, self.sifted[index] as usize);
+        }
+        if !is_last_visit && threshold < self.tree.cost_bound {
+            self.tree.postpone(vertex, round_down(threshold));
+        }
+        graph.monitor.spend(20 + tried / 4 + kept + 4 * unknown);
+        Ok(())
+    }
+
+    /// Whether the first slot that a successor could be in leaves open that it is new or cheaper.
+    #[inline(always)]
+    fn may_improve(&self, code: u64, cost: f64, offset: usize) -> bool {
+        let (code, cost) = (code.wrapping_add(self.offsets[offset].code), cost + self.offsets[offset].length);
+        let slot = self.table.slots[(code >> self.table.shift) as usize];
+        (slot.code != code) | (cost < slot.cost)
     }
 
     /// The weighted heuristic at the vertex `self.coords`.
@@ -211,10 +275,7 @@ impl<'a> FullSearch<'a> {
         self.lattice_heuristic.as_ref()?;
         self.coords.copy_from_slice(self.tree.coords(vertex));
         let heuristic = self.heuristic(graph);
-        if graph.expanded >= self.learn_at {
-            self.learn_at = graph.expanded + graph.expanded / LEARNING_DIVISOR + MIN_LEARNING_GAP;
-            graph.monitor.spend(self.lattice_heuristic.as_mut()?.learn(&self.displacement, heuristic));
-        }
+        graph.monitor.spend(self.lattice_heuristic.as_mut()?.learn(&self.displacement, heuristic, graph.expanded));
         Some(round_down(self.tree.cost(vertex) + heuristic))
     }
 
@@ -236,15 +297,12 @@ impl<'a> FullSearch<'a> {
     /// Of the 64 offsets in `word`, those that miss the walls and are not ruled out by the first slot of the table.
     #[inline]
     fn promising_offsets(&self, current: &[u32], word: usize, code: u64, cost: f64) -> u64 {
-        let offsets = &self.offsets[64 * word..self.offsets.len().min(64 * (word + 1))];
+        let count = (self.offsets.len() - 64 * word).min(64);
         let blocked =
             self.blocked.iter().zip(current).fold(0, |blocked, (rows, &point)| blocked | rows.get(point)[word]);
         // Nothing is stored in this loop, so its cache misses overlap.
-        bits(!blocked & u64::MAX >> (64 - offsets.len())).fold(0, |kept, bit| {
-            let (code, cost) = (code.wrapping_add(offsets[bit].code), cost + offsets[bit].length);
-            let slot = self.table.slots[(code >> self.table.shift) as usize];
-            kept | u64::from((slot.code != code) | (cost < slot.cost)) << bit
-        })
+        bits(!blocked & u64::MAX >> (64 - count))
+            .fold(0, |kept, bit| kept | u64::from(self.may_improve(code, cost, 64 * word + bit)) << bit)
     }
 
     #[inline]
@@ -261,7 +319,10 @@ impl<'a> FullSearch<'a> {
         }
         let known = (self.table.slots[at].cost != EMPTY.cost).then(|| self.table.vertices[at]);
         for (slot, projection) in graph.projections.iter_mut().enumerate() {
-            let moved = || projection.after(graph.current[slot], step(slot));
+            let moved = || match self.sieve {
+                Some(_) => self.rows[slot].get(graph.current[slot])[moves[slot] as usize].point,
+                None => projection.after(graph.current[slot], step(slot)),
+            };
             self.coords[slot] = known.map_or_else(moved, |vertex| self.tree.coords(vertex)[slot]);
         }
         let successor = Successor { parent, cost, key: cost + self.heuristic(graph) };

@@ -4,13 +4,13 @@ use std::f64::consts::SQRT_2;
 
 use glam::DVec2;
 
-use super::projection::{MoveBatch, Projection};
+use super::projection::{MoveBatch, Projection, RowCache};
 use super::tree::Tree;
 use crate::geometry::distance::stay_apart;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::{Layer, Monitor, Path, Stop};
 use crate::sampling::Lattice;
-use crate::sampling::lattice::Diagram;
+use crate::sampling::lattice::{Diagram, Move};
 use crate::space::position;
 
 /// The effort between looks at the limits.
@@ -31,6 +31,13 @@ impl Pair {
     pub(super) fn miss(&self, later_move: DVec2, earlier_move: DVec2) -> bool {
         stay_apart(self.offset, self.offset + (later_move - earlier_move), self.apart)
     }
+}
+
+/// Where a move leads. One that hits a wall has an infinite cost-to-go.
+#[derive(Clone, Copy)]
+pub(super) struct Step {
+    pub(super) point: u32,
+    pub(super) to_go_sq: f32,
 }
 
 /// A vertex's coordinates are one point of each robot's [`Projection`]. A robot's slot is its index in `robots`.
@@ -128,6 +135,33 @@ impl<'a> JointGraph<'a> {
                     && (0..robots.len()).all(|slot| team.can_move(robots[slot], at[slot], position(&self.goal, slot)))
             });
         }
+    }
+
+    /// Where each of `moves` takes one robot from the present vertex. The search holds `tree` and `bytes` more.
+    #[inline]
+    pub(super) fn steps<'r>(
+        &mut self,
+        slot: usize,
+        moves: &[Move],
+        rows: &'r mut RowCache<Step>,
+        tree: &Tree,
+        bytes: usize,
+    ) -> Result<&'r [Step], Stop> {
+        let (point, mut result) = (self.current[slot], Ok(()));
+        rows.ensure(point, |row| {
+            self.move_batch.check_walls(&self.projections[slot], point);
+            self.monitor.spend(2 * moves.len());
+            result = moves.iter().enumerate().try_for_each(|(index, step)| {
+                if index % 4096 == 4095 {
+                    self.check(tree, bytes + size_of_val(&row[..]))?;
+                }
+                let point = (!self.move_batch.is_blocked(index)).then(|| self.projections[slot].after(point, step));
+                let to_go_sq = point.map_or(f32::INFINITY, |point| self.projections[slot].to_go_sq(point));
+                row.push(Step { point: point.unwrap_or(0), to_go_sq });
+                Ok(())
+            });
+        });
+        result.map(|()| rows.get(point))
     }
 
     /// Shows the vertices that are new in `tree`, and that the search has reached `vertex`.

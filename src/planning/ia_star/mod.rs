@@ -4,6 +4,7 @@
 //! Lattices*, Algorithm 2. `general` searches any space; `team` searches the same graph for discs,
 //! robot by robot. The variant with global neighbours is in `roadmap::implicit`.
 
+mod bands;
 mod full_expansion;
 mod general;
 mod graph;
@@ -12,6 +13,7 @@ mod lattice_heuristic;
 mod partial_expansion;
 mod projection;
 mod result;
+mod sieve;
 mod team;
 mod tree;
 

@@ -7,7 +7,7 @@
 
 use glam::DVec2;
 
-use super::graph::JointGraph;
+use super::graph::{JointGraph, Step};
 use super::projection::RowCache;
 use super::tree::{Successor, Tree, VertexTable};
 use crate::planning::Stop;
@@ -18,13 +18,6 @@ use crate::sampling::lattice::Diagram;
 /// set.
 const BAND_SCALE: f64 = 4.0;
 const BAND_EXPONENT: f64 = 0.4;
-
-/// Where a move leads. One that hits a wall has an infinite cost-to-go.
-#[derive(Clone, Copy)]
-struct Step {
-    point: u32,
-    to_go_sq: f32,
-}
 
 /// A tree, and the heuristic that orders it: `weight · √(Σ wᵢ · hᵢ²)`.
 pub(super) struct PartialSearch {
@@ -135,27 +128,9 @@ impl<'a> Expander<'a> {
         let moves = &self.diagram.moves;
         self.steps.clear();
         for (slot, robot_weights) in search.robot_weights.iter().enumerate() {
-            let (point, mut result) = (graph.current[slot], Ok(()));
-            self.rows[slot].ensure(point, |row| {
-                graph.move_batch.check_walls(&graph.projections[slot], point);
-                for (index, step) in moves.iter().enumerate() {
-                    if index % 4096 == 4095 {
-                        let bytes = search.vertex_table.bytes() + size_of_val(&row[..]) + self.cached_bytes;
-                        result = graph.check(&search.tree, bytes);
-                    }
-                    let point = (result.is_ok() && !graph.move_batch.is_blocked(index))
-                        .then(|| graph.projections[slot].after(point, step));
-                    let to_go_sq = point.map_or(f32::INFINITY, |point| graph.projections[slot].to_go_sq(point));
-                    row.push(Step { point: point.unwrap_or(0), to_go_sq });
-                    if result.is_err() {
-                        return;
-                    }
-                }
-                graph.monitor.spend(2 * moves.len());
-            });
-            result?;
-            let weighted = |&step: &Step| Step { to_go_sq: robot_weights * step.to_go_sq, ..step };
-            self.steps.extend(self.rows[slot].get(point).iter().map(weighted));
+            let bytes = search.vertex_table.bytes() + self.cached_bytes;
+            let steps = graph.steps(slot, moves, &mut self.rows[slot], &search.tree, bytes)?;
+            self.steps.extend(steps.iter().map(|&step| Step { to_go_sq: robot_weights * step.to_go_sq, ..step }));
             self.pair_starts[slot + 1] = graph.pairs.partition_point(|pair| pair.later <= slot);
         }
         for (level, steps) in self.diagram.levels.iter().zip(self.steps.chunks_exact(moves.len())).rev() {

@@ -136,7 +136,7 @@ impl<'a> Projection<'a> {
     }
 }
 
-/// A cache of one row of values for each point of a projection.
+/// A cache of one row of values for each point of a projection, or for each vertex.
 #[derive(Clone)]
 pub(super) struct RowCache<T> {
     width: usize,
@@ -167,11 +167,19 @@ impl<T> RowCache<T> {
         &self.values[(self.numbers[point as usize] as usize - 1) * self.width..][..self.width]
     }
 
+    pub(super) fn get_mut(&mut self, point: u32) -> &mut [T] {
+        &mut self.values[(self.numbers[point as usize] as usize - 1) * self.width..][..self.width]
+    }
+
     /// Empties the cache if it holds more than `most` bytes, and returns what it holds then.
     pub(super) fn trim(&mut self, most: usize) -> usize {
         if size_of_val(&self.values[..]) > most {
             *self = Self::new(self.width);
         }
+        self.bytes()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.values[..]) + size_of_val(&self.numbers[..])
     }
 }

@@ -8,6 +8,7 @@ use super::graph::JointGraph;
 use super::greedy_dives::GreedyDives;
 use super::partial_expansion::{Expander, PartialSearch};
 use super::result::SearchResult;
+use super::sieve;
 use crate::planning::cost_to_go::Geodesics;
 use crate::planning::{Path, Stop};
 use crate::sampling::Lattice;
@@ -22,7 +23,7 @@ const GREEDY_WEIGHT: f64 = 1.5;
 /// The effort, about 10 ms, that the search spends before its first dive. After that they take turns.
 const EFFORT_BEFORE_DIVING: u64 = 1_000_000;
 /// Full expansion keeps a bit set of offsets for each planar move, so it needs there to be few moves.
-const MAX_FULL_MOVES: usize = 1000;
+const MAX_FULL_MOVES: usize = sieve::MAX_MOVES;
 
 #[derive(Clone, Copy)]
 pub(in crate::planning) struct SearchOptions {

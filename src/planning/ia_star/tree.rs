@@ -124,6 +124,12 @@ impl Tree {
         self.open.push(key, vertex);
     }
 
+    /// Puts back a vertex that was taken out under too low a key, as if that visit had not been.
+    pub(super) fn put_back(&mut self, vertex: u32, key: f32) {
+        self.visits[vertex as usize] -= 1;
+        self.postpone(vertex, key);
+    }
+
     pub(super) fn least_key(&self) -> f32 {
         self.open.least_key()
     }
@@ -171,6 +177,17 @@ impl VertexTable {
         &mut self.0[(code >> 40) as usize % 64]
     }
 
+    #[inline]
+    fn find(&mut self, tree: &Tree, code: u64, coords: &[u32]) -> Option<u32> {
+        self.table(code).find(code, |&vertex| tree.coords(vertex).iter().zip(coords).all(|(a, b)| a == b)).copied()
+    }
+
+    /// Whether a way of this `cost` to the vertex `coords` would be the first or a cheaper one.
+    #[inline]
+    pub(super) fn would_take(&mut self, tree: &Tree, coords: &[u32], cost: f64) -> bool {
+        self.find(tree, hash(coords), coords).is_none_or(|vertex| tree.is_improved_by(vertex, cost))
+    }
+
     /// Opens the vertex `coords`, if this is a new or a cheaper way to it and `is_free` agrees.
     #[inline]
     pub(super) fn offer(
@@ -181,8 +198,8 @@ impl VertexTable {
         is_free: impl FnOnce() -> bool,
     ) {
         let code = hash(coords);
+        let known = self.find(tree, code, coords);
         let table = self.table(code);
-        let known = table.find(code, |&vertex| tree.coords(vertex).iter().zip(coords).all(|(a, b)| a == b)).copied();
         if known.is_none_or(|vertex| tree.is_improved_by(vertex, successor.cost)) && is_free() {
             match known {
                 Some(vertex) => tree.improve(vertex, successor),

@@ -4,8 +4,16 @@
 use super::query::{KnownFree, Query};
 use super::search::{self, AStar};
 use crate::planning::neighbours::{Direction, Neighbour, NeighbourIndex, Probe};
+use crate::planning::threads::in_parallel;
 use crate::planning::{Monitor, Stop};
 use crate::space::Space;
+
+/// A thread joins this many states at a time. They lie together, so their searches read the same part of the tree.
+const STATES_PER_JOB: usize = 32;
+/// With fewer states to join than this, another thread would cost more than it saves.
+const MIN_SHARED_STATES: usize = 256;
+/// States are joined in waves, which double until they make this many edges. Progress and memory are looked at in between.
+const EDGES_PER_WAVE: usize = 1 << 16;
 
 /// Which states are neighbours.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -141,16 +149,52 @@ impl<'a> Roadmap<'a> {
         if let Some(known_free) = self.known_free.as_mut().filter(|_| self.joined < self.edges.len()) {
             known_free.vertices.clear();
         }
-        let mut buffers = Default::default();
-        for index in self.joined as u32..self.len() as u32 {
+        let threads = if self.len() - self.joined < MIN_SHARED_STATES { 1 } else { monitor.thread_count() };
+        let (mut helpers, mut jobs) = ((0..threads).map(|_| monitor.helper()).collect::<Vec<_>>(), 2);
+        while self.joined < self.len() {
             monitor.check(self.len(), self.bytes())?;
-            self.join(index, Direction::Out, &mut buffers, monitor)?;
-            if !self.nn_index.space.is_reversible() {
-                self.join(index, Direction::In, &mut buffers, monitor)?;
-            }
-            self.joined += 1;
+            let edges = self.join_wave(jobs, &mut helpers, monitor)?;
+            jobs *= if edges < EDGES_PER_WAVE && jobs * STATES_PER_JOB < EDGES_PER_WAVE { 2 } else { 1 };
         }
         Ok(())
+    }
+
+    /// Joins the next states, on a thread for each of `helpers`, and returns how many edges that found. They are added in
+    /// order, so the roadmap is the same on any number of threads.
+    fn join_wave(&mut self, jobs: usize, helpers: &mut [Monitor], monitor: &Monitor) -> Result<usize, Stop> {
+        let wave: Vec<u32> = (self.joined as u32..self.len() as u32).take(jobs * STATES_PER_JOB).collect();
+        let jobs: Vec<&[u32]> = wave.chunks(STATES_PER_JOB).collect();
+        let is_reversible = self.nn_index.space.is_reversible();
+        let directions = &[Direction::Out, Direction::In][..if is_reversible { 1 } else { 2 }];
+        let found = in_parallel(helpers, jobs.len(), |helper, job| {
+            let (began, mut buffers, mut edges) = (helper.effort(), Default::default(), Vec::new());
+            for (&index, &direction) in
+                jobs[job].iter().flat_map(|index| directions.iter().map(move |way| (index, way)))
+            {
+                self.find_edges((index, direction), &mut buffers, &mut edges, helper)?;
+            }
+            Ok((edges, helper.effort() - began))
+        });
+        let (found, mut count) = (found.into_iter().collect::<Result<Vec<_>, Stop>>()?, 0);
+        // Within a radius, each pair is found once. Two states that are among each other's nearest both find their edge.
+        let may_repeat = matches!(self.connection, Connection::Nearest(_));
+        for (edges, effort) in found {
+            monitor.spend(effort as usize);
+            count += edges.len();
+            for [from, to] in edges {
+                if may_repeat && self.edges[from as usize].contains(&to) {
+                    continue;
+                } else if self.known_free.is_none() && monitor.is_watched() {
+                    monitor.show_edge(self.nn_index.state(from), self.nn_index.state(to));
+                }
+                self.add_edge(from, to);
+                if is_reversible {
+                    self.add_edge(to, from);
+                }
+            }
+        }
+        self.joined += wave.len();
+        Ok(count)
     }
 
     fn add_edge(&mut self, from: u32, to: u32) {
@@ -160,16 +204,16 @@ impl<'a> Roadmap<'a> {
         self.edge_slots += edges.capacity();
     }
 
-    /// Adds the missing edges out of a state or into it. If motions are reversible, each goes both ways.
-    fn join(
-        &mut self,
-        index: u32,
-        direction: Direction,
+    /// Lists in `edges` the missing ones out of a state or into it.
+    fn find_edges(
+        &self,
+        (index, direction): (u32, Direction),
         (found, known): &mut (Vec<Neighbour>, Vec<u32>),
+        edges: &mut Vec<[u32; 2]>,
         monitor: &Monitor,
     ) -> Result<(), Stop> {
         let (is_by_radius, is_lazy) = (matches!(self.connection, Connection::Radius(_)), self.known_free.is_some());
-        let is_reversible = self.nn_index.space.is_reversible();
+        monitor.check(0, 0)?;
         self.connection.find(&self.nn_index, (self.nn_index.state(index), direction), true, found, monitor);
         known.clone_from(&self.edges[index as usize]);
         known.sort_unstable();
@@ -184,16 +228,9 @@ impl<'a> Roadmap<'a> {
                 monitor.check(self.len(), self.bytes())?;
             }
             let [from, to] = direction.order(index, other);
-            if !is_lazy {
-                let [first, last] = self.nn_index.edge_key(from, to).map(|end| self.nn_index.state(end));
-                if !self.nn_index.can_move(first, last, monitor) {
-                    continue;
-                }
-                monitor.show_edge(first, last);
-            }
-            self.add_edge(from, to);
-            if is_reversible {
-                self.add_edge(to, from);
+            let [first, last] = self.nn_index.edge_key(from, to).map(|end| self.nn_index.state(end));
+            if is_lazy || self.nn_index.can_move(first, last, monitor) {
+                edges.push([from, to]);
             }
         }
         monitor.spend(found.len());

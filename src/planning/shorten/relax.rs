@@ -19,6 +19,8 @@ const MIN_POINTS: usize = 16;
 const MAX_POINTS: usize = 2000;
 /// The most that a point moves in a round, in radii.
 const MAX_STEP: f64 = 0.4;
+/// The bands have settled once all the rounds, at the present pace, would move no point this many radii.
+const SETTLED: f64 = 0.8;
 /// The augmented Lagrangian's penalty, relative to a spring's stiffness, and the step size of its multiplier update.
 const PENALTY: f64 = 3.0;
 const MULTIPLIER_RATE: f64 = 0.8;
@@ -59,6 +61,8 @@ pub(in crate::planning) fn relax(
         let damping = DAMPING[0] * (DAMPING[1] / DAMPING[0]).powf(round as f64 / rounds as f64);
         if !bands.step(PENALTY, damping, MAX_STEP * radius, monitor)? {
             return Ok(None);
+        } else if bands.moved * (rounds as f64) < SETTLED * radius {
+            break;
         }
     }
     for round in 1..=SETTLING_ROUNDS {
@@ -88,6 +92,8 @@ struct ElasticBands<'a> {
     /// The points when the contacts were listed, and the farthest that any has moved since.
     listed: Vec<DVec2>,
     drifted: f64,
+    /// The farthest that any point moved in the last step.
+    moved: f64,
     /// The deepest overlap before the last step.
     deepest: f64,
     forces: Vec<DVec2>,
@@ -120,7 +126,19 @@ impl<'a> ElasticBands<'a> {
         let springs = steps.iter().map(|step| (mean / step).min(MAX_SPRING)).collect();
         let (forces, stiffness) = (vec![DVec2::ZERO; points.len()], vec![DMat2::ZERO; points.len()]);
         let (contacts, listed) = Default::default();
-        Self { team, len, points, springs, contacts, listed, drifted: f64::INFINITY, deepest: 0.0, forces, stiffness }
+        Self {
+            team,
+            len,
+            points,
+            springs,
+            contacts,
+            listed,
+            drifted: f64::INFINITY,
+            moved: 0.0,
+            deepest: 0.0,
+            forces,
+            stiffness,
+        }
     }
 
     fn waypoints(&self) -> Path {
@@ -186,7 +204,7 @@ impl<'a> ElasticBands<'a> {
                 moves[at] = inverses[at] * (moves[at] + pull + moves[at - robots] * behind);
             }
         }
-        let mut longest_sq = vec![farthest * farthest; robots];
+        let mut longest_sq = vec![0f64; robots];
         for step in (1..last).rev() {
             for (at, longest_sq) in (step * robots..).zip(&mut longest_sq) {
                 let onward = inverses[at] * moves[at + robots] * self.springs[step];
@@ -194,7 +212,8 @@ impl<'a> ElasticBands<'a> {
                 *longest_sq = longest_sq.max(moves[at].length_squared());
             }
         }
-        let scales: Vec<f64> = longest_sq.iter().map(|longest_sq| farthest / longest_sq.sqrt()).collect();
+        self.moved = longest_sq.iter().copied().fold(0.0, f64::max).sqrt().min(farthest);
+        let scales: Vec<f64> = longest_sq.iter().map(|longest_sq| farthest / longest_sq.sqrt().max(farthest)).collect();
         let (steps, mut drifted_sq) = (moves.iter().zip(scales.iter().cycle()), 0f64);
         for ((point, listed), (step, scale)) in points.iter_mut().zip(&self.listed).zip(steps) {
             *point += *step * *scale;

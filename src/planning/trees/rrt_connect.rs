@@ -1,6 +1,9 @@
 //! RRT-Connect (Kuffner and LaValle, *RRT-Connect: An Efficient Approach to Single-Query Path Planning*): one tree
 //! extends towards a sample, and the other tries to connect to the new vertex.
 
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+
 use super::tree::{STEP, Tree, step_length};
 use super::workspace_bias::{self, HAND_STEPS, WorkspaceBias};
 use crate::Error;
@@ -13,6 +16,11 @@ use crate::sampling::{SampleRequest, Sampler, Uniform};
 const DIRECTIONS: [Direction; 2] = [Direction::In, Direction::Out];
 /// The smaller tree is the more confined, so the larger gets only one sample in this many.
 const LARGER_TREE_EVERY: u64 = 4;
+/// In a tight spot, a step of all the discs at once is nearly always blocked. So this share of the steps moves just one, and each of
+/// the others with this probability. Such steps can be longer.
+const SINGLE_SHARE: f64 = 0.85;
+const COMPANION_PROBABILITY: f64 = 0.1;
+const DISC_STEP_SCALE: f64 = 2.0;
 
 /// The `rrt-connect` planner: the quickest way to some path, with no claim about its length.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,6 +60,8 @@ pub(in crate::planning) struct BidirectionalRrt<'a> {
     step: f64,
     /// Only `auto` has one, for arms.
     bias: Option<WorkspaceBias<'a>>,
+    /// Only `auto` has this, for discs: the random numbers that choose which robots a step moves.
+    few_at_a_time: Option<Pcg64>,
     /// Scratch space for the state that a step leads to.
     reached: Vec<f64>,
 }
@@ -59,7 +69,15 @@ pub(in crate::planning) struct BidirectionalRrt<'a> {
 impl<'a> BidirectionalRrt<'a> {
     pub(in crate::planning) fn new(task: &'a Task<'a>, draws: Draws<'a>) -> Self {
         let trees = [task.start, task.goal].map(|root| Tree::new(task.space, root));
-        Self { task, draws, trees, step: step_length(task), bias: None, reached: task.start.to_vec() }
+        Self {
+            task,
+            draws,
+            trees,
+            step: step_length(task),
+            bias: None,
+            few_at_a_time: None,
+            reached: task.start.to_vec(),
+        }
     }
 
     /// A fresh RRT-Connect. Each `attempt` has its own seed.
@@ -75,6 +93,8 @@ impl<'a> BidirectionalRrt<'a> {
         let mut trees = Self::new(task, Draws::new(stream, space.dimension(), monitor, None));
         trees.bias = space.as_arms().and_then(|arms| WorkspaceBias::new(arms, start, seed));
         trees.step *= if trees.bias.is_some() { workspace_bias::STEP_SCALE } else { 1.0 };
+        trees.few_at_a_time = space.as_disc_team().map(|_| Pcg64::seed_from_u64(!seed));
+        trees.step *= if trees.few_at_a_time.is_some() { DISC_STEP_SCALE } else { 1.0 };
         Ok(trees)
     }
 
@@ -141,7 +161,11 @@ impl<'a> BidirectionalRrt<'a> {
             };
             return (0..HAND_STEPS).scan(first, take_step).last();
         }
-        let (distance, vertex) = nearest();
+        let (mut distance, vertex) = nearest();
+        if let Some(rng) = self.few_at_a_time.as_mut() {
+            hold_most_robots(tree.nn_index.state(vertex), sample, rng);
+            distance = task.space.distance(tree.nn_index.state(vertex), sample);
+        }
         let added = (distance > 0.0).then(|| self.extend_tree(side, vertex, sample, distance)).flatten();
         self.bias.iter_mut().for_each(|bias| bias.note_step(side, vertex, added.is_some()));
         added
@@ -182,6 +206,16 @@ impl<'a> BidirectionalRrt<'a> {
                 return Some(vertex);
             }
             distance -= self.step;
+        }
+    }
+}
+
+/// Mostly puts all but one or two of the discs of `sample` back where they are in `from`.
+fn hold_most_robots(from: &[f64], sample: &mut [f64], rng: &mut Pcg64) {
+    let (is_single, mover) = (rng.random_bool(SINGLE_SHARE), rng.random_range(0..from.len() / 2));
+    for (robot, (own, from)) in sample.chunks_exact_mut(2).zip(from.chunks_exact(2)).enumerate() {
+        if is_single && robot != mover && !rng.random_bool(COMPANION_PROBABILITY) {
+            own.copy_from_slice(from);
         }
     }
 }

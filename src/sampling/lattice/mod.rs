@@ -195,6 +195,12 @@ impl Lattice {
         self.origin[axis] + self.displacement(whole, sum)
     }
 
+    /// How far an offset moves a point along each axis.
+    pub(crate) fn displacement_of(&self, offset: &[i32]) -> impl Iterator<Item = f64> {
+        let sum = offset.iter().sum();
+        offset.iter().map(move |&whole| self.displacement(whole, sum))
+    }
+
     #[inline]
     fn displacement(&self, whole: i32, sum: i32) -> f64 {
         self.unit * (f64::from(whole) - self.shear * f64::from(sum))

@@ -7,8 +7,10 @@
 //! of its ends. The allowance shrinks with s², so even a motion that grazes an obstacle needs few checks. Two spheres
 //! are treated alike, in the frame of the last link that carries both.
 
+use fearless_simd::{f32x8, prelude::*};
+
 use super::kernel::{Contact, Gaps, Hit, Kernel, MotionBound, Scratch};
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Lanes, Row, WIDTH};
 use super::linkage::Variable;
 use super::sphere_model::SphereModel;
 use crate::geometry::wrapped;
@@ -56,6 +58,13 @@ pub(super) struct Edge<'a> {
 }
 
 impl Edge<'_> {
+    pub(super) fn is_free_on(self, simd: impl Simd, buffers: &mut Buffers<Row>) -> bool {
+        simd.vectorize(
+            #[inline(always)]
+            || self.is_free(f32x8::splat(simd, 0.0), buffers),
+        )
+    }
+
     #[inline(always)]
     pub(super) fn is_free<L: Lanes>(self, token: L, buffers: &mut Buffers<L::Stored>) -> bool {
         let (rig, Buffers { scratch, joints, speeds, motion_bounds, times, unresolved_times }) = (self.rig, buffers);

@@ -1,6 +1,6 @@
 //! Arithmetic on one configuration or on eight, so that the scalar and the vector checks are one piece of code.
 //!
-//! A multiplication is fused with an addition in the same places on every instruction set, so all give the same answers, bit for bit.
+//! AVX2 and NEON fuse a multiplication with an addition. The others round twice, which the model's allowance for rounding covers.
 
 use std::f32::consts::TAU;
 use std::ops::{Add, Mul, Sub};
@@ -32,7 +32,7 @@ pub(super) trait Lanes:
     fn load_slice(self, values: &[f32]) -> Self;
     fn loaded(self, stored: &Self::Stored) -> Self;
     fn stored(self) -> Self::Stored;
-    /// `self * factor + addend`, rounded once.
+    /// `self * factor + addend`.
     fn times_plus(self, factor: Self, addend: Self) -> Self;
     fn absolute(self) -> Self;
     fn square_root(self) -> Self;
@@ -105,7 +105,7 @@ impl Lanes for f32 {
 
     #[inline(always)]
     fn times_plus(self, factor: Self, addend: Self) -> Self {
-        self.mul_add(factor, addend)
+        self * factor + addend
     }
 
     #[inline(always)]
@@ -160,7 +160,7 @@ impl<S: Simd> Lanes for f32x8<S> {
 
     #[inline(always)]
     fn times_plus(self, factor: Self, addend: Self) -> Self {
-        self.mul_add_precise(factor, addend)
+        self.mul_add(factor, addend)
     }
 
     #[inline(always)]

@@ -16,7 +16,7 @@ use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use edge::{Buffers, CheckMode, Edge};
-use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use fearless_simd::Level;
 use glam::{DAffine3, DVec3};
 pub(crate) use goals::GoalSet;
 use kernel::{Contact, Gaps};
@@ -184,9 +184,14 @@ impl ArmSpace {
         let edge = Edge { is_truly_clear, ..self.edge(ends, check_mode, gap) };
         ends[1].iter().zip(&self.linkage.variables).all(is_allowed)
             && BUFFERS.with_borrow_mut(|(wide, narrow)| match self.level {
-                Some(level) => dispatch!(level, simd => edge.is_free(f32x8::splat(simd, 0.0), wide)),
-                // With the processor's own fused multiply-add, as the vector code has.
-                None => dispatch!(Level::new(), _simd => edge.is_free(0.0, narrow)),
+                // The kernel is long, so it is compiled for few instruction sets. Eight lanes gain nothing from AVX-512.
+                #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+                Some(level) if let Some(simd) = level.as_avx2() => edge.is_free_on(simd, wide),
+                #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+                Some(level) if let Some(simd) = level.as_sse2() => edge.is_free_on(simd, wide),
+                #[cfg(target_arch = "aarch64")]
+                Some(level) if let Some(simd) = level.as_neon() => edge.is_free_on(simd, wide),
+                _ => edge.is_free(0.0, narrow),
             })
     }
 }

@@ -21,7 +21,7 @@ use crate::sampling::Sampler;
 use crate::space::{ArmSpace, Space};
 
 /// The arms are tried in turn for this many rounds, before the joint planner takes over.
-const TURN_ROUNDS: u32 = 4;
+const TURN_ROUNDS: u32 = 6;
 /// The effort, about 30 ms, for looking whether two arms are quicker if they are planned together.
 const TOGETHER_EFFORT: u64 = 3_000_000;
 
