@@ -19,12 +19,20 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 
 /// A name with nothing in it that a terminal or an XML reader would act on, cut to fit a line.
 pub(crate) fn printable(name: &str) -> String {
-    const LONGEST: usize = 60;
+    printable_up_to(name, 60)
+}
+
+/// The same for a path, or for another program's message, which need more room.
+pub(crate) fn printable_message(text: &str) -> String {
+    printable_up_to(text, 400)
+}
+
+fn printable_up_to(name: &str, longest: usize) -> String {
     let is_unsafe = |c: char| {
         c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };
-    let kept = name.chars().take(LONGEST).map(|c| if is_unsafe(c) { ' ' } else { c });
-    kept.chain(name.chars().nth(LONGEST).map(|_| '…')).collect()
+    let kept = name.chars().take(longest).map(|c| if is_unsafe(c) { ' ' } else { c });
+    kept.chain(name.chars().nth(longest).map(|_| '…')).collect()
 }
 
 /// `text` with a space for each line break or other control character.

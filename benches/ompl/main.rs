@@ -1,9 +1,11 @@
 //! `cargo bench --bench ompl [-- [sampling] WORLD...]`: `auto` beside OMPL's RRT-Connect and BIT*, or with
-//! `sampling`, each of our tree planners beside its namesake.
+//! `sampling`, each of our tree planners beside its namesake. With `newer PROGRAM` first, it is beside the planners of OMPL 2, and PROGRAM is
+//! `discs.cpp` built against that.
 //!
 //! It needs a C++ compiler, OMPL and Eigen: on Debian, `g++`, `libompl-dev` and `libeigen3-dev`.
 //! Every run, ours too, is a new process that reports its own planning time.
 
+mod newer;
 mod sampling;
 
 use std::error::Error;
@@ -91,15 +93,16 @@ fn shown(value: f64, digits: usize) -> String {
 }
 
 fn main() -> Result<()> {
-    let Some(peer) = build_peer()? else {
+    let mut names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let newer = (names.len() > 1 && names[0] == "newer").then(|| names.drain(..2).collect::<Vec<_>>());
+    let Some(peer) = newer.as_ref().map_or_else(build_peer, |words| Ok(Some(words[1].clone().into())))? else {
         println!(
             "OMPL is not installed, so there is nothing to compare with: apt-get install libompl-dev libeigen3-dev"
         );
         return Ok(());
     };
-    let mut names: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let is_sampling = names.extract_if(.., |name| name == "sampling").count() > 0;
-    if names.is_empty() && is_sampling {
+    if names.is_empty() && (is_sampling || newer.is_some()) {
         names.extend(TREE_WORLDS.split_whitespace().map(str::to_owned));
     } else if names.is_empty() {
         // The example's world has a margin, which the OMPL program measures in another way.
@@ -111,7 +114,11 @@ fn main() -> Result<()> {
     }
     let worlds: Vec<_> =
         names.into_iter().map(|name| Ok((name.clone(), flatten(&Scenario::open(name)?)?))).collect::<Result<_>>()?;
-    if is_sampling { sampling::compare(&peer, &worlds) } else { compare_auto(&peer, worlds) }
+    match newer {
+        Some(_) => newer::compare(&peer, &worlds),
+        None if is_sampling => sampling::compare(&peer, &worlds),
+        None => compare_auto(&peer, worlds),
+    }
 }
 
 fn compare_auto(peer: &Path, worlds: Vec<(String, String)>) -> Result<()> {

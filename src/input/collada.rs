@@ -19,6 +19,17 @@ pub(super) fn split(text: &str) -> Result<(String, Vec<(String, DAffine3)>), Str
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     let document = Document::parse_with_options(text.trim_start(), options).map_err(|error| error.to_string())?;
     let root = document.root_element();
+    // The loader would pass over these without a word.
+    let is_unread = |node: &Node| ["ph", "convex_mesh", "brep"].contains(&node.tag_name().name());
+    if let Some(node) = children(root, "library_geometries").flat_map(|library| library.descendants()).find(is_unread) {
+        return Err(format!("it has a <{}>, and needs plain triangles", node.tag_name().name()));
+    }
+    let meshes = children(root, "library_geometries")
+        .flat_map(|library| library.descendants())
+        .filter(|node| node.has_tag_name("mesh"));
+    if !meshes.into_iter().all(has_indices_in_range) {
+        return Err("an index is out of range".to_owned());
+    }
     let unit =
         children(root, "asset").flat_map(|asset| children(asset, "unit")).find_map(|unit| unit.attribute("meter"));
     let unit: f64 = unit.unwrap_or("1").trim().replace(',', ".").parse().map_err(|_| "its unit is not a number")?;
@@ -37,6 +48,13 @@ pub(super) fn split(text: &str) -> Result<(String, Vec<(String, DAffine3)>), Str
     }
     let mut pending = Vec::from_iter(scene.map(|scene| (scene, to_metres)));
     while let Some((node, above)) = pending.pop() {
+        // A camera or a light may be placed in ways that are not read.
+        if !node
+            .descendants()
+            .any(|own| ["instance_geometry", "instance_node", "instance_controller"].contains(&own.tag_name().name()))
+        {
+            continue;
+        }
         let place = node.children().try_fold(above, |place, child| transform(child).map(|own| place * own))?;
         for child in node.children().filter(Node::is_element) {
             match child.tag_name().name() {
@@ -59,6 +77,34 @@ pub(super) fn split(text: &str) -> Result<(String, Vec<(String, DAffine3)>), Str
         (document.input_text(), root.first_child().map_or(root.range().end, |child| child.range().start));
     let libraries: String = children(root, "library_geometries").map(|library| &text[library.range()]).collect();
     Ok((format!("{}{libraries}</COLLADA>", &text[root.range().start..first]), uses))
+}
+
+/// Whether each face of a mesh names only what its sources have. The loader takes that for granted.
+fn has_indices_in_range(mesh: Node) -> bool {
+    let number = |node: Node, name: &str| node.attribute(name).and_then(|text| text.trim().parse::<usize>().ok());
+    let source = |input: Node| {
+        let id = input.attribute("source").unwrap_or_default().trim_start_matches('#');
+        mesh.children().find(|own| own.attribute("id") == Some(id))
+    };
+    let count = |source: Node| {
+        source.descendants().filter(|own| own.has_tag_name("accessor")).find_map(|own| number(own, "count"))
+    };
+    // An index of a vertex is one into each of the sources that `<vertices>` lists.
+    let len = |input: Node| {
+        let own = source(input)?;
+        count(own).or_else(|| children(own, "input").filter_map(|input| count(source(input)?)).min())
+    };
+    mesh.children().all(|faces| {
+        let inputs: Vec<_> =
+            children(faces, "input").filter_map(|input| Some((number(input, "offset")?, len(input)))).collect();
+        let stride = inputs.iter().map(|(offset, _)| offset.saturating_add(1)).max().unwrap_or(1);
+        children(faces, "p").flat_map(|list| list.text().unwrap_or_default().split_whitespace().enumerate()).all(
+            |(place, word)| {
+                let lens = inputs.iter().filter(|(offset, _)| *offset == place % stride).filter_map(|(_, len)| *len);
+                lens.min().zip(word.parse::<usize>().ok()).is_none_or(|(len, index)| index < len)
+            },
+        )
+    })
 }
 
 fn children<'a>(node: Node<'a, 'a>, tag: &'a str) -> impl Iterator<Item = Node<'a, 'a>> {

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::{collada, packages};
+use super::{collada, mesh_dialects, packages};
 use crate::file::{has_extension, named_from, read_bytes, read_text};
 use crate::geometry::{MAX_TRIANGLES, MESH_LIMIT, Mesh, MeshFile, Object};
-use crate::text::printable;
+use crate::text::printable_message;
 
 /// A larger file is refused unread.
 const MAX_BYTES: u64 = 64 << 20;
@@ -18,7 +18,7 @@ const MAX_BYTES: u64 = 64 << 20;
 pub(crate) fn read_mesh(address: &str, scale: [f64; 3], folder: &Path, packages: &[PathBuf]) -> Result<Mesh, String> {
     let path = packages::locate(address, folder, packages)?;
     let path = path.canonicalize().ok().filter(|real| real.extension() == path.extension()).unwrap_or(path);
-    let fault = |fault: &str| format!("the mesh {} {fault}", printable(&path.display().to_string()));
+    let fault = |fault: &str| format!("the mesh {} {fault}", printable_message(&path.display().to_string()));
     if !has_extension(&path, &["stl", "obj", "dae"]) {
         return Err(fault("is not an .stl, .obj or .dae; export it as one of those"));
     } else if path.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
@@ -27,7 +27,10 @@ pub(crate) fn read_mesh(address: &str, scale: [f64; 3], folder: &Path, packages:
     // The loaders index by what the file says.
     let loaded = catch_unwind(|| load(&path)).unwrap_or_else(|_| Err("an index is out of range".to_owned()));
     let (parts, uses) = loaded.map_err(|cause| {
-        fault(&format!("cannot be read: {}; export it again", printable(cause.lines().next().unwrap_or_default())))
+        fault(&format!(
+            "cannot be read: {}; export it again",
+            printable_message(cause.lines().next().unwrap_or_default())
+        ))
     })?;
     let count: usize = uses.iter().map(|&(part, _)| parts[part].faces.len()).sum();
     if count > MAX_TRIANGLES {
@@ -67,11 +70,14 @@ fn load(path: &Path) -> Result<Parts, String> {
         return Ok((parts, uses));
     } else if has_extension(path, &["obj"]) {
         // Materials are not needed.
-        mesh_loader::obj::from_slice(text()?.as_bytes(), None, |_| Ok([0u8; 0]))
+        mesh_loader::obj::from_slice(mesh_dialects::obj(&text()?)?.as_bytes(), None, |_| Ok([0u8; 0]))
     } else {
         let bytes = read_bytes(path).map_err(|error| error.to_string())?;
-        let has_mark = encoding_rs::Encoding::for_bom(&bytes).is_some();
-        mesh_loader::stl::from_slice(&if has_mark { text()?.into_bytes() } else { bytes })
+        let is_text = encoding_rs::Encoding::for_bom(&bytes).is_some() || !bytes.contains(&0);
+        mesh_loader::stl::from_slice(&match mesh_dialects::binary_stl(&bytes) {
+            _ if is_text => mesh_dialects::text_stl(&text()?).into_bytes(),
+            plain => plain.unwrap_or(bytes),
+        })
     };
     let parts = scene.map_err(|error| error.to_string())?.meshes;
     let uses = (0..parts.len()).map(|part| (part, DAffine3::IDENTITY)).collect();

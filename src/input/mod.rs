@@ -4,6 +4,7 @@ pub(crate) mod checks;
 mod collada;
 mod json;
 mod mesh;
+mod mesh_dialects;
 mod packages;
 mod polygon;
 mod source;

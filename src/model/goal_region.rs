@@ -23,6 +23,8 @@ pub(crate) struct PoseRegion {
     pub(crate) place: Option<(Form, DAffine3)>,
     /// An orientation, and the most that the link may be turned from it about its own x, y and z axes, in that order.
     pub(crate) turn: Option<(DMat3, DVec3)>,
+    /// Whether those limits are on the coordinates of the rotation vector instead.
+    pub(crate) is_rotation_vector: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -44,12 +46,18 @@ fn angles_of(rotation: DMat3, allowed: DVec3) -> DVec3 {
 }
 
 impl PoseRegion {
+    /// The three numbers of `rotation` that must be within `allowed`.
+    fn angles(&self, rotation: DMat3, allowed: DVec3) -> DVec3 {
+        let turn = DQuat::from_mat3(&rotation);
+        if self.is_rotation_vector { (turn * turn.w.signum()).to_scaled_axis() } else { angles_of(rotation, allowed) }
+    }
+
     fn contains(&self, tool: &DAffine3) -> bool {
         let is_placed = |(form, pose): &(Form, DAffine3)| {
             form.signed_distance(pose.inverse().transform_point3(tool.translation)) <= TOLERANCE
         };
         let is_turned = |&(wanted, allowed): &(DMat3, DVec3)| {
-            angles_of(wanted.transpose() * tool.matrix3, allowed).abs().cmple(allowed + TOLERANCE).all()
+            self.angles(wanted.transpose() * tool.matrix3, allowed).abs().cmple(allowed + TOLERANCE).all()
         };
         self.place.iter().all(is_placed) && self.turn.iter().all(is_turned)
     }
@@ -64,8 +72,12 @@ impl PoseRegion {
         let matrix3 = self.turn.map_or(tool.matrix3, |(wanted, allowed)| {
             // An angle that may be anything has no middle to aim for.
             let allowed = DVec3::select(allowed.cmpge(DVec3::splat(0.999 * PI)), allowed, share * allowed);
-            let [x, y, z] = angles_of(wanted.transpose() * tool.matrix3, allowed).clamp(-allowed, allowed).to_array();
-            wanted * DMat3::from_euler(EulerRot::XYZ, x, y, z)
+            let angles = self.angles(wanted.transpose() * tool.matrix3, allowed).clamp(-allowed, allowed);
+            wanted
+                * match self.is_rotation_vector {
+                    true => DMat3::from_quat(DQuat::from_scaled_axis(angles)),
+                    false => DMat3::from_euler(EulerRot::XYZ, angles.x, angles.y, angles.z),
+                }
         });
         DAffine3 { matrix3, translation }
     }
@@ -95,20 +107,23 @@ impl GoalRegion {
     /// How far the tool must move from `state`, and how far it moves at most for a unit of each joint. The same follows for its turn.
     pub(crate) fn pose_misses(&self, state: &[f64]) -> Vec<(f64, Vec<f64>)> {
         let Some(pose) = &self.pose else { return Vec::new() };
-        let (tool, length) = (self.tool_at(pose, state), self.tool(pose).length());
-        let rates = |of_turn: f64, of_slide: f64| {
-            let mut rates = vec![0.0; state.len()];
-            for motion in self.linkage.chain(pose.part).filter_map(|part| self.linkage.parts[part].motion) {
-                rates[motion.variable] += motion.scale.abs() * if motion.is_sliding { of_slide } else { of_turn };
+        let (tool, mut lever) = (self.tool_at(pose, state), pose.offset.length());
+        let [mut of_way, mut of_turn] = [(); 2].map(|()| vec![0.0; state.len()]);
+        // The tool is never farther from a joint than the links between them are long.
+        for part in self.linkage.chain(pose.part).map(|part| &self.linkage.parts[part]) {
+            if let Some(motion) = part.motion {
+                of_way[motion.variable] += motion.scale.abs() * if motion.is_sliding { 1.0 } else { lever };
+                of_turn[motion.variable] += if motion.is_sliding { 0.0 } else { motion.scale.abs() };
+                lever += self.linkage.stroke(motion);
             }
-            rates
-        };
+            lever += part.origin.translation.length();
+        }
         let way =
             pose.place.map(|(form, place)| form.signed_distance(place.inverse().transform_point3(tool.translation)));
         let turn = pose.turn.map(|(wanted, allowed)| {
             DQuat::from_mat3(&wanted).angle_between(DQuat::from_mat3(&tool.matrix3)) - allowed.element_sum()
         });
-        let misses = [way.map(|way| (way, rates(length, 1.0))), turn.map(|turn| (turn, rates(1.0, 0.0)))];
+        let misses = [way.map(|way| (way, of_way)), turn.map(|turn| (turn, of_turn))];
         misses
             .into_iter()
             .flatten()

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DQuat, DVec3};
 use nalgebra::{Matrix6, Vector6};
 
-use super::linkage::{Linkage, Motion};
+use super::linkage::Linkage;
 
 /// A seed that has not converged by then is given up for another.
 const MAX_STEPS: usize = 80;
@@ -37,10 +37,7 @@ impl<'a> Tool<'a> {
     pub(crate) fn length(&self) -> f64 {
         let linkage = self.linkage;
         let parts = linkage.chain(self.part).map(|part| &linkage.parts[part]).filter(|part| part.parent.is_some());
-        let stroke = |motion: Motion| {
-            let limits = linkage.variables[motion.variable].limits.filter(|_| motion.is_sliding);
-            limits.map_or(0.0, |[low, high]| motion.value(low).abs().max(motion.value(high).abs()))
-        };
+        let stroke = |motion| linkage.stroke(motion);
         let length: f64 = parts.map(|part| part.origin.translation.length() + part.motion.map_or(0.0, stroke)).sum();
         (length + self.offset.length()).max(f64::MIN_POSITIVE)
     }

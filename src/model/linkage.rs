@@ -182,6 +182,12 @@ impl Linkage {
         !self.parts[a].link.keeps_gap(&[poses[b].inverse() * poses[a]; 2], self.parts[b].link.shapes(), 0.0)
     }
 
+    /// The farthest that a joint slides from its zero.
+    pub(crate) fn stroke(&self, motion: Motion) -> f64 {
+        let limits = self.variables[motion.variable].limits.filter(|_| motion.is_sliding);
+        limits.map_or(0.0, |[low, high]| motion.value(low).abs().max(motion.value(high).abs()))
+    }
+
     /// The variables of one arm.
     pub(crate) fn axes_of(&self, arm: usize) -> Range<usize> {
         let before = |arm: usize| self.variables.partition_point(|variable| variable.arm < arm);

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::{Monitor, Path, Stop};
 use crate::collision::KdTree;
-use crate::space::Space;
+use crate::space::{ArmSpace, Space};
 
 /// A batch rebuilds the tree if it adds at least the present size over this. Smaller ones are inserted one by one.
 const REBUILD_DIVISOR: usize = 4;
@@ -55,7 +55,7 @@ fn embed(space: &dyn Space, state: &[f64], points: &mut Vec<f64>) {
 impl<'a> NeighbourIndex<'a> {
     pub(super) fn new(space: &'a dyn Space) -> Self {
         let dimension = space.dimension();
-        let usual_effort = 4 + dimension * if space.as_arms().is_some() { 10 } else { 1 };
+        let usual_effort = space.as_arms().map_or(4 + dimension, ArmSpace::motion_effort);
         let (steered, mut point) = (space.as_steered(), vec![]);
         embed(space, &vec![0.0; dimension], &mut point);
         Self {

@@ -46,7 +46,7 @@ impl Mentions {
     pub(super) fn in_text(source: &Source) -> Result<Option<Self>, Mistake> {
         let text = |span: &Range<usize>| &source.text[span.clone()];
         let (mut last, mut starts, mut found) = ([""; 3], 0, Vec::new());
-        for span in tokens_in(&source.text).filter(|_| source.text.contains('"')) {
+        for span in tokens_in(if source.text.contains('"') { &source.text } else { "" }) {
             let field = match last {
                 [_, field, ":"] => Some((field, true)),
                 [field, ":", "("] => Some((field, false)),

@@ -103,7 +103,7 @@ fn a_moveit_scene_keeps_its_frames_held_objects_and_allowed_contacts() {
     let world = open(folder().path(), "yaml").unwrap();
     let (arm, post) = (&world.arm_world().unwrap().arms[0], &world.arm_world().unwrap().obstacles[0]);
     assert_eq!((&arm.start[..], &arm.goal[..], arm.locked["wag"]), (&[-1.2, 0.01, 0.0][..], &[1.2, 0.0, 1.0][..], 0.5));
-    assert_eq!(arm.may_touch, [["ball", "boom"], ["tail", "post"], ["mast", "tail"]]);
+    assert_eq!(arm.may_touch, [["ball", "boom"], ["mast", "tail"], ["tail", "post"]]);
     assert_eq!((arm.holding[0].0.as_str(), arm.holding[0].1.form), ("tip", Form::Sphere { radius: 0.01 }));
     assert_eq!(post.form, Form::Cylinder { radius: 0.02, length: 0.2 });
     let numbers = [post.pose.position, post.pose.rpy].concat();
@@ -164,7 +164,7 @@ fn a_mistake_is_named_with_its_place() {
             r#"<sphere radius="0.03"/>"#,
             r#"<mesh filename="hand.stl"/>"#,
             "arm.urdf:13",
-            "link `hand` has a collision mesh",
+            "hand.stl; put it there",
         ),
         ("arm.urdf", r#""0.03""#, r#""0,03""#, "arm.urdf:13", "decimal comma"),
         ("arm.urdf", r#""0.03""#, r#""${size}""#, "arm.urdf:13", "xacro"),
@@ -173,8 +173,8 @@ fn a_mistake_is_named_with_its_place() {
         ("arm.urdf", r#"<parent link="boom"/>"#, r#"<parent link="bom"/>"#, "arm.urdf:4", "did you mean `boom`"),
         ("arm.urdf", r#"<parent link="boom"/>"#, r#"<parent link="tip"/>"#, "arm.urdf:13", "not joined to the root"),
         ("arm.urdf", r#"<child link="fin"/>"#, r#"<child link="tip"/>"#, "arm.urdf:32", "already the child"),
-        ("arm.urdf", "continuous", "floating", "arm.urdf:3", "make it fixed"),
-        ("arm.urdf", r#"lower="0""#, r#"lower="1""#, "arm.urdf:23", "less than `upper`"),
+        ("arm.urdf", "continuous", "ball", "arm.urdf:3", "no such type of joint"),
+        ("arm.urdf", r#"lower="0""#, r#"lower="1""#, "arm.urdf:23", "more than `upper`"),
         ("arm.urdf", r#"joint="wag""#, r#"joint="flap""#, "arm.urdf:35", "in a circle"),
         ("arm.urdf", "</robot>", "", "arm.urdf", "not a URDF"),
         ("arm.urdf", "<visual>", &"<a>".repeat(99_999), "arm.urdf:9", "nested too deeply"),
@@ -198,14 +198,8 @@ fn a_mistake_is_named_with_its_place() {
         ("w.ron", "(0, 0, 1, 1)", "(0, 0, 0, 0)", "w.ron:4", "quaternion is zero"),
         ("w.ron", "(1, 1, 0.1)", "(1, 1)", "w.ron:4", "three numbers"),
         ("w.ron", "radius: 0.02", "radius: NaN", "w.ron:5", "obstacle 1 has a radius"),
-        ("scene0001.yaml", "cylinder", "cone", "collision_objects[0].primitives[0].type", "box, sphere or cylinder"),
-        (
-            "scene0001.yaml",
-            "header:",
-            "meshes: [{}]\n      header:",
-            "collision_objects[0].meshes",
-            "cannot be imported",
-        ),
+        ("scene0001.yaml", "cylinder", "torus", "collision_objects[0].primitives[0].type", "cylinder or cone"),
+        ("scene0001.yaml", "header:", "meshes: [{}]\n      header:", "collision_objects[0].meshes", "no triangles"),
         ("scene0001.yaml", "frame_id: base", "frame_id: camera", "header.frame_id", "does not place"),
         (
             "scene0001.yaml",
@@ -217,7 +211,13 @@ fn a_mistake_is_named_with_its_place() {
         ("scene0001.yaml", "attached_", "atached_", "robot_state.atached", "did you mean `attached_"),
         ("w.ron", "(0.3, 0.1, 0.2), radius: 0.02", "(0, 0, -0.15), radius: 1e5", "w.ron:7", "too coarse"),
         ("request0001.yaml", "joint_name: turn", "joint_name: turm", "request0001.yaml", "did you mean `turn`"),
-        ("request0001.yaml", "- joint_constraints", "- position_constraints", "request0001.yaml", "inverse kinematics"),
+        (
+            "request0001.yaml",
+            "- joint_constraints",
+            "- position_constraints",
+            "position_constraints[0].link_name",
+            "must be a name",
+        ),
     ];
     for (name, good, bad, place, message) in cases {
         let (folder, text) = (folder(), FILES.iter().find(|(known, _)| *known == name).unwrap().1);

@@ -69,12 +69,36 @@ fn a_pose_that_the_arm_has_had_is_reached_again() {
     for _ in 0..20 {
         let mut arm = Arm::new(ArmModel::panda(), READY.into(), READY.into());
         let known = READY.map(|value| value + rng.random_range(-0.6..0.6));
+        if Scenario::from(cell_of([Arm::new(ArmModel::panda(), READY.into(), known.into())])).validate().is_err() {
+            continue;
+        }
         let wanted = arm.pose_of("panda_tool", &known).unwrap();
         arm.goal_pose = Some(PoseGoal::new("panda_tool", wanted.position, Some(wanted.rpy)));
         let end = timed(cell_of([arm.clone()]))[0].states.pop().unwrap();
         let found = arm.pose_of("panda_tool", &end).unwrap();
         assert!((0..3).all(|axis| (found.position[axis] - wanted.position[axis]).abs() <= 1e-3), "{found:?}");
         assert!((0..3).all(|axis| (found.rpy[axis] - wanted.rpy[axis]).cos() > 0.03f64.cos()), "{found:?}");
+    }
+}
+
+#[test]
+fn a_tolerance_on_the_rotation_vector_is_kept_as_it_is() {
+    // Only the first joint can move, which turns the tool about its own z axis. The goal is 0.4 off about another.
+    let mut arm = Arm::new(ArmModel::panda(), READY.into(), READY.into());
+    let Pose { position, rpy: [roll, pitch, yaw] } = arm.pose_of("panda_tool", &READY).unwrap();
+    arm.goal_ranges.extend(
+        arm.joints()
+            .into_iter()
+            .zip(READY)
+            .skip(1)
+            .map(|(name, value)| (name.to_owned(), [value; 2]))
+            .collect::<Vec<_>>(),
+    );
+    for (tolerance, is_reached) in [(0.41, true), (0.39, false)] {
+        let mut goal = PoseGoal::new("panda_tool", position, Some([roll + 0.4, pitch, yaw]));
+        (goal.angle_tolerance, goal.rotation_vector) = ([tolerance; 3], true);
+        arm.goal_pose = Some(goal);
+        assert_eq!(Scenario::from(cell_of([arm.clone()])).validate().is_ok(), is_reached);
     }
 }
 

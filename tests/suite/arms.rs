@@ -119,7 +119,7 @@ fn a_thin_plate_that_sampled_edges_miss_is_caught() {
 }
 
 #[test]
-fn what_blocks_only_the_covering_spheres_is_no_proof() {
+fn what_blocks_only_the_covering_spheres_is_no_obstacle() {
     let jaws =
         [-1.0, 1.0].map(|side| Object::new(Form::Box { size: [0.5, 0.1, 0.1] }, Pose::at([1.0, 0.0, side * 0.101])));
     let mut world = cell(Arm::new(pointer("revolute", r#"<box size="0.1 0.1 0.1"/>"#), vec![-1.0], vec![1.0]), jaws);
@@ -127,8 +127,8 @@ fn what_blocks_only_the_covering_spheres_is_no_proof() {
     assert!(playback.is_confirmed() && (playback.smallest_gap.distance - 0.001).abs() < 2e-5, "{playback:?}");
     for (planner, sampler) in [("auto", "lattice-a"), ("ia-star", "lattice-z"), ("prm-radius", "sukharev")] {
         (world.settings.planner, world.settings.sampler) = (planner.to_owned(), Some(sampler.to_owned()));
-        (world.settings.delta, world.settings.time_limit) = (Some(0.1), Some(0.3));
-        assert_eq!(clearway::plan(&world).unwrap().verdict(), Verdict::NotFound, "{planner}");
+        (world.settings.delta, world.settings.time_limit) = (Some(0.1), None);
+        assert_eq!(clearway::plan(&world).unwrap().verdict(), Verdict::Solved, "{planner}");
     }
 }
 
@@ -323,8 +323,12 @@ fn only_links_that_are_joined_or_truly_always_overlap_go_unchecked() {
 
     // The head is always within the plate's spheres, and never in the plate.
     let plate = shape("0 0 -0.03", r#"<box size="4 4 0.001"/>"#);
-    let error = cell(resting(robot([plate, ball("0 0 3"), ball("0 0 0")], "prismatic")), []).validate().unwrap_err();
-    assert!(error.to_string().contains("spheres that cover it"), "{error}");
+    let above = resting(robot([plate, ball("0 0 3"), ball("0 0 0")], "prismatic"));
+    assert!(is_free(above.clone(), [0.3, 0.3]));
+    // The pair is still checked, so a margin of more than its gap is refused.
+    let mut wary = cell(above, []);
+    wary.settings.margin = 0.01;
+    assert!(wary.validate().unwrap_err().to_string().contains("`l0`"));
 
     // A link that moves below the one that holds an object can hit it.
     let mut arm = resting(robot([String::new(), ball("0 0 1"), ball("0 0 0")], "prismatic"));

@@ -1,5 +1,6 @@
 //! The default planner: its paths, its proofs and its bounds.
 
+use clearway::geometry::Shape;
 use clearway::planning::{Answer, Stop};
 use clearway::scenario::Disc;
 use clearway::{Plan, Scenario, Verdict};
@@ -19,6 +20,15 @@ fn room([width, height]: [f64; 2], obstacles: &str, robots: &str) -> Scenario {
     Scenario::from_ron(&text).unwrap()
 }
 
+/// `world` with so many specks in the solid square of side 1 at `corner` that its bound is not tightened unasked.
+fn with_specks(world: Scenario, [x, y]: [f64; 2]) -> Scenario {
+    let speck = |index: u32| Shape::Circle {
+        center: [x + f64::from(index % 15) / 15.0, y + f64::from(index / 15) / 15.0],
+        radius: 0.01,
+    };
+    (0..225).map(speck).fold(world, Scenario::with_obstacle)
+}
+
 /// `world` with only some of its robots.
 fn with_only(world: &Scenario, robots: &[usize]) -> Scenario {
     let empty = world.obstacles().iter().cloned().fold(Scenario::new(world.bounds()), Scenario::with_obstacle);
@@ -33,9 +43,51 @@ fn every_built_in_world_that_has_a_path_is_solved_near_its_bound_the_same_way_tw
         let [first, second] = [(); 2].map(|()| plan(&Scenario::open(name).unwrap()));
         let solution = first.solution();
         assert!(first.is_solved() && solution.is_certified(), "{first}");
-        assert!((1.0..1.3).contains(&(solution.length.unwrap() / solution.lower_bound)), "{first}");
+        // In a dead end the plain bound misses the way out and back.
+        let most = if name.starts_with("dead_end") || name.starts_with("junction") { 4.0 } else { 1.3 };
+        assert!((1.0..most).contains(&(solution.length.unwrap() / solution.lower_bound)), "{first}");
         assert_eq!(first.trajectory(), second.trajectory(), "{name}");
     }
+}
+
+#[test]
+fn the_bound_counts_the_way_out_of_a_dead_end_if_there_is_time_for_that() {
+    let mut world = built_in("dead_end_3", "auto");
+    // Alone, the outer robots go 2.4 each.
+    assert!((plan(&world).solution().lower_bound - 2.4 * 2f64.sqrt()).abs() < 1e-9);
+    // No two can pass beyond the mouth at x = 4, so each goes nearly that far and back, which is 4 in all.
+    let out_and_back = 4.0 * 3f64.sqrt();
+    world.settings.time_limit = Some(600.0);
+    let quick = plan(&world).solution().lower_bound;
+    // A small ε calls for the thorough search, with a counted effort.
+    (world.settings.time_limit, world.settings.epsilon) = (None, 0.5);
+    let answer = plan(&world);
+    let (thorough, length) = (answer.solution().lower_bound, answer.solution().length.unwrap());
+    assert!(
+        0.8 * out_and_back < quick && quick <= thorough && out_and_back < thorough && thorough < length,
+        "{quick}, {answer}"
+    );
+    assert!(answer.solution().is_certified(), "{answer}");
+}
+
+#[test]
+fn no_path_beats_a_tightened_bound() {
+    let mut tightened = 0;
+    for seed in 0..150 {
+        let mut world =
+            random_world(seed, 2 + seed as usize % 2, [[4.0, 2.4], [3.0, 1.9], [5.0, 1.8]][seed as usize % 3]);
+        (world.settings.delta, world.settings.epsilon) = (Some(0.2), f64::INFINITY);
+        let plain = plan(&world);
+        if plain.is_solved() {
+            world.settings.values.set("improve", 0.03);
+            let improved = plan(&world);
+            let (bound, length) = (improved.solution().lower_bound, improved.solution().length.unwrap());
+            assert!(improved.is_solved() && improved.solution().advice.is_none(), "seed {seed}: {improved}");
+            assert!(bound <= length.min(plain.solution().length.unwrap()), "seed {seed}: {improved}");
+            tightened += usize::from(bound > 1.001 * plain.solution().lower_bound);
+        }
+    }
+    assert!(tightened > 0);
 }
 
 #[test]
@@ -124,6 +176,7 @@ fn a_path_far_above_its_bound_is_certified_on_the_lattice_or_says_that_it_is_not
         "Disc(radius: 0.5, start: (0.8, 0.8), goal: (2.3, 0.8)), Disc(radius: 0.5, start: (2.3, 0.8), goal: (0.8, 0.8))",
     );
     (world.settings.delta, world.settings.epsilon) = (Some(0.29), 1.5);
+    let mut world = with_specks(world, [1.0, 1.9]);
     let searched = plan(&world);
     assert!(searched.solution().is_certified() && searched.solution().stats["expanded"] > 0.0, "{searched}");
     assert!(searched.solution().length.unwrap() > 2.5 * searched.solution().lower_bound);
@@ -226,7 +279,10 @@ fn a_long_forced_detour_is_certified_by_the_robots_that_must_make_it() {
          Disc(radius: 0.5, start: (18, 3), goal: (18, 3)), Disc(radius: 0.5, start: (16.5, 3), goal: (16.5, 3))",
     );
     world.settings.delta = Some(0.2);
-    let answer = plan(&world);
+    let tightened = plan(&world);
+    // Both must get to x = 15 and back.
+    assert!((36.0..tightened.solution().length.unwrap()).contains(&tightened.solution().lower_bound), "{tightened}");
+    let answer = plan(&with_specks(world, [1.0, 2.5]));
     let solution = answer.solution();
     assert!(solution.is_certified() && solution.length.unwrap() > 11.0 * solution.lower_bound, "{answer}");
     assert!(solution.stats["expanded"] < 100_000.0, "{:?}", solution.stats);

@@ -81,6 +81,23 @@ fn the_tuned_search_equals_the_papers_on_random_worlds() {
 }
 
 #[test]
+fn the_searches_in_bands_equal_the_papers_for_four_discs_a_point_and_an_arm() {
+    let discs = (0..6).map(|seed| (random_world(seed, 4, [2.2, 2.0]), 0.6));
+    let others = [("spheres_2d", 0.02), ("spheres_3d", 0.06), ("panda_carry", 0.65)];
+    let mut solved = 0;
+    for (mut world, delta) in discs.chain(others.map(|(name, delta)| (built_in(name, "ia-star"), delta))) {
+        (world.settings.delta, world.settings.epsilon) = (Some(delta), 10.0);
+        let problem = world.problem().unwrap();
+        let (shortest, _) =
+            plain_search(&problem, &Lattice::new(LatticeKind::AStar, problem.start(), delta, 10.0).unwrap());
+        let found = search(&problem, LatticeKind::AStar, &world.settings).length;
+        assert_eq!(found.map(|length| length as f32), shortest.map(|length| length as f32), "{}", world.to_ron());
+        solved += usize::from(shortest.is_some());
+    }
+    assert!(solved >= 5, "{solved}");
+}
+
+#[test]
 fn the_search_in_batches_equals_the_papers() {
     // With this many neighbours the search expands vertices in parts, even at weight 1.
     let (delta, epsilon, mut solved) = (0.9, 1.5, 0);

@@ -112,6 +112,39 @@ fn a_cube_has_its_size_in_every_format_wherever_its_address_leads() {
 }
 
 #[test]
+fn the_dialects_of_exporters_are_read() {
+    let folder = tempdir().unwrap();
+    let (folder, mut padded) = (folder.path(), [binary_stl(triangles(0.2)), vec![13, 10]].concat());
+    padded[10] = b'\n';
+    let camera = r#"<node id="eye"><lookat>1 1 1 0 0 0 0 0 1</lookat></node><node id="n">"#;
+    let files = [
+        ("padded.stl", padded),
+        ("upper.stl", text_stl(0.2).replace("0 0 0", "-1.#IND 0 0").to_uppercase().into_bytes()),
+        ("mixed.obj", (obj(0.2) + "vn 0 0 1\nf 1//1 \\\n 2//1 -5//1 # again\n").into_bytes()),
+        ("camera.dae", collada().replace(r#"<node id="n">"#, camera).into_bytes()),
+    ];
+    for (name, bytes) in files {
+        write(folder, &format!("own/urdf/{name}"), bytes);
+        write_slider(folder, &format!(r#"filename="{name}""#));
+        assert!((smallest_gap(&folder.join("w.ron")) - 0.05).abs() < 1e-3, "{name}");
+    }
+}
+
+#[test]
+fn the_hollow_of_a_concave_face_is_free() {
+    let folder = tempdir().unwrap();
+    // A U, whose arms pass 0.1 from either side of the ceiling.
+    let corners =
+        [[-0.7, 1.0], [-0.7, -0.1], [0.7, -0.1], [0.7, 1.0], [0.6, 1.0], [0.6, 0.0], [-0.6, 0.0], [-0.6, 1.0]];
+    let vertices = corners.map(|[y, z]| format!("v 0 {y} {z}\n")).concat();
+    for face in ["f 1 2 3 4 5 6 7 8", "f 8 7 6 5 4 3 2 1"] {
+        write(folder.path(), "own/urdf/u.obj", vertices.clone() + face);
+        write_slider(folder.path(), r#"filename="u.obj""#);
+        assert!((smallest_gap(&folder.path().join("w.ron")) - 0.1).abs() < 0.026, "{face}");
+    }
+}
+
+#[test]
 fn a_package_elsewhere_is_found_by_the_ros_environment() {
     let [here, there] = [(); 2].map(|()| tempdir().unwrap());
     write(there.path(), "a/b/share/far/cube.obj", obj(0.2));
@@ -133,6 +166,7 @@ fn a_broken_or_huge_mesh_is_refused_by_name() {
         ("many.stl", binary_stl(std::iter::repeat_n([[0.0; 3]; 3], 500_001)), "the limit is 500000"),
         ("index.obj", (obj(0.2) + "f 1 2 99\n").into_bytes(), "export it again"),
         ("index.dae", collada().replace("<p>0", "<p>99").into_bytes(), "export it again"),
+        ("hole.dae", collada().replace("</mesh>", "<polygons><ph/></polygons></mesh>").into_bytes(), "plain triangles"),
         ("cube.ply", Vec::new(), ".stl, .obj or .dae"),
     ];
     for (name, bytes, advice) in cases {

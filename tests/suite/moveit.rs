@@ -93,3 +93,59 @@ fn an_imported_case_is_the_same_problem() {
         assert!(plan.is_solved() && (plan.solution().length.unwrap() - length).abs() < 1e-6, "{case}: {plan}");
     }
 }
+
+/// The exit code, the report and the messages of `case`, once each of `edits` has replaced a text in a file.
+fn edited(case: &str, edits: &[[&str; 3]]) -> (i32, Value, String) {
+    let copy = tempfile::tempdir().unwrap();
+    for name in ["arm.urdf", "arm.srdf", "scene.yaml", "request.yaml"] {
+        let mut text = std::fs::read_to_string(folder(case).join(name)).unwrap();
+        for [_, old, new] in edits.iter().filter(|[file, ..]| *file == name) {
+            assert!(text.contains(old), "{name} lacks {old}");
+            text = text.replacen(old, new, 1);
+        }
+        std::fs::write(copy.path().join(name), text).unwrap();
+    }
+    let (code, out, err) = run(copy.path(), "plan scene.yaml --robot-model arm.urdf --json --time-limit 1");
+    (code, serde_json::from_str(&out).unwrap_or_default(), err + &out)
+}
+
+#[test]
+fn what_is_left_out_is_named_and_leaves_no_proof() {
+    let mobile = r#"<virtual_joint name="cart" type="planar" parent_frame="world" child_link="base"/>
+        <group name="all"><joint name="cart"/><joint name="shoulder"/><joint name="elbow"/></group></robot>"#;
+    let on_a_cart = [["arm.srdf", "</robot>", mobile], ["request.yaml", "group_name: arm", "group_name: all"]];
+    let under_way = [["request.yaml", "    position:", "    velocity: [1, 0]\n    position:"]];
+    for (edits, name) in [(&on_a_cart[..], "`cart`"), (&under_way, "`velocity`")] {
+        let (code, _, said) = edited("soft-limits", edits);
+        assert!(code == 4 && said.contains(name), "{said}");
+    }
+}
+
+#[test]
+fn every_constraint_on_a_joint_and_on_its_mimic_holds() {
+    let with = |constraint: &str, edits: &[[&str; 3]]| {
+        let added = format!("joint_constraints:\n      - {{joint_name: {constraint}}}\n");
+        edited("object-removed", &[edits, &[["request.yaml", "joint_constraints:\n", &added]]].concat())
+    };
+    let (_, report, _) = with("shoulder, position: 0, tolerance_above: 1.2, tolerance_below: 1.2", &[]);
+    assert!((path(&report).pop().unwrap()[0] - 1.0).abs() <= 1e-3, "{report}");
+    let flag = r#"<link name="flag"/><joint name="wave" type="revolute"><parent link="fore"/><child link="flag"/>
+        <mimic joint="shoulder" multiplier="-2" offset="1"/></joint></robot>"#;
+    for (position, code) in [(-1, 0), (1, 2)] {
+        let (found, _, said) = with(&format!("wave, position: {position}"), &[["arm.urdf", "</robot>", flag]]);
+        assert!(found == code && said.contains("no value for `shoulder`") == (code == 2), "{said}");
+    }
+}
+
+#[test]
+fn a_misspelt_field_that_would_change_the_answer_is_refused() {
+    let typos = [
+        ("velocity-scaling", ["request.yaml", "velocity_scaling_factor", "velocity_scaling_facter"]),
+        ("pose-goal", ["request.yaml", "target_point_offset", "target_point_ofset"]),
+        ("soft-limits", ["scene.yaml", "primitive_poses", "primitive_pose"]),
+    ];
+    for (case, typo) in typos {
+        let (code, _, said) = edited(case, &[typo]);
+        assert!(code == 2 && said.contains(typo[1]) && said.contains("did you mean"), "{said}");
+    }
+}

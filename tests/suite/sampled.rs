@@ -249,6 +249,22 @@ fn a_roadmap_grows_into_the_graph_that_brute_force_builds_and_answers_many_queri
 }
 
 #[test]
+fn a_roadmap_is_the_same_on_any_number_of_threads() {
+    let (mut world, mut rng) = (open("narrow_room_2"), Pcg64::seed_from_u64(1));
+    let problem = world.problem().unwrap();
+    let states: Vec<f64> = (0..4 * 3000).map(|index| rng.random_range(problem.space().extent(index % 4))).collect();
+    for connection in [Connection::Nearest(8), Connection::Radius(1.5)] {
+        let [alone, shared] = [1, 3].map(|threads| {
+            world.settings.threads = Some(threads);
+            let mut roadmap = Roadmap::new(problem.space(), connection);
+            roadmap.add(&states, &Monitor::new(&world.settings)).unwrap();
+            (0..roadmap.len()).map(|index| roadmap.neighbours(index).collect()).collect::<Vec<Vec<usize>>>()
+        });
+        assert!(alone == shared && alone.concat().len() > 5 * alone.len());
+    }
+}
+
+#[test]
 fn the_optimising_planners_come_close_to_a_known_optimum() {
     let world = Scenario::from_ron("World(bounds: (min: (-3, -3, -3), max: (3, 3, 3)), obstacles: [Ball(center: (0, 0, 0), radius: 1)], robots: [Point(start: (-2, 0, 0), goal: (2, 0, 0))])").unwrap();
     // Two tangents and the arc between them.

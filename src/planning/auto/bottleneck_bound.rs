@@ -25,8 +25,6 @@ const MAX_GROUP: usize = 3;
 const BITS: usize = u64::BITS as usize / MAX_GROUP;
 /// No one search takes more than this share of the effort that is left.
 const SEARCH_DIVISOR: u64 = 3;
-/// It is enough to come within this factor of a path's length.
-const CLOSE_ENOUGH: f64 = 1.02;
 
 /// What is known of a team's problem.
 pub(super) struct Bottlenecks<'a> {
@@ -41,13 +39,13 @@ pub(super) struct Bottlenecks<'a> {
 }
 
 impl Bottlenecks<'_> {
-    /// A length that no free path is shorter than, after up to so many `passes` on ever finer cells. One path has this `length`.
-    pub(super) fn tighten(&mut self, passes: i32, length: f64, monitor: &Monitor) -> f64 {
+    /// A length that no free path is shorter than, after up to so many `passes` on ever finer cells. It ends once it has `enough`.
+    pub(super) fn tighten(&mut self, passes: i32, enough: f64, monitor: &Monitor) -> f64 {
         let alone = self.least_lengths.clone();
         for pass in 0..passes {
             let side = FIRST_SIDE * REFINEMENT.powi(pass) * self.team.subset(&self.suspects).smallest_radius();
             let has_ended = self.search_groups(side, if pass == 0 { 2 } else { MAX_GROUP }, &alone, monitor).is_err();
-            if has_ended || self.bound() * CLOSE_ENOUGH >= length {
+            if has_ended || self.bound() >= enough {
                 break;
             }
         }

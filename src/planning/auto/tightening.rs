@@ -20,6 +20,8 @@ const THOROUGH_EFFORT: f64 = 4e7;
 const THOROUGH_PASSES: i32 = 6;
 /// It takes at most this share of the time for `improve`, or of the time that is left.
 const TIME_SHARE: f64 = 0.5;
+/// With `improve`, it is enough to come within this factor of the path's length.
+const CLOSE_ENOUGH: f64 = 1.02;
 
 /// A length that no free path is shorter than. It is tightened thoroughly if there is `time` to improve `path`, or that needs a
 /// certificate, and quickly if there is a time limit.
@@ -46,7 +48,8 @@ pub(super) fn lower_bound(task: &Task, geodesics: &Geodesics, path: &[Vec<f64>],
     });
     suspects.truncate(MAX_SUSPECTS);
     let mut known = Bottlenecks { team, ends: [task.start, task.goal], suspects, least_lengths, of_groups: Vec::new() };
+    let enough = length / if time.is_zero() { 1.0 + task.settings.epsilon } else { CLOSE_ENOUGH };
     let allowed = [(!time.is_zero()).then_some(time), monitor.time_left()].into_iter().flatten().min();
     let allowed = allowed.map_or(Duration::MAX, |time| time.mul_f64(TIME_SHARE));
-    least.max(monitor.for_at_most(allowed, || monitor.within(effort, || known.tighten(passes, length, monitor))))
+    least.max(monitor.for_at_most(allowed, || monitor.within(effort, || known.tighten(passes, enough, monitor))))
 }

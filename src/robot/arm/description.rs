@@ -149,11 +149,20 @@ impl ArmModel {
         self.0.srdf.groups.get(name)
     }
 
-    pub(crate) fn is_mimic(&self, name: &str) -> bool {
-        self.members()
-            .iter()
-            .flat_map(|member| &member.joint)
-            .any(|joint| *joint.name == *name && joint.leader.is_some())
+    pub(crate) fn group_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.0.srdf.groups.keys().map(String::as_str)
+    }
+
+    /// The joint of its SRDF that holds the base to the world, and whether that lets the base move.
+    pub(crate) fn virtual_joint(&self) -> Option<(&str, bool)> {
+        self.0.srdf.virtual_joint.as_ref().map(|(name, is_mobile)| (&**name, *is_mobile))
+    }
+
+    /// For a joint that is a mimic: the name of the one that it follows, the multiplier and the offset.
+    pub(crate) fn leader_of(&self, name: &str) -> Option<(&str, f64, f64)> {
+        let mut joints = self.members().iter().flat_map(|member| &member.joint);
+        let (leader, scale, offset) = joints.find(|joint| *joint.name == *name)?.leader?;
+        Some((&self.members()[leader].joint.as_ref()?.name, scale, offset))
     }
 
     pub(crate) fn is_passive(&self, joint: &str) -> bool {

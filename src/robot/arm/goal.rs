@@ -33,6 +33,8 @@ pub struct PoseGoal {
     pub rpy: Option<[f64; 3]>,
     /// How far it may be turned from those about its own x, y and z axes, in radians.
     pub angle_tolerance: [f64; 3],
+    /// Whether those tolerances are on the coordinates of the rotation vector, and not on three turns in a row.
+    pub rotation_vector: bool,
 }
 
 const TOLERANCE: f64 = 1e-3;
@@ -42,7 +44,14 @@ impl PoseGoal {
     /// The link's origin within 0.001 of `position`, and the link within 0.01 radians of `rpy` if that is given.
     pub fn new(link: impl Into<String>, position: [f64; 3], rpy: Option<[f64; 3]>) -> Self {
         let region = Some(Object::new(Form::Sphere { radius: TOLERANCE }, Pose::at(position)));
-        Self { link: link.into(), offset: [0.0; 3], region, rpy, angle_tolerance: ANGLE_TOLERANCE }
+        Self {
+            link: link.into(),
+            offset: [0.0; 3],
+            region,
+            rpy,
+            angle_tolerance: ANGLE_TOLERANCE,
+            rotation_vector: false,
+        }
     }
 
     /// What is wrong with its numbers, if anything.
@@ -63,7 +72,13 @@ impl PoseGoal {
     pub(super) fn region_of(&self, part: usize) -> PoseRegion {
         let turn =
             self.rpy.map(|rpy| (Pose { position: [0.0; 3], rpy }.transform().matrix3, self.angle_tolerance.into()));
-        PoseRegion { part, offset: self.offset.into(), place: self.region.as_ref().map(Object::convex_bound), turn }
+        PoseRegion {
+            part,
+            offset: self.offset.into(),
+            place: self.region.as_ref().map(Object::convex_bound),
+            turn,
+            is_rotation_vector: self.rotation_vector,
+        }
     }
 }
 
@@ -85,17 +100,21 @@ struct Fields {
     quaternion: Option<[f64; 4]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     angle_tolerance: Option<[f64; 3]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    rotation_vector: bool,
 }
 
 impl TryFrom<Fields> for PoseGoal {
     type Error = &'static str;
 
     fn try_from(
-        Fields { link, offset, position, tolerance, region, rpy, quaternion, angle_tolerance }: Fields,
+        Fields { link, offset, position, tolerance, region, rpy, quaternion, angle_tolerance, rotation_vector }: Fields,
     ) -> Result<Self, Self::Error> {
         let is_turned = rpy.is_some() || quaternion.is_some();
         if position.is_some() && region.is_some() {
             return Err("this has both `position` and `region`; remove one");
+        } else if tolerance.is_some_and(|tolerance| tolerance <= 0.0) {
+            return Err("`tolerance` must be positive, such as 0.001");
         } else if position.is_none() && tolerance.is_some() || !is_turned && angle_tolerance.is_some() {
             return Err(
                 "`tolerance` is for a `position`, and `angle_tolerance` for an `rpy` or a `quaternion`; add that, or remove it",
@@ -108,14 +127,15 @@ impl TryFrom<Fields> for PoseGoal {
             region: position.map(ball).or(region),
             rpy: is_turned.then_some(Pose::from_fields([0.0; 3], rpy, quaternion)?.rpy),
             angle_tolerance: angle_tolerance.unwrap_or(ANGLE_TOLERANCE),
+            rotation_vector,
         })
     }
 }
 
 impl From<PoseGoal> for Fields {
-    fn from(PoseGoal { link, offset, region, rpy, angle_tolerance }: PoseGoal) -> Self {
+    fn from(PoseGoal { link, offset, region, rpy, angle_tolerance, rotation_vector }: PoseGoal) -> Self {
         let (offset, angle_tolerance) = ((offset != [0.0; 3]).then_some(offset), rpy.map(|_| angle_tolerance));
-        let fields = Self { link, offset, rpy, angle_tolerance, ..Self::default() };
+        let fields = Self { link, offset, rpy, angle_tolerance, rotation_vector, ..Self::default() };
         match region {
             Some(Object { form: Form::Sphere { radius }, pose, .. }) => {
                 Self { position: Some(pose.position), tolerance: Some(radius), ..fields }

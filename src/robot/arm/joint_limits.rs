@@ -8,7 +8,7 @@ use super::tree::Member;
 use crate::Error;
 use crate::input::checks::SPATIAL_LIMIT;
 use crate::input::{Source, from_yaml};
-use crate::text::printable;
+use crate::text::{misspelling_of, printable};
 
 #[derive(Deserialize)]
 struct File {
@@ -31,6 +31,20 @@ pub(super) fn apply(source: &Source, members: &mut [Member]) -> Result<(), Error
     let file: File =
         from_yaml(source).map_err(|cause| fault(&format!("these are not MoveIt's joint limits: {cause}")))?;
     let all = file.joint_limits.ok_or_else(|| fault("there is no `joint_limits`; give MoveIt's joint_limits.yaml"))?;
+    // The file may be for a larger robot, so only a name that is nearly that of a joint with no entry is a mistake.
+    let (unlisted, is_known) = (
+        members
+            .iter()
+            .filter_map(|member| Some(&*member.joint.as_ref()?.name))
+            .filter(|name| !all.contains_key(*name))
+            .collect::<Vec<_>>(),
+        |name: &String| members.iter().any(|member| member.joint_name.as_ref() == Some(name)),
+    );
+    if let Some((name, meant)) =
+        all.keys().filter(|name| !is_known(name)).find_map(|name| Some((name, misspelling_of(name, &unlisted, 1)?)))
+    {
+        return Err(fault(&format!("there is no joint `{}`; did you mean `{}`?", printable(name), printable(meant))));
+    }
     for joint in members.iter_mut().filter_map(|member| member.joint.as_mut()) {
         let Some(given) = all.get(&*joint.name) else { continue };
         let bad = |what: &str| fault(&format!("`{}` has {what}; correct it", printable(&joint.name)));

@@ -19,6 +19,8 @@ pub(super) struct Srdf {
     pub(super) passive: BTreeSet<String>,
     /// What its virtual joint calls the world.
     pub(super) world_frame: Option<String>,
+    /// The name of that joint, and whether it lets the base move.
+    pub(super) virtual_joint: Option<(String, bool)>,
 }
 
 impl Srdf {
@@ -56,6 +58,9 @@ impl Srdf {
                 .all("virtual_joint")
                 .find_map(|joint| joint.attribute("parent_frame"))
                 .map(str::to_owned),
+            virtual_joint: robot.all("virtual_joint").find_map(|joint| {
+                Some((name(joint)?, joint.attribute("type").is_some_and(|kind| !kind.eq_ignore_ascii_case("fixed"))))
+            }),
         })
     }
 
@@ -76,6 +81,11 @@ fn joints_of<'a>(group: Element<'a>, robot: Element<'a>, members: &[Member]) -> 
         for entry in group.children() {
             match (entry.tag(), entry.attribute("name")) {
                 ("joint", Some(name)) => joints.extend([name.to_owned()]),
+                ("link", Some(name)) if link_called(members, name) == Some(0) => {
+                    joints.extend(
+                        robot.all("virtual_joint").filter_map(|joint| joint.attribute("name")).map(str::to_owned),
+                    );
+                }
                 ("link", Some(name)) => {
                     joints.extend(link_called(members, name).and_then(|link| members[link].joint_name.clone()))
                 }

@@ -178,7 +178,7 @@ fn joint(element: Element) -> Result<Option<Joint>, Error> {
         }
     }
     let axis = element.all("axis").next().map_or(Ok(DVec3::X), |axis| {
-        let direction = DVec3::from(axis.numbers("xyz")?).try_normalize();
+        let direction = DVec3::from(axis.numbers_or("xyz", DVec3::X.into())?).try_normalize();
         direction.ok_or_else(|| axis.fault("the axis is zero; give a direction, such as 0 0 1"))
     })?;
     let is_follower = element.all("mimic").next().is_some();
@@ -199,9 +199,18 @@ fn joint(element: Element) -> Result<Option<Joint>, Error> {
             Ok([low, high])
         }
     };
-    let limits = (kind != "continuous" && !is_follower).then(|| limits(element.child("limit")?)).transpose()?;
-    let speed = element.all("limit").next().map(|limit| limit.numbers_or("velocity", [0.0])).transpose()?;
-    let speed = speed.map(|[speed]| speed).filter(|&speed| speed >= 1e-9);
+    let is_endless = |limit: Element| {
+        let is_huge = |end, sign: f64| limit.limit_or(end, 0.0).is_ok_and(|value| sign * value > SPATIAL_LIMIT);
+        kind == "revolute"
+            && is_huge("lower", -1.0)
+            && is_huge("upper", 1.0)
+            && element.all("safety_controller").next().is_none()
+    };
+    let limits = (kind != "continuous" && !is_follower && !element.all("limit").any(is_endless))
+        .then(|| limits(element.child("limit")?))
+        .transpose()?;
+    let speed = element.all("limit").next().map(|limit| limit.limit_or("velocity", 0.0)).transpose()?;
+    let speed = speed.filter(|speed| (1e-9..=SPATIAL_LIMIT).contains(speed));
     let name = element.text("name")?.into();
     Ok(Some(Joint { name, axis, is_sliding: kind == "prismatic", limits, speed, acceleration: None, leader: None }))
 }
@@ -225,7 +234,7 @@ fn leader_of(
         })?;
         let ([multiplier], [shift]) = (mimic.numbers_or("multiplier", [1.0])?, mimic.numbers_or("offset", [0.0])?);
         (scale, offset, steps) = (scale * multiplier, offset + scale * shift, steps + 1);
-        let is_continuous = elements[leader].is_some_and(|joint| joint.attribute("type") == Some("continuous"));
+        let is_continuous = members[leader].joint.as_ref().is_some_and(|joint| joint.limits.is_none());
         let is_endless = is_continuous && mimic_of(leader).is_none();
         if steps > members.len() || scale.abs() > MAX_ANGLE {
             return Err(mimic.fault("these joints mimic each other in a circle, or by a factor of over 1000"));

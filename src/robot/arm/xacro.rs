@@ -9,7 +9,7 @@ use super::xml;
 use crate::Error;
 use crate::file::{has_extension, read_text};
 use crate::input::Source;
-use crate::text::printable;
+use crate::text::printable_message;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
@@ -28,7 +28,10 @@ pub(super) fn read_description(path: &Path) -> Result<Source, Error> {
             io::ErrorKind::NotFound => {
                 fault("there is no `xacro` on the PATH (`pip install xacro` brings one)".to_owned())
             }
-            _ => fault(format!("`xacro` failed: {}", printable(&error.to_string()))),
+            _ if error.to_string().contains("ament_index") => fault(
+                "this `xacro` cannot look up `$(find …)` without ROS. Source your ROS workspace, or write those paths out".to_owned(),
+            ),
+            _ => fault(format!("`xacro` failed: {}. Correct that", printable_message(&error.to_string()))),
         })?;
         Source::new(format!("{origin} (expanded)"), expanded)
     } else {

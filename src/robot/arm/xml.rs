@@ -136,6 +136,15 @@ impl<'a> Element<'a> {
         })
     }
 
+    /// A number that may be of any size, as 1e16 is where it stands for no limit.
+    pub(super) fn limit_or(self, name: &str, default: f64) -> Result<f64, Error> {
+        let huge = self
+            .attribute(name)
+            .and_then(|text| text.trim().parse().ok())
+            .filter(|value: &f64| value.abs() > SPATIAL_LIMIT);
+        huge.map_or_else(|| self.numbers_or(name, [default]).map(|[value]| value), Ok)
+    }
+
     pub(super) fn numbers_or<const N: usize>(self, name: &str, default: [f64; N]) -> Result<[f64; N], Error> {
         self.attribute(name).map_or(Ok(default), |_| self.numbers(name))
     }

@@ -98,9 +98,17 @@ impl ArmSpace {
 
     /// Whether it is all spheres among convex obstacles, with nothing left out, which is all that proofs know of.
     pub(crate) fn is_exact(&self) -> bool {
-        !self.bars_proofs
-            && self.linkage.parts.iter().all(|part| part.link.is_spheres())
+        !self.bars_proofs && self.is_spheres()
+    }
+
+    fn is_spheres(&self) -> bool {
+        self.linkage.parts.iter().all(|part| part.link.is_spheres())
             && !self.obstacles.iter().any(|obstacle| obstacle.shape.is_mesh())
+    }
+
+    /// About what the check of a motion costs, in units of effort. True shapes cost more than spheres.
+    pub(crate) fn motion_effort(&self) -> usize {
+        4 + 10 * self.dimension() + if self.is_spheres() { 0 } else { 300 }
     }
 
     /// The space of the `moving` arms, which are in rising order. The others stand as in the state `standing`, or are taken away.

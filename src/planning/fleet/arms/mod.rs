@@ -95,9 +95,10 @@ fn least_time(problem: &Problem, all: &ArmSpace, arm: usize) -> f64 {
     };
     let of_joints =
         joints.iter().zip(ways).map(|(joint, way)| rest_to_rest(way, joint.max_speed, joint.max_acceleration));
-    let of_pose = region
-        .into_iter()
-        .flat_map(|region| region.pose_misses(start))
-        .map(|(miss, rates)| miss / rates.iter().zip(joints).map(|(rate, joint)| rate * joint.max_speed).sum::<f64>());
+    let of_pose = region.into_iter().flat_map(|region| region.pose_misses(start)).map(|(miss, rates)| {
+        let rated = || rates.iter().zip(joints).filter(|(rate, _)| **rate > 0.0);
+        let acceleration = rated().map(|(rate, joint)| Some(rate * joint.max_acceleration?)).sum();
+        rest_to_rest(miss, rated().map(|(rate, joint)| rate * joint.max_speed).sum(), acceleration)
+    });
     of_joints.chain(of_pose).fold(0.0, f64::max)
 }

@@ -72,13 +72,21 @@ impl<'a> Field<'a> {
 
     /// A pose or a transform. ROS leaves an unset quaternion at zero.
     pub(super) fn transform(&self) -> Result<DAffine3, Error> {
-        let is_transform = self.value.get("translation").is_some();
+        let is_transform = ["translation", "rotation"].iter().any(|key| self.value.get(key).is_some());
         let [position, rotation] = if is_transform { ["translation", "rotation"] } else { ["position", "orientation"] };
         if self.value.is_null() {
             return Ok(DAffine3::IDENTITY);
         }
-        let position = self.at(position).numbers()?;
-        Ok(Pose::from_quaternion(position, self.at(rotation).numbers()?).unwrap_or(Pose::at(position)).transform())
+        self.check_spelling(&["translation", "rotation", "position", "orientation"])?;
+        let [position, rotation] =
+            [position, rotation].map(|key| Some(self.at(key)).filter(|field| !field.value.is_null()));
+        if position.is_none() && rotation.is_none() {
+            return Err(self.fault("must have a `position`, an `orientation` or both"));
+        }
+        let position = position.map_or(Ok([0.0; 3]), |field| field.numbers())?;
+        Ok(Pose::from_quaternion(position, rotation.map_or(Ok([0.0; 4]), |field| field.numbers())?)
+            .unwrap_or(Pose::at(position))
+            .transform())
     }
 
     /// One that is left out is zero, as in ROS.

@@ -63,19 +63,17 @@ pub(super) fn read(path: &Path, urdf: &Path, packages: &[PathBuf]) -> Result<Imp
         return Err(scene.at("world").fault(fault));
     }
     let states = [request.at("start_state"), scene.at("robot_state")];
-    scene.check_spelling(&["world", "robot_state"])?;
+    scene.check_spelling(&["world", "robot_state", "allowed_collision_matrix", "link_padding"])?;
     scene.at("world").check_spelling(&["collision_objects", "octomap"])?;
-    request.check_spelling(&["start_state", "path_constraints"])?;
+    request.check_spelling(&["start_state", "path_constraints", "trajectory_constraints", "group_name"])?;
+    request.check_spelling(&["max_velocity_scaling_factor", "max_acceleration_scaling_factor"])?;
     for state in &states {
         state.check_spelling(&["attached_collision_objects", "multi_dof_joint_state"])?;
     }
     scene.at("world.octomap.octomap.data").refuse_any("cannot be imported; cover its occupied space with boxes")?;
 
     let mut arm = Arm::new(model_at(urdf, packages)?, Vec::new(), Vec::new());
-    let [first, second] = states.each_ref().map(|state| state.at("multi_dof_joint_state.transforms").items());
-    if let Some(transform) = first?.first().or(second?.first()) {
-        arm.base = transform.transform()?.into_pose();
-    }
+    let of_base = place_base(&mut arm, &states)?;
     let (fixed, mut bodies) = (fixed_frames(&arm, &scene)?, Vec::new());
     let frames = |name: &str| fixed.iter().find(|(own, _)| own == name).map(|&(_, frame)| frame);
     for object in scene.at("world.collision_objects").items()? {
@@ -85,6 +83,7 @@ pub(super) fn read(path: &Path, urdf: &Path, packages: &[PathBuf]) -> Result<Imp
     let of_body = |name: &str| bodies.iter().find(|body| body.id.as_deref() == Some(name)).map(|body| body.place);
     arm.goal_pose = request::pose_goal(&goal, &|name| frames(name).or_else(|| of_body(name)))?;
     let mut warnings = request::set_joints(&mut arm, &request, &goal, &states)?;
+    warnings.extend(of_base);
     attach_objects(&mut arm, &states, &mut bodies, &frames)?;
     let mut world = ArmWorld { obstacles: bodies.iter().flat_map(Body::objects).collect(), ..ArmWorld::default() };
     warnings.extend(contacts::apply(&mut arm, &scene.at("allowed_collision_matrix"), &world.obstacles)?);
@@ -114,6 +113,22 @@ pub(super) fn read(path: &Path, urdf: &Path, packages: &[PathBuf]) -> Result<Imp
     note += ". The request's planner and time are left out.";
     world.arms.push(arm);
     Ok(Imported { warnings, parts, ..Imported::new(world.into(), note) })
+}
+
+/// Puts the base where the first of `states` that places it has it. Returns a warning if that is by a joint that the model lacks.
+fn place_base(arm: &mut Arm, states: &[Field; 2]) -> Result<Option<String>, Error> {
+    for state in states.iter().map(|state| state.at("multi_dof_joint_state")) {
+        let (names, transforms) = (state.at("joint_names").names()?, state.at("transforms").items()?);
+        let own = arm.model.virtual_joint().and_then(|(joint, _)| names.iter().position(|name| name == joint));
+        if let Some(transform) = transforms.get(own.unwrap_or(0)) {
+            let place = transform.transform()?;
+            arm.base = place.into_pose();
+            let why = "places the base, although the SRDF has no virtual joint of that name";
+            return Ok((own.is_none() && !names.is_empty() && place != DAffine3::IDENTITY)
+                .then(|| transform.fault(why).to_string()));
+        }
+    }
+    Ok(None)
 }
 
 /// The frames that never move, by name: the links that no joint moves, the world's, and those that the scene places.

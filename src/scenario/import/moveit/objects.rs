@@ -47,7 +47,16 @@ impl Body {
     }
 
     pub(super) fn read(object: &Field, frames: Frames) -> Result<Self, Error> {
-        object.check_spelling(&["meshes", "planes", "header", "pose", "operation"])?;
+        object.check_spelling(&[
+            "meshes",
+            "planes",
+            "header",
+            "pose",
+            "operation",
+            "primitive_poses",
+            "mesh_poses",
+            "plane_poses",
+        ])?;
         let mut shapes = Vec::new();
         let readers: [(_, _, fn(&Field) -> _); 3] = [
             ("primitives", "primitive_poses", primitive),

@@ -49,6 +49,7 @@ pub(super) fn pose_goal(goal: &Field, frames: Frames) -> Result<Option<PoseGoal>
     }
     let mut pose = PoseGoal { region: None, ..PoseGoal::new(link, [0.0; 3], None) };
     if let Some(place) = places.first() {
+        place.check_spelling(&["target_point_offset", "constraint_region", "header"])?;
         let (frame, region, offset) =
             (frame_of(place, frames)?, place.at("constraint_region"), place.at("target_point_offset"));
         let shapes: Vec<Object> = Body::read(&region, &|_| Some(frame))?.objects().collect();
@@ -57,34 +58,21 @@ pub(super) fn pose_goal(goal: &Field, frames: Frames) -> Result<Option<PoseGoal>
         pose.offset = if offset.value.is_null() { [0.0; 3] } else { offset.numbers()? };
     }
     if let Some(turn) = turns.first() {
+        turn.check_spelling(&[
+            "absolute_x_axis_tolerance",
+            "absolute_y_axis_tolerance",
+            "absolute_z_axis_tolerance",
+            "parameterization",
+            "header",
+        ])?;
         let wanted = Pose::from_quaternion([0.0; 3], turn.at("orientation").numbers()?).unwrap_or_default();
         pose.rpy = Some((frame_of(turn, frames)? * wanted.transform()).into_pose().rpy);
         for (tolerance, axis) in pose.angle_tolerance.iter_mut().zip(["x", "y", "z"]) {
             *tolerance = turn.at(&format!("absolute_{axis}_axis_tolerance")).number_or_zero()?.abs();
         }
-        if turn.at("parameterization").number_or_zero()? == 1.0 && pose.angle_tolerance.iter().any(|&angle| angle < PI)
-        {
-            pose.angle_tolerance = within_rotation_vector(pose.angle_tolerance);
-        }
+        pose.rotation_vector = turn.at("parameterization").number_or_zero()? == 1.0;
     }
     Ok(Some(pose))
-}
-
-/// Tolerances on Euler angles that keep a rotation vector within `allowed`.
-fn within_rotation_vector(allowed: [f64; 3]) -> [f64; 3] {
-    // The angle of a rotation is at most the sum of its three turns, and one turn alone is its own rotation vector.
-    let (least, most) = (allowed.into_iter().fold(f64::MAX, f64::min), allowed.into_iter().fold(0.0, f64::max));
-    let widest = allowed.iter().position(|&angle| angle == most).filter(|_| most > 3.0 * least);
-    std::array::from_fn(|axis| match widest {
-        Some(widest) => {
-            if axis == widest {
-                most
-            } else {
-                0.0
-            }
-        }
-        None => least / 3.0,
-    })
 }
 
 /// The value of each joint, by name. `states` are the robot's, the one that counts most first.
@@ -105,19 +93,35 @@ fn start_values(states: &[Field; 2]) -> Result<BTreeMap<String, f64>, Error> {
 /// The value that `goal` asks of each joint, by name, and the range that will do.
 fn goal_values(arm: &Arm, goal: &Field) -> Result<BTreeMap<String, (f64, [f64; 2])>, Error> {
     let known = || arm.model.joint_limits().map(|(name, _)| name);
-    let of_joint = |constraint: Field| {
+    let mut values: BTreeMap<String, (f64, [f64; 2])> = BTreeMap::new();
+    for constraint in goal.at("joint_constraints").items()? {
         constraint.check_spelling(&["tolerance_above", "tolerance_below"])?;
         let (name, value) = (constraint.at("joint_name").text()?, constraint.at("position").number()?);
-        if arm.model.is_mimic(&name) {
-            return Ok(None);
-        } else if known().all(|own| own != name) {
-            let (hint, name) = (suggestion(&name, known()), printable(&name));
-            return Err(constraint.fault(&format!("is for `{name}`, which is not a free joint of this model; {hint}")));
-        }
         let [below, above] = ["tolerance_below", "tolerance_above"].map(|side| constraint.at(side).number_or_zero());
-        Ok(Some((name, (value, [value - below?.abs(), value + above?.abs()]))))
-    };
-    goal.at("joint_constraints").items()?.into_iter().map(of_joint).filter_map(Result::transpose).collect()
+        // What is asked of a mimic is asked of the joint that it follows.
+        let (name, scale, offset) = arm.model.leader_of(&name).unwrap_or((&name, 1.0, 0.0));
+        let shown = printable(name);
+        if known().all(|own| own != name) {
+            return Err(constraint.fault(&format!(
+                "is for `{shown}`, which is not a free joint of this model; {}",
+                suggestion(name, known())
+            )));
+        } else if scale == 0.0 {
+            continue;
+        }
+        let [value, one, other] = [value, value - below?.abs(), value + above?.abs()].map(|own| (own - offset) / scale);
+        // Every constraint on a joint must hold.
+        let (wanted, [least, most]) = values.entry(name.to_owned()).or_insert((value, [f64::MIN, f64::MAX]));
+        (*least, *most) = (least.max(one.min(other)), most.min(one.max(other)));
+        if *least > *most + EXACT_TOLERANCE {
+            return Err(
+                constraint.fault(&format!("and an earlier constraint leave no value for `{shown}`; remove one"))
+            );
+        }
+        *most = most.max(*least);
+        *wanted = wanted.clamp(*least, *most);
+    }
+    Ok(values)
 }
 
 /// Sets the joints of `arm`, which has its pose goal if there is one, and returns what the user should know.
@@ -197,6 +201,31 @@ pub(super) fn set_joints(
         arm.start.push(start);
         arm.goal.push(value);
         arm.goal_ranges.extend(range.map(|range| (name.to_owned(), range)));
+    }
+    if let Some((joint, _)) = model
+        .virtual_joint()
+        .filter(|&(joint, is_mobile)| is_mobile && group.is_some_and(|group| group.contains(joint)))
+    {
+        arm.left_out.push(format!("the motion of the base on the virtual joint `{}`", printable(joint)));
+    }
+    let speeds =
+        states[usize::from(states[0].at("joint_state.name").value.is_null())].at("joint_state.velocity").items()?;
+    if speeds.iter().any(|speed| speed.value.as_f64().is_some_and(|speed| speed.abs() > EXACT_TOLERANCE)) {
+        arm.left_out.push("the start's `velocity`".to_owned());
+    }
+    if let Some(name) = &group_name {
+        let (origin, shown) = (request.origin, printable(name));
+        let outside = goals.keys().filter(|joint| group.is_some_and(|group| !group.contains(*joint)));
+        warnings.extend(outside.map(|joint| {
+            format!(
+                "{origin}: `{}` is not in the group `{shown}`, and is planned for since the goal names it",
+                printable(joint)
+            )
+        }));
+        if group.is_none() && model.group_names().next().is_some() {
+            warnings
+                .push(format!("{origin}: the SRDF has no group `{shown}`; {}", suggestion(name, model.group_names())));
+        }
     }
     if let Some(group) = group_name.filter(|_| !unplaced.is_empty()) {
         let (group, joints) = (printable(&group), unplaced.join(" and "));
