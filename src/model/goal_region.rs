@@ -153,6 +153,6 @@ impl GoalRegion {
         // The middle of the region is best, and an arm with few joints or an obstacle there may reach only its rim.
         let (tool, share) = (Tool { linkage: &bounded, ..self.tool(pose) }, if attempt % 3 == 2 { AIM } else { 0.0 });
         let (Ok(state) | Err(state)) = tool.reach(&seed, |tool| pose.nearest(tool, share));
-        Some(state).filter(|state| self.contains(state))
+        [state, seed].into_iter().find(|state| self.contains(state))
     }
 }
