@@ -62,7 +62,8 @@ pub(crate) fn models(urdfs: &[String]) -> Result<()> {
             let fastest = model.link_names().max_by_key(|link| travel(link));
             let place = fastest.and_then(|link| arm.pose_of(link, &halfway)).ok_or("it has no link")?;
             cell.obstacles.push(Object::new(Form::Sphere { radius: 0.08 }, place));
-            if Scenario::from(cell.clone()).validate().is_ok() {
+            // Over the base, it could keep an upright shoulder from ever tipping the other way.
+            if place.position[0].hypot(place.position[1]) > 0.3 && Scenario::from(cell.clone()).validate().is_ok() {
                 runs.push(time(&cell, Objective::Length)?);
             }
         }

@@ -107,7 +107,7 @@ fn main() -> Result<()> {
     } else if names.is_empty() {
         // The example's world has a margin, which the OMPL program measures in another way.
         let has_discs =
-            |name: &str| Scenario::open(name).is_ok_and(|world| !world.discs().is_empty() && !world.has_task());
+            |name: &str| Scenario::open(name).is_ok_and(|world| !world.discs().is_empty() && world.problem().is_ok());
         names.extend(
             Scenario::built_in_names().filter(|&name| name != "narrow_room" && has_discs(name)).map(str::to_owned),
         );

@@ -21,6 +21,10 @@ const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 const EMPTY: Slot = Slot { code: 0, cost: f64::INFINITY };
 /// With fewer neighbours than this, to sift them by their keys costs as much as to look them all up.
 const MIN_SIFTED: usize = 500;
+/// Nor does it pay in a search that expands nearly all that it makes, as one that will run dry does. It needs this many vertices for
+/// each that has been expanded, with this many to spare at the start.
+const MIN_SIFTED_SURPLUS: usize = 2;
+const SIFTING_GRACE: usize = 500;
 /// A table of up to this many slots is kept a quarter full, and a larger one half full.
 const SPARSE_SLOTS: usize = 1 << 16;
 
@@ -116,6 +120,7 @@ pub(super) struct FullSearch<'a> {
     lattice_heuristic: Option<LatticeHeuristic>,
     /// For a search that sifts: the sieve, each robot's steps from each of its points, and the offsets that have passed.
     sieve: Option<Sieve>,
+    is_sifting: bool,
     rows: Vec<RowCache<Step>>,
     sifted: Vec<u32>,
     displacement: Vec<f64>,
@@ -159,6 +164,7 @@ impl<'a> FullSearch<'a> {
             coords: vec![0; robots],
             lattice_heuristic,
             sieve,
+            is_sifting: false,
             rows: vec![RowCache::new(diagram.moves.len()); robots],
             sifted: Vec::new(),
             displacement: vec![0.0; 2 * robots],
@@ -192,7 +198,9 @@ impl<'a> FullSearch<'a> {
                 let at = self.table.find(code);
                 self.table.slots[at].cost = 0.0;
             }
-            if self.sieve.is_some() {
+            self.is_sifting =
+                self.sieve.is_some() && self.tree.len() + SIFTING_GRACE > MIN_SIFTED_SURPLUS * graph.expanded;
+            if self.is_sifting {
                 let threshold = bands::threshold(key, visits, graph.radius).min(self.tree.cost_bound);
                 self.expand_band(graph, (vertex, code), threshold, cached)?;
                 continue;
@@ -319,9 +327,9 @@ impl<'a> FullSearch<'a> {
         }
         let known = (self.table.slots[at].cost != EMPTY.cost).then(|| self.table.vertices[at]);
         for (slot, projection) in graph.projections.iter_mut().enumerate() {
-            let moved = || match self.sieve {
-                Some(_) => self.rows[slot].get(graph.current[slot])[moves[slot] as usize].point,
-                None => projection.after(graph.current[slot], step(slot)),
+            let moved = || match self.is_sifting {
+                true => self.rows[slot].get(graph.current[slot])[moves[slot] as usize].point,
+                false => projection.after(graph.current[slot], step(slot)),
             };
             self.coords[slot] = known.map_or_else(moved, |vertex| self.tree.coords(vertex)[slot]);
         }
