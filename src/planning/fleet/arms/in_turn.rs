@@ -12,7 +12,7 @@ use crate::planning::trees::BidirectionalRrt;
 use crate::planning::{Path, Task};
 use crate::space::{ArmSpace, Space};
 
-/// The effort, about 4 ms, for one arm's search in the first round. It doubles with each.
+/// The effort, about 0.8 ms, for one arm's search in the first round. It doubles with each.
 const FIRST_EFFORT: u64 = 80_000;
 /// An arm's start is tried at this many times, from 0 to when those before it have ended.
 const START_TIMES: u32 = 12;
